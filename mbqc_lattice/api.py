@@ -1,0 +1,92 @@
+"""The public functions. Each imports what it needs when called, so that importing the package is quick."""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING, Any
+
+from .errors import InputError, located
+from .files import PathLike, atomic_write
+
+if TYPE_CHECKING:
+    from .lattice.schedule import Schedule
+    from .verify.report import Report
+
+
+def compile(
+    source: Any, code: PathLike | None = None, protocol: str | None = None, device: PathLike | None = None
+) -> Schedule:
+    """Compile a program to a lattice schedule.
+
+    `source` is a path, a Qiskit circuit or a graphix pattern. `code` defaults to "five-qubit" and
+    `protocol` to "wheel". Raises `InputError` for input that cannot be used.
+    """
+    from .frontends.dispatch import read_program
+    from .protocols.compiler import compile_program
+
+    return compile_program(read_program(source), code or "five-qubit", protocol or "wheel", device)
+
+
+def load(path: PathLike) -> Schedule:
+    """Read a schedule that `Schedule.save` wrote."""
+    from .lattice.schedule_file import load_schedule
+
+    return load_schedule(path)
+
+
+def verify(schedule: Schedule | PathLike, against: Any = None) -> Report:
+    """Prove that a schedule's layers carry out its source program, or the program `against`.
+
+    The report is true only if everything was proved; printing it says what, and how.
+    """
+    from .frontends.dispatch import read_program
+    from .verify.report import verify_schedule
+
+    loaded = _schedule(schedule)
+    program = None if against is None else read_program(against)
+    with located(_file_name(schedule)):
+        return verify_schedule(loaded, program)
+
+
+def run(schedule: Schedule | PathLike, shots: int, seed: int | None = None) -> dict[str, int]:
+    """Sample a schedule's layers. Returns counts by bit string, with classical bit 0 rightmost.
+
+    Raises `CheckError` if the layers do not carry out one definite program.
+    """
+    from .simulate.sampling import check_sampling, sample_schedule
+
+    check_sampling(shots, seed)
+    with located(_file_name(schedule)):
+        return sample_schedule(_schedule(schedule), shots, seed)
+
+
+def export(schedule: Schedule | PathLike, path: PathLike, noise: str | None = None) -> None:
+    """Write a schedule as a stim circuit or, to a path ending in `.jsonl`, as layers for a controller.
+
+    `noise` is text such as "storage=0.01".
+    """
+    from .lattice.controller_export import controller_lines
+    from .lattice.noise import parse_noise
+    from .lattice.stim_export import stim_lines
+
+    rates, loaded = parse_noise(noise), _schedule(schedule)
+    for_controller = os.fspath(path).lower().endswith(".jsonl")
+    if for_controller and noise:
+        raise InputError("noise can only be written into a stim circuit")
+    with located(_file_name(schedule)), atomic_write(path) as stream:
+        for line in controller_lines(loaded) if for_controller else stim_lines(loaded, rates):
+            stream.write(line + "\n")
+
+
+def _file_name(value: object) -> str | None:
+    return os.fspath(value) if isinstance(value, str | os.PathLike) else None
+
+
+def _schedule(schedule: Schedule | PathLike) -> Schedule:
+    from .lattice.schedule import Schedule
+
+    if isinstance(schedule, Schedule):
+        return schedule
+    if _file_name(schedule) is None:
+        raise InputError(f"expected a Schedule or the path of one, not a {type(schedule).__name__}")
+    return load(schedule)

@@ -1,0 +1,59 @@
+"""Small numpy idioms for ragged and sparse data."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+
+def ints(values: ArrayLike) -> Ints:
+    return np.asarray(values, dtype=np.int64)
+
+
+def offsets(lengths: ArrayLike) -> Ints:
+    """Where each of a run of lists starts, and where the last one ends."""
+    return np.concatenate((ints([0]), np.cumsum(lengths, dtype=np.int64)))
+
+
+def gather(starts: Ints, chosen: Ints) -> tuple[Ints, Ints]:
+    """Concatenate the chosen lists of a ragged table: (position in `chosen`, index in the table)."""
+    first = starts[chosen]
+    lengths = starts[chosen + 1] - first
+    owner = np.repeat(np.arange(len(chosen)), lengths)
+    return owner, np.arange(len(owner)) + (first - np.cumsum(lengths) + lengths)[owner]
+
+
+def find(haystack: Ints, needles: Ints) -> tuple[Ints, Flags]:
+    """For each needle, an index into a sorted array, and whether the needle is there."""
+    if not len(haystack):
+        return np.zeros(len(needles), np.int64), np.zeros(len(needles), bool)
+    index = np.minimum(haystack.searchsorted(needles), len(haystack) - 1)
+    return index, haystack[index] == needles
+
+
+def run_starts(keys: Ints) -> Ints:
+    """Where each run of equal keys starts."""
+    changes = np.ones(len(keys), bool)
+    changes[1:] = keys[1:] != keys[:-1]
+    return np.flatnonzero(changes)
+
+
+def odd_keys(keys: Ints) -> Ints:
+    """The keys that occur an odd number of times, sorted: addition over GF(2)."""
+    keys = np.sort(keys)
+    starts = run_starts(keys)
+    return keys[starts[np.diff(starts, append=len(keys)) & 1 == 1]]
+
+
+def grouped(keys: Ints, values: list) -> Iterator[tuple[int, list]]:
+    """Each distinct key of a sorted array, with its values."""
+    starts = run_starts(keys)
+    bounds = [*starts.tolist(), len(keys)]
+    for key, start, end in zip(keys[starts].tolist(), bounds, bounds[1:], strict=False):
+        yield key, values[start:end]

@@ -1,0 +1,51 @@
+"""The `mbqc-lattice` command."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+
+import click
+
+from .. import __version__
+from ..errors import CheckError, InputError
+from . import schedules
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="mbqc-lattice")
+def cli() -> None:
+    """Compile circuits and MBQC patterns for a lattice whose only entangling gate is a global CZ pulse.
+
+    Exit status: 0 done, 1 a check failed, 2 bad input or usage.
+    """
+
+
+for command in (schedules.compile_command, schedules.verify_command, schedules.run_command, schedules.export_command):
+    cli.add_command(command)
+
+
+def execute(arguments: Sequence[str] | None = None) -> int:
+    """Run a command line and return its exit status."""
+    try:
+        return int(cli.main(arguments, "mbqc-lattice", standalone_mode=False) or 0)
+    except click.ClickException as error:
+        error.show()
+        return 2
+    except click.Abort:
+        return _fail("interrupted", 130)
+    except InputError as error:
+        return _fail(str(error), 2)
+    except CheckError as error:
+        return _fail(f"the schedule is not valid: {error}", 1)
+    except MemoryError:
+        return _fail("this job needs more memory than the machine has", 2)
+
+
+def _fail(message: str, status: int) -> int:
+    click.echo(f"error: {message}", err=True)
+    return status
+
+
+def main() -> None:
+    sys.exit(execute())

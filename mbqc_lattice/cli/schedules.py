@@ -1,0 +1,66 @@
+"""Commands that make or read a schedule."""
+
+from __future__ import annotations
+
+import click
+
+from .. import api
+from .common import json_option, output_option, refuse_overwriting, report
+
+
+@click.command("compile")
+@click.argument("source", metavar="INPUT")
+@output_option
+@click.option("--code", metavar="NAME|FILE", help="The code that stores each qubit.  [default: five-qubit]")
+@click.option("--protocol", metavar="NAME", help="What a sweep is made of.  [default: wheel]")
+@click.option("--device", metavar="FILE", help="A lattice to fit: its size and its dead sites.")
+@json_option
+def compile_command(
+    source: str, output: str, code: str | None, protocol: str | None, device: str | None, as_json: bool
+) -> None:
+    """Compile a program to a lattice schedule."""
+    refuse_overwriting(output, source, code, device)
+    schedule = api.compile(source, code=code, protocol=protocol, device=device)
+    schedule.save(output)
+    stats = schedule.stats
+    text = (
+        "{output}: {qubits:,} qubits, {sweeps:,} sweeps, {pulses:,} pulses, {width} x {height} = {sites:,} sites, "
+        "{measurements:,} measurements ({protocol}, {code})"
+    )
+    report(as_json, stats, text.format(output=output, **stats), output)
+
+
+@click.command("verify")
+@click.argument("schedule")
+@click.option("--against", metavar="INPUT", help="Compare with this program, not with the recorded source.")
+@json_option
+def verify_command(schedule: str, against: str | None, as_json: bool) -> None:
+    """Prove that a schedule's layers carry out its program."""
+    result = api.verify(schedule, against)
+    report(as_json, result.to_dict(), str(result))
+    if not result:
+        raise click.exceptions.Exit(1)
+
+
+@click.command("run")
+@click.argument("schedule")
+@click.option("--shots", type=int, default=1024, show_default=True)
+@click.option("--seed", type=int, help="Makes the counts repeatable.")
+@json_option
+def run_command(schedule: str, shots: int, seed: int | None, as_json: bool) -> None:
+    """Sample a schedule's classical bits."""
+    counts = api.run(schedule, shots, seed=seed)
+    text = "\n".join(f"{bits} {count}" for bits, count in counts.items())
+    report(as_json, {"shots": shots, "counts": counts}, text)
+
+
+@click.command("export")
+@click.argument("schedule")
+@output_option
+@click.option("--noise", metavar="SPEC", help="Rates to write into the circuit, such as storage=0.01.")
+@json_option
+def export_command(schedule: str, output: str, noise: str | None, as_json: bool) -> None:
+    """Write a stim circuit (.stim), or layers for a controller (.jsonl)."""
+    refuse_overwriting(output, schedule)
+    api.export(schedule, output, noise=noise)
+    report(as_json, {"output": output}, f"wrote {output}", output)

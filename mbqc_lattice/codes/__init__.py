@@ -1,0 +1,1 @@
+"""Stabilizer codes, their graph forms and their decoders."""

@@ -1,0 +1,36 @@
+"""Look-up decoders."""
+
+from __future__ import annotations
+
+from .stabilizer import Mask, StabilizerCode, single_qubit_errors
+
+# Heavier errors are added a whole weight at a time, until the table is this long.
+_ENOUGH_SYNDROMES = 1024
+
+
+def decoder_table(code: StabilizerCode) -> dict[int, int]:
+    """Syndrome -> the logical flips of a lightest error with that syndrome."""
+    errors = [(code.syndrome(mask), code.logical_flips(mask)) for _, _, mask in _likeliest_first(code.n)]
+    table = newest = {0: 0}
+    while newest and len(table) < _ENOUGH_SYNDROMES:
+        found: dict[int, int] = {}
+        for syndrome, flips in newest.items():
+            for step, step_flips in errors:
+                if syndrome ^ step not in table:
+                    found.setdefault(syndrome ^ step, flips ^ step_flips)
+        table, newest = table | found, found
+    return table
+
+
+def _likeliest_first(n: int) -> list[tuple[int, str, Mask]]:
+    # On a tie, a bit-flip code must blame X and a phase-flip code Z, not Y.
+    return sorted(single_qubit_errors(n), key=lambda error: error[1] == "Y")
+
+
+def correctable_errors(code: StabilizerCode) -> list[tuple[int, str, Mask]]:
+    """The single-qubit errors that no other one, nor the absence of error, can be mistaken for."""
+    errors = single_qubit_errors(code.n)
+    readings: dict[int, set[int]] = {0: {0}}
+    for _, _, mask in errors:
+        readings.setdefault(code.syndrome(mask), set()).add(code.logical_flips(mask))
+    return [error for error in errors if len(readings[code.syndrome(error[2])]) == 1]

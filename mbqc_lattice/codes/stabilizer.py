@@ -1,0 +1,119 @@
+"""A stabilizer code, and Pauli operators on one block as bit masks."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+import stim
+
+from ..errors import InputError
+
+# A Pauli on n qubits, without its phase: bit i is its X part on qubit i, bit n + i its Z part.
+Mask = int
+
+
+def mask_of(pauli: stim.PauliString) -> Mask:
+    n = len(pauli)
+    return sum((pauli[i] in (1, 2)) << i | (pauli[i] in (2, 3)) << (n + i) for i in range(n))
+
+
+def pauli_of(mask: Mask, n: int) -> stim.PauliString:
+    return stim.PauliString("".join("IXZY"[(mask >> i & 1) + 2 * (mask >> (n + i) & 1)] for i in range(n)))
+
+
+def swapped_halves(mask: Mask, n: int) -> Mask:
+    return mask >> n | (mask & ((1 << n) - 1)) << n
+
+
+def anticommute(first: Mask, second: Mask, n: int) -> bool:
+    return bool((first & swapped_halves(second, n)).bit_count() & 1)
+
+
+def pauli_text(pauli: stim.PauliString) -> str:
+    return str(pauli).replace("_", "I").removeprefix("+")
+
+
+def single_qubit_errors(n: int) -> list[tuple[int, str, Mask]]:
+    """Each error's qubit, name and mask."""
+    parts = {"X": 1, "Y": 1 | 1 << n, "Z": 1 << n}
+    return [(qubit, name, mask << qubit) for qubit in range(n) for name, mask in parts.items()]
+
+
+@dataclass(frozen=True)
+class StabilizerCode:
+    """Independent generators, and one logical X and Z per logical qubit, as text like `-XZZXI`."""
+
+    name: str
+    stabilizers: tuple[str, ...]
+    logical_x: tuple[str, ...]
+    logical_z: tuple[str, ...]
+
+    def __post_init__(self) -> None:
+        texts = (*self.stabilizers, *self.logical_x, *self.logical_z)
+        for text in texts:
+            if not re.fullmatch(r"[+-]?[IXYZ]+", text):
+                raise InputError(f'"{text}" is not a Pauli operator such as XZZXI')
+        if {len(text.lstrip("+-")) for text in texts} != {self.n} or len(self.logical_z) != self.k:
+            raise InputError("a code on n qubits needs operators of length n, and n - k stabilizers")
+        paulis = [stim.PauliString(text) for text in texts]
+        partners = {(self.n - self.k + i, self.n + i) for i in range(self.k)}
+        for i, j in combinations(range(len(texts)), 2):
+            if paulis[i].commutes(paulis[j]) == ((i, j) in partners):
+                verb = "anticommute" if (i, j) in partners else "commute"
+                raise InputError(f"{texts[i]} and {texts[j]} must {verb}")
+        try:
+            _ = self.encoder
+        except ValueError:
+            raise InputError("the stabilizers are not independent") from None
+
+    @property
+    def k(self) -> int:
+        return len(self.logical_x)
+
+    @property
+    def n(self) -> int:
+        return len(self.stabilizers) + self.k
+
+    @cached_property
+    def encoder(self) -> stim.Tableau:
+        """Takes Z on the first n - k qubits to the stabilizers, and the last k to the logical qubits."""
+        zs = [stim.PauliString(text) for text in (*self.stabilizers, *self.logical_z)]
+        logical_x = [stim.PauliString(text) for text in self.logical_x]
+        rough = stim.Tableau.from_stabilizers(zs)
+        destabilizers = [rough.x_output(i) for i in range(self.n - self.k)]
+        # Undo each logical X's offset from stim's own choice, which is a product of the zs.
+        for destabilizer in destabilizers:
+            for x, z in zip(logical_x, zs[self.n - self.k :], strict=True):
+                if not destabilizer.commutes(x):
+                    destabilizer *= z
+        return stim.Tableau.from_conjugated_generators(xs=destabilizers + logical_x, zs=zs)
+
+    @cached_property
+    def decoder(self) -> stim.Tableau:
+        return self.encoder.inverse()
+
+    @cached_property
+    def stabilizer_masks(self) -> tuple[Mask, ...]:
+        return tuple(mask_of(stim.PauliString(text)) for text in self.stabilizers)
+
+    @cached_property
+    def logical_masks(self) -> tuple[Mask, ...]:
+        """Z then X, so that bit 0 of a one-qubit `logical_flips` is a logical X and bit 1 a logical Z."""
+        return tuple(mask_of(stim.PauliString(text)) for text in (*self.logical_z, *self.logical_x))
+
+    def syndrome(self, error: Mask) -> int:
+        return flips(error, self.stabilizer_masks, self.n)
+
+    def logical_flips(self, error: Mask) -> int:
+        return flips(error, self.logical_masks, self.n)
+
+
+def flips(error: Mask, observables: tuple[Mask, ...], n: int) -> int:
+    """Bit i is set if the error anticommutes with observable i."""
+    return sum(anticommute(error, observable, n) << i for i, observable in enumerate(observables))
+
+
+UNENCODED = StabilizerCode("none", (), ("X",), ("Z",))

@@ -1,0 +1,53 @@
+"""The two ways a job can fail: bad input, or a check that does not hold."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """A file, object or option that cannot be used. The command line exits with 2."""
+
+    def __init__(self, cause: str, file: str | None = None, line: int | None = None) -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.file = file
+        self.line = line
+
+    def __str__(self) -> str:
+        if self.file is None:
+            return self.cause if self.line is None else f"line {self.line}: {self.cause}"
+        place = self.file if self.line is None else f"{self.file}:{self.line}"
+        return f"{place}: {self.cause}"
+
+
+class CheckError(Exception):
+    """A schedule that does not do what it must. The command line exits with 1."""
+
+    def __init__(
+        self, cause: str, sweep: int | None = None, layer: int | None = None, site: tuple[int, int] | None = None
+    ) -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.sweep = sweep
+        self.layer = layer
+        self.site = site
+
+    def __str__(self) -> str:
+        parts = {"sweep": self.sweep, "layer": self.layer, "site": self.site}
+        place = ", ".join(f"{name} {value}" for name, value in parts.items() if value is not None)
+        return f"{place}: {self.cause}" if place else self.cause
+
+
+@contextmanager
+def located(file: str | None = None, line: int | None = None) -> Iterator[None]:
+    """Add a file and a line to any `InputError` that does not know its own."""
+    try:
+        yield
+    except InputError as error:
+        if error.file is None:
+            error.file = file
+            if error.line is None:
+                error.line = line
+        raise

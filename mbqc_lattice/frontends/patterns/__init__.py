@@ -1,0 +1,1 @@
+"""Measurement patterns: their commands, and their translation to a `Program`."""

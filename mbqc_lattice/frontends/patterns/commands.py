@@ -1,0 +1,69 @@
+"""A pattern as plain commands, with graphix's meaning."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ...errors import InputError
+from ...program.gates import IDENTITY, Gate
+
+Node = Hashable
+
+
+class Command(NamedTuple):
+    """`N` prepares `gate`|0>; `E` is a CZ; `M` measures the operator `gate`; `C` applies `gate`.
+
+    `X` and `Z` apply that Pauli, and `S` flips the node's outcome, if the outcomes in `domain` have odd parity.
+    """
+
+    kind: str
+    nodes: tuple[Node, ...]
+    gate: Gate = IDENTITY
+    domain: tuple[Node, ...] = ()
+    line: int | None = None
+
+
+def measurement_axis(plane: str, angle: float) -> Gate:
+    cosine, sine = math.cos(math.pi * angle), math.sin(math.pi * angle)
+    return {"XY": (0.0, cosine, sine, 0.0), "YZ": (0.0, 0.0, sine, cosine), "XZ": (0.0, sine, 0.0, cosine)}[plane]
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """Inputs start in |+>. Creating one checks that it can be run."""
+
+    name: str
+    inputs: tuple[Node, ...]
+    outputs: tuple[Node, ...]
+    commands: tuple[Command, ...]
+
+    def __post_init__(self) -> None:
+        live, measured = set(self.inputs), set()
+        if len(live) != len(self.inputs) or len(set(self.outputs)) != len(self.outputs):
+            raise InputError("a node is listed twice among the inputs or the outputs")
+        for kind, nodes, _, domain, line in self.commands:
+            cause = None
+            if early := [node for node in (*domain, *(nodes if kind == "S" else ())) if node not in measured]:
+                cause = f"it needs the outcome of node {early[0]}, which is not measured yet"
+            elif kind == "N" and (nodes[0] in live or nodes[0] in measured):
+                cause = f"node {nodes[0]} exists already"
+            elif kind not in "NS" and (absent := [node for node in nodes if node not in live]):
+                cause = f"node {absent[0]} is {'measured already' if absent[0] in measured else 'not prepared'}"
+            elif len(set(nodes)) != len(nodes):
+                cause = "a node cannot be joined to itself"
+            if cause:
+                raise InputError(f"{kind} {' '.join(map(str, nodes))}: {cause}", line=line)
+            if kind == "N":
+                live.add(nodes[0])
+            elif kind == "M":
+                live.remove(nodes[0])
+                measured.add(nodes[0])
+        for node in live ^ set(self.outputs):
+            raise InputError(
+                f"node {node} is neither measured nor an output"
+                if node in live
+                else f"the output node {node} is measured, or never prepared"
+            )

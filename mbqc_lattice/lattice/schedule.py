@@ -1,0 +1,107 @@
+"""`Schedule`: tiles, and where each sweep places them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints, ints
+from ..codes.stabilizer import StabilizerCode
+from ..files import PathLike
+from ..program.classical import Parity
+from ..program.model import Interface, Program
+from .layers import FrameFlip, Site
+from .tile import Tile
+
+NO_ROW = -1
+
+
+class Switch(NamedTuple):
+    """Entry `slot` of a sweep's angles becomes `angle` when the condition holds."""
+
+    slot: int
+    angle: float
+    when: Parity
+
+
+@dataclass(frozen=True, eq=False)
+class StoredSweep:
+    placements: Ints  # tile, x, y, row
+    ports: Ints  # each placement's ports in turn, as numbers of the sweep's shared signals
+    angles: Floats  # each placement's angles in turn
+    results: tuple[tuple[int, int], ...] = ()  # a row that is read out, and the variable that it sets
+    switches: tuple[Switch, ...] = ()
+    flips: tuple[FrameFlip, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Schedule:
+    """A compiled program. Its public members are `stats` and `save`; the file format shows the rest."""
+
+    protocol: str
+    width: int
+    height: int
+    dead: tuple[Site, ...]
+    code: StabilizerCode
+    layer_kinds: tuple[str, ...]
+    tiles: tuple[Tile, ...]
+    sweeps: tuple[StoredSweep, ...]
+    final_flips: tuple[FrameFlip, ...]
+    interface: Interface  # its wires are rows
+    source: Program
+    source_wires: tuple[int, ...]  # per row, the source's wire that starts there
+
+    def __repr__(self) -> str:
+        keys = ("qubits", "sweeps", "pulses", "width", "height")
+        return f"<Schedule {self.source.name!r}: {', '.join(f'{k}={self._counts[k]}' for k in keys)}>"
+
+    def pulse_layers(self, sweep: StoredSweep) -> set[int]:
+        """A pulse fires, over the whole lattice, if any tile of the sweep needs it."""
+        return {layer for tile in set(sweep.placements[:, 0].tolist()) for layer in self.tiles[tile].pulses}
+
+    @cached_property
+    def _counts(self) -> dict[str, int]:
+        measurements = ints([tile.measurements for tile in self.tiles])
+        return {
+            "qubits": len(self.interface.outputs),
+            "rows": self.interface.wires,
+            "sweeps": len(self.sweeps),
+            "pulses": sum(len(self.pulse_layers(sweep)) for sweep in self.sweeps),
+            "width": self.width,
+            "height": self.height,
+            "sites": self.width * self.height,
+            "measurements": sum(int(measurements[sweep.placements[:, 0]].sum()) for sweep in self.sweeps),
+        }
+
+    @cached_property
+    def final_blocks(self) -> dict[int, tuple[Site, ...]]:
+        """The sites that hold each row after the last sweep."""
+        placements = np.concatenate([sweep.placements for sweep in self.sweeps])[::-1]
+        _, latest = np.unique(placements[:, 3], return_index=True)
+        return {
+            row: tuple((x + dx, y + dy) for dx, dy in self.tiles[tile].writes)
+            for tile, x, y, row in placements[latest].tolist()
+            if row != NO_ROW
+        }
+
+    @property
+    def stats(self) -> dict[str, Any]:
+        """The figures that `mbqc-lattice compile --json` prints."""
+        blocks = [() if row is None else self.final_blocks.get(row, ()) for row in self.interface.outputs]
+        return {
+            **self._counts,
+            "protocol": self.protocol,
+            "code": self.code.name,
+            "logical_x": self.code.logical_x[0],
+            "logical_z": self.code.logical_z[0],
+            "outputs": [[list(site) for site in block] for block in blocks],
+        }
+
+    def save(self, path: PathLike) -> None:
+        """Write the schedule as JSON. An existing file is replaced whole or left alone."""
+        from .schedule_file import save_schedule
+
+        save_schedule(self, path)

@@ -1,0 +1,1 @@
+"""From a program to sweeps: which row does which gate and which link, when."""

@@ -1,0 +1,162 @@
+"""Cuts each wire into stages: one gate, then links that all commute."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+from ..program import gates
+from ..program.classical import TRUE, Parity
+from ..program.gates import IDENTITY, Gate
+from ..program.model import CZ, GATE, MEASURE, PREPARE, Program
+from .plan import ENTER, MOVE, READ
+
+
+@dataclass(slots=True, eq=False)
+class Stage:
+    """Conditional Paulis, then a gate (or `switch`'s gate, if its condition holds), then links."""
+
+    wire: int
+    kind: int
+    previous: Stage | None
+    gate: Gate = IDENTITY
+    flips: list[tuple[str, Parity]] = field(default_factory=list)
+    switch: tuple[Parity, Gate] | None = None
+    links: int = 0
+    variable: int = 0
+    has_own_sweep: bool = False  # it is an event, links or none
+
+    def then(self, gate: Gate) -> None:
+        self.gate = gates.multiply(gate, self.gate)
+        if self.switch:
+            self.switch = (self.switch[0], gates.multiply(gate, self.switch[1]))
+
+    @property
+    def passes_links(self) -> bool:
+        """Whether a later link can join the previous stage instead of opening this one."""
+        if self.kind != MOVE or self.flips or self.switch:
+            return False
+        return gates.is_diagonal(self.gate) or gates.is_antidiagonal(self.gate)
+
+
+@dataclass(slots=True, eq=False)
+class Link:
+    """A ZZ rotation or a CZ. Only while links are being merged can it be both."""
+
+    first: Stage
+    second: Stage
+    when: Parity
+    angle: float = 0.0
+    is_cz: bool = False
+
+    @property
+    def rotates(self) -> bool:
+        return abs(math.remainder(self.angle, 2)) >= gates.ROUNDING
+
+    @property
+    def cancelled(self) -> bool:
+        return not self.is_cz and not self.rotates
+
+
+class Stages:
+    """`events` holds the links, and the stages without any, in an order that the program allows."""
+
+    def __init__(self, program: Program) -> None:
+        self.events: list[Stage | Link] = []
+        # Per wire, the stage that collects gates until a link or a measurement opens it.
+        self.waiting: dict[int, Stage] = {}
+        self._links: dict[tuple[Stage, Stage, Parity], Link] = {}
+        for kind, wire, other, gate, when in program:
+            if kind == GATE:
+                if when == TRUE:
+                    self.waiting[wire].then(gate)
+                else:
+                    self._conditional_gate(wire, gate, when)
+            elif kind == PREPARE:
+                last = self.waiting.get(wire)
+                self.waiting[wire] = Stage(wire, ENTER, last, gates.H)
+            elif kind == MEASURE:
+                self._read(wire, other)
+            else:
+                self._link(min(wire, other), max(wire, other), kind == CZ, 0 if kind == CZ else gate[0], when)
+        for output in program.interface.outputs:
+            if output is not None:
+                self._settle(output)
+        for link in self._links.values():
+            if link.is_cz and link.rotates:
+                link.is_cz, link.angle = False, link.angle - 0.5
+                link.first.then(gates.S)
+                link.second.then(gates.S)
+
+    def _open(self, wire: int) -> Stage:
+        stage = self.waiting[wire]
+        self.waiting[wire] = Stage(wire, MOVE, stage)
+        return stage
+
+    def _settle(self, wire: int) -> None:
+        """Get the waiting gate done, in a sweep of its own only if nothing cheaper does it."""
+        stage = self.waiting[wire]
+        if stage.passes_links and stage.previous:
+            if gates.is_antidiagonal(stage.gate):
+                stage.then(gates.X)
+                stage.flips.append(("X", TRUE))
+            stage.previous.then(stage.gate)
+            stage.gate = IDENTITY
+        elif stage.kind == MOVE and not stage.switch and (name := gates.pauli_name(stage.gate)):
+            stage.flips += [(name, TRUE)] if name != "I" else []
+            stage.gate = IDENTITY
+        else:
+            stage.has_own_sweep = True
+            self.events.append(self._open(wire))
+
+    def _conditional_gate(self, wire: int, gate: Gate, when: Parity) -> None:
+        stage = self.waiting[wire]
+        name = None if stage.switch else gates.pauli_name(gates.moved_before(gate, stage.gate))
+        if name:
+            stage.flips += [(name, when)] if name != "I" else []
+        elif gates.pauli_name(gate) or (stage.switch and stage.switch[0] not in (when, ~when)):
+            # A Pauli always goes into the frame, so that the stim export can say it.
+            self._settle(wire)
+            self._conditional_gate(wire, gate, when)
+        elif stage.switch and stage.switch[0] != when:
+            stage.gate = gates.multiply(gate, stage.gate)
+        else:
+            stage.switch = (when, gates.multiply(gate, stage.switch[1] if stage.switch else stage.gate))
+
+    def _read(self, wire: int, variable: int) -> None:
+        if self.waiting[wire].kind == ENTER:
+            self._settle(wire)
+        stage = self.waiting[wire]
+        stage.kind, stage.variable = READ, variable
+        self.events.append(stage)
+
+    def _link(self, first: int, second: int, is_cz: bool, angle: float, when: Parity) -> None:
+        ends = []
+        for wire in (first, second):
+            stage = self.waiting[wire]
+            ends.append(stage.previous if stage.passes_links and stage.previous else self._open(wire))
+        for wire, partner in ((first, second), (second, first)):
+            if gates.is_antidiagonal(self.waiting[wire].gate):
+                # The link moves ahead of a bit flip, which reverses a ZZ and leaves a Z after a CZ.
+                angle = -angle
+                if is_cz:
+                    self.waiting[partner].then(gates.Z)
+        key = (ends[0], ends[1], when)
+        link = self._links.get(key)
+        if link is None:
+            self._links[key] = link = Link(*key)
+            self.events.append(link)
+            ends[0].links += 1
+            ends[1].links += 1
+        link.angle += angle
+        link.is_cz ^= is_cz
+        if link.cancelled:
+            del self._links[key]
+            for stage in ends:
+                self._drop_link(stage)
+
+    def _drop_link(self, stage: Stage) -> None:
+        stage.links -= 1
+        if not stage.links and not stage.has_own_sweep:
+            stage.then(self.waiting[stage.wire].gate)
+            self.waiting[stage.wire] = stage

@@ -1,0 +1,1 @@
+"""The logical program: what a user's circuit or pattern means, whatever format it came in."""

@@ -1,0 +1,73 @@
+"""`Program`: operations on wires, held in arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Floats, Ints, ints
+from .classical import TRUE, Parity, Products
+from .gates import IDENTITY, Gate
+
+# PREPARE starts a wire in |0>. MEASURE reads it in Z into a variable and ends it; it may start again.
+# ZZ is exp(-iπ·angle·Z⊗Z/2). Only GATE and ZZ take a condition.
+PREPARE, GATE, CZ, ZZ, MEASURE = range(5)
+KIND_NAMES = ("prepare", "gate", "cz", "zz", "measure")
+
+# kind, wire, the other wire or the variable, the gate (or a ZZ's angle, first), the condition
+Instruction = tuple[int, int, int, Gate, Parity]
+
+
+@dataclass(frozen=True)
+class Interface:
+    """What a program shows to the outside, and the classical logic behind it."""
+
+    wires: int
+    outputs: tuple[int | None, ...]  # per qubit, its wire at the end; None if it ends measured
+    bits: tuple[Parity, ...] = ()
+    products: Products = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    interface: Interface
+    table: Ints  # per instruction: kind, wire, other, index into `conditions`
+    parameters: Floats  # per instruction: four numbers
+    conditions: tuple[Parity, ...]
+    name: str = ""
+    qubit_names: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def __iter__(self) -> Iterator[Instruction]:
+        kinds, wires, others, conditions = self.table.T.tolist()
+        gates = zip(*self.parameters.T.tolist(), strict=True)
+        return zip(kinds, wires, others, gates, map(self.conditions.__getitem__, conditions), strict=True)
+
+
+class Recorder:
+    """Collects instructions exactly as given."""
+
+    def __init__(self) -> None:
+        self._table: list[int] = []
+        self._parameters: list[float] = []
+        self._conditions = {TRUE: 0}
+
+    def __len__(self) -> int:
+        return len(self._table) // 4
+
+    def add(self, kind: int, wire: int, other: int = 0, gate: Gate = IDENTITY, when: Parity = TRUE) -> None:
+        condition = 0 if when is TRUE else self._conditions.setdefault(when, len(self._conditions))
+        self._table += (kind, wire, other, condition)
+        self._parameters += gate
+
+    def add_zz(self, wire: int, other: int, angle: float, when: Parity = TRUE) -> None:
+        self.add(ZZ, wire, other, (angle, 0.0, 0.0, 0.0), when)
+
+    def program(self, interface: Interface, name: str = "", qubit_names: tuple[str, ...] = ()) -> Program:
+        table = ints(self._table).reshape(-1, 4)
+        parameters = np.array(self._parameters, float).reshape(-1, 4)
+        return Program(interface, table, parameters, tuple(self._conditions), name, qubit_names)

@@ -1,0 +1,133 @@
+"""A `Program` as JSON values, inside a schedule file."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Container
+from typing import Any
+
+from .. import limits
+from ..jsonfile import Field
+from .classical import TRUE, Parity, needed_variables
+from .model import CZ, GATE, KIND_NAMES, MEASURE, PREPARE, ZZ, Interface, Program, Recorder
+
+_OPERANDS = {PREPARE: 1, GATE: 5, CZ: 2, ZZ: 3, MEASURE: 2}
+
+
+def parity_to_json(parity: Parity) -> list[int | str]:
+    return [*sorted(parity.variables), *(["one"] if parity.flip else [])]
+
+
+def parity_from_json(field: Field) -> Parity:
+    variables: set[int] = set()
+    flip = False
+    for term in field:
+        if term.value == "one":
+            flip = not flip
+        else:
+            variables ^= {term.integer()}
+    return Parity(frozenset(variables), flip)
+
+
+def interface_to_json(interface: Interface) -> dict[str, Any]:
+    return {
+        "wires": interface.wires,
+        "outputs": interface.outputs,
+        "bits": [parity_to_json(bit) for bit in interface.bits],
+        "products": [
+            [variable, [parity_to_json(factor) for factor in factors]]
+            for variable, factors in sorted(interface.products.items())
+        ],
+    }
+
+
+def interface_from_json(field: Field) -> Interface:
+    wires = field["wires"].integer(1, limits.QUBITS)
+    outputs = tuple(None if wire.value is None else wire.integer(0, wires - 1) for wire in field["outputs"])
+    held = [wire for wire in outputs if wire is not None]
+    if len(set(held)) != len(held):
+        raise field["outputs"].error("two qubits end on the same wire")
+    products = {}
+    for entry in field["products"]:
+        number, factors = entry.fixed(2)
+        variable = number.integer()
+        products[variable] = tuple(parity_from_json(factor) for factor in factors)
+        if any(other >= variable for factor in products[variable] for other in factor.variables):
+            raise entry.error("a product may only use variables with smaller numbers")
+    bits = tuple(parity_from_json(bit) for bit in field["bits"])
+    if not bits and len(held) != len(outputs):
+        raise field["outputs"].error("with no classical bits, every qubit must end on a wire")
+    return Interface(wires, outputs, bits, products)
+
+
+def unmeasured_variable(parity: Parity, interface: Interface, measured: Container[int]) -> int | None:
+    """A variable that the parity needs and that nothing has given a value."""
+    needed = needed_variables(parity, interface.products, measured.__contains__)
+    return next((variable for variable in needed if variable not in interface.products), None)
+
+
+def program_to_json(program: Program) -> dict[str, Any]:
+    instructions = []
+    for kind, wire, other, gate, when in program:
+        row: list[Any] = [KIND_NAMES[kind], wire]
+        if kind == GATE:
+            row += gate
+        elif kind != PREPARE:
+            row += (other, gate[0]) if kind == ZZ else (other,)
+        if when != TRUE:
+            row.append(parity_to_json(when))
+        instructions.append(row)
+    return {
+        "name": program.name,
+        "qubit_names": program.qubit_names,
+        **interface_to_json(program.interface),
+        "instructions": instructions,
+    }
+
+
+def program_from_json(field: Field) -> Program:
+    interface = interface_from_json(field)
+    recorder = Recorder()
+    live: set[int] = set()
+    measured: set[int] = set()
+
+    def known(entry: Field) -> Parity:
+        parity = parity_from_json(entry)
+        if (variable := unmeasured_variable(parity, interface, measured)) is not None:
+            raise entry.error(f"variable {variable} is used before it is measured")
+        return parity
+
+    for entry in field["instructions"]:
+        parts = list(entry)
+        if not parts:
+            raise entry.error("the instruction is empty")
+        kind = KIND_NAMES.index(parts.pop(0).text(KIND_NAMES))
+        when = known(parts.pop()) if kind in (GATE, ZZ) and len(parts) > _OPERANDS[kind] else TRUE
+        if len(parts) != _OPERANDS[kind]:
+            raise entry.error(f"{KIND_NAMES[kind]} takes {_OPERANDS[kind]} operands")
+        wires = [part.integer(0, interface.wires - 1) for part in parts[: 2 if kind in (CZ, ZZ) else 1]]
+        if len(set(wires)) != len(wires) or any((wire in live) == (kind == PREPARE) for wire in wires):
+            raise entry.error("a wire is repeated, prepared twice, or used while not prepared")
+        if kind == GATE:
+            w, x, y, z = (part.number() for part in parts[1:])
+            if abs(math.hypot(w, x, y, z) - 1) > 1e-8:
+                raise entry.error("the gate is not a unit quaternion")
+            recorder.add(GATE, wires[0], 0, (w, x, y, z), when)
+        elif kind == ZZ:
+            recorder.add_zz(wires[0], wires[1], parts[2].number(), when)
+        elif kind == MEASURE:
+            variable = parts[1].integer()
+            if variable in measured or variable in interface.products:
+                raise entry.error(f"variable {variable} is set twice")
+            measured.add(variable)
+            live.remove(wires[0])
+            recorder.add(MEASURE, wires[0], variable)
+        else:
+            live.update(wires)
+            recorder.add(kind, wires[0], wires[1] if kind == CZ else 0)
+    for bit in field["bits"]:
+        known(bit)
+    if live != set(interface.outputs) - {None}:
+        raise field["outputs"].error("these are not the wires that are live at the end")
+    names = tuple(name.text() for name in field["qubit_names"].fixed(len(interface.outputs)))
+    return recorder.program(interface, field["name"].text(), names)

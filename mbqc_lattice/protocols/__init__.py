@@ -1,0 +1,1 @@
+"""One module per protocol: what a sweep may hold, and the tiles that do it."""

@@ -1,0 +1,128 @@
+"""The two-pulse sweep: block A, hub g, w, hub h, block B."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from ..lattice.bridges import Phase, Timing
+from ..lattice.channel import RowShape
+from ..lattice.dependencies import Claims, with_logic
+from ..lattice.layers import HORIZONTAL, VERTICAL, Site
+from ..lattice.layout import CROSSING, HADAMARD_VIA, HORIZONTAL_BRIDGE, VERTICAL_BRIDGE, VIA, Layout
+from ..lattice.tile import Operation, Tile
+from ..planning.plan import ENTER, MOVE, READ
+from .column import LEFT, RIGHT, Gadget
+
+_LAYERS = {
+    "prepare": "prepare",
+    "unwrap": "local",
+    "first pulse": HORIZONTAL,
+    "first bridges": "measure",
+    "corners": "local",
+    "crossings": "prepare",
+    "second pulse": VERTICAL,
+    "phases": "local",
+    "block": "measure",
+    "g": "measure",
+    "w": "measure",
+    "h": "measure",
+    "wrap": "local",
+    "clear": "prepare",
+}
+_AT = {name: index for index, name in enumerate(_LAYERS)}
+TIMING = Timing(
+    horizontal_pulse=_AT["first pulse"],
+    vertical_pulse=_AT["second pulse"],
+    horizontal=Phase(_AT["prepare"], _AT["first bridges"], _AT["crossings"]),
+    vertical=Phase(_AT["crossings"], _AT["block"], _AT["clear"]),
+    node=Phase(_AT["prepare"], _AT["block"], _AT["clear"]),
+    middle=Phase(_AT["crossings"], _AT["h"], _AT["clear"]),
+)
+_PHASES = {
+    VIA: (TIMING.node,),
+    HADAMARD_VIA: (TIMING.node,),
+    HORIZONTAL_BRIDGE: (TIMING.horizontal,),
+    VERTICAL_BRIDGE: (TIMING.vertical,),
+    CROSSING: (TIMING.horizontal, TIMING.vertical),
+}
+
+
+class _Row:
+    """Collects the operations of one row tile, for a sweep from left to right."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+        self._sites: dict[tuple[int, str], list[Site]] = defaultdict(list)
+        self._angled: list[Operation] = []
+
+    def add(self, layer: int, action: str, sites: Iterable[Site]) -> None:
+        self._sites[layer, action] += sites
+
+    def ancilla(self, site: Site, symbol: str) -> None:
+        for order, phase in enumerate(_PHASES[symbol[0]]):
+            self.add(phase.prepare, "PLUS", [site])
+            self.add(phase.measure, "MY" if symbol.endswith("y") and not order else "MX", [site])
+        self.add(phase.clear, "ZERO", [site])
+        if symbol[0] == HADAMARD_VIA:
+            self.add(_AT["corners"], "H", [site])
+
+    def angled(self, site: Site, name: str) -> None:
+        self.add(_AT["prepare"], "PLUS", [site])
+        self._angled.append(Operation(_AT[name], "MXY", (site,), len(self._angled)))
+        self.add(_AT["clear"], "ZERO", [site])
+
+    def block(self, side: int) -> tuple[Site, ...]:
+        """Add the bridges that make one wheel, and return its data sites."""
+        layout = self._layout
+
+        def placed(site: Site) -> Site:
+            return site if side == LEFT else (2 * layout.width + 2 - site[0], site[1])
+
+        for site, symbol in layout.ancillas.items():
+            self.ancilla(placed(site), symbol)
+        data = tuple(map(placed, layout.data))
+        self.add(_AT["phases"], "S_DAG", (data[qubit] for qubit in layout.phases))
+        if side == LEFT:
+            self.add(_AT["block"], "MX", data)
+            self.add(_AT["clear"], "ZERO", data)
+        else:
+            self.add(_AT["prepare"], "PLUS", data)
+        return data
+
+    def operations(self) -> tuple[Operation, ...]:
+        fixed = [Operation(layer, action, tuple(sites)) for (layer, action), sites in self._sites.items() if sites]
+        return tuple(sorted(fixed + self._angled, key=lambda operation: operation.layer))
+
+
+def _row_tile(layout: Layout, kind: int, name: str) -> Tile:
+    row, (x, y) = _Row(layout), layout.hub
+    reads = ((x, y),) if kind == ENTER else row.block(LEFT)
+    row.angled((x, y), "g")
+    row.angled((x + 1, y), "w")
+    writes: tuple[Site, ...] = ()
+    claims = Claims("ZX")
+    if kind != READ:
+        # h sits in the middle column in both directions. A bridge copies it to block B's hub.
+        row.angled((x + 2, y), "h")
+        row.ancilla((x + 3, y), HORIZONTAL_BRIDGE)
+        row.ancilla((x + 4, y), VIA)
+        writes = row.block(RIGHT)
+        claims = Claims("ZXZ", port=(x + 2, y), port_layer=_AT["second pulse"])
+    pulses = (TIMING.horizontal_pulse, TIMING.vertical_pulse)
+    tile = Tile(name, row.operations(), pulses, reads=reads, writes=writes, enters=kind == ENTER)
+    return with_logic(tile, tuple(_LAYERS.values()), layout.graph.code, claims)
+
+
+def wheel_gadget(layout: Layout) -> Gadget:
+    width, port = 2 * layout.width + 3, (layout.width + 1, layout.hub[1])
+    move, read = _row_tile(layout, MOVE, "move right"), _row_tile(layout, READ, "read left")
+    tiles = {
+        (ENTER, LEFT): _row_tile(layout, ENTER, "enter").mirrored("enter", width),
+        (MOVE, LEFT): move,
+        (MOVE, RIGHT): move.mirrored("move left", width),
+        (READ, LEFT): read,
+        (READ, RIGHT): read.mirrored("read right", width),
+    }
+    shape = RowShape(width, layout.height + 1, port, layout.height)
+    return Gadget("wheel", layout.graph.code, tuple(_LAYERS.values()), TIMING, shape, tiles)

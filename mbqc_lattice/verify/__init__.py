@@ -1,0 +1,1 @@
+"""Proves what a schedule does, from its layers alone."""
