@@ -1,0 +1,29 @@
+PYTHON ?= $(shell command -v python3.11 || command -v python3)
+BIN := .venv/bin
+
+.PHONY: setup demo test lint
+
+setup: .venv/.installed
+
+.venv/.installed: pyproject.toml
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+.venv/.installed-dev: .venv/.installed
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@
+
+demo: .venv/.installed
+	mkdir -p build
+	$(BIN)/mbqc-lattice compile examples/toffoli.qasm -o build/toffoli.json
+	$(BIN)/mbqc-lattice verify build/toffoli.json
+	$(BIN)/mbqc-lattice run build/toffoli.json --shots 1000 --seed 1
+
+test: .venv/.installed-dev
+	$(BIN)/python -m pytest --quiet --numprocesses 2
+
+lint: .venv/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy

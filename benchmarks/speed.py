@@ -1,0 +1,74 @@
+"""Time our compiler beside graphix's `transpile` + `standardize`, on the same circuits in one run.
+
+    python -m benchmarks.speed FILE...
+
+Each tool starts from its own loaded circuit, with its imports done. Ours also saves the schedule.
+"""
+
+import argparse
+import gc
+import math
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import graphix
+from qiskit import QuantumCircuit, transpile
+
+import mbqc_lattice
+from benchmarks.common import circuit_paths
+from tests.oracles import load_qasm
+
+
+def best_time(job: Callable[[], object], repeats: int) -> float:
+    times = []
+    for _ in range(repeats):
+        gc.collect()
+        start = time.perf_counter()
+        job()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def plain_gates(circuit: QuantumCircuit) -> list[tuple[str, list[int], list[float]]]:
+    """The unitary part, in gates that graphix has, with nothing added or dropped."""
+    plain = transpile(circuit, basis_gates=["rz", "rx", "ry", "h", "x", "cx"], optimization_level=0)
+    return [
+        (gate.name, [plain.find_bit(qubit).index for qubit in gate.qubits], [float(p) for p in gate.params])
+        for gate in plain.data
+        if gate.name not in ("measure", "barrier")
+    ]
+
+
+def graphix_job(circuit: QuantumCircuit) -> Callable[[], object]:
+    theirs = graphix.Circuit(circuit.num_qubits)
+    for name, qubits, angles in plain_gates(circuit):
+        getattr(theirs, "cnot" if name == "cx" else name)(*qubits, *(angle / math.pi for angle in angles))
+    return lambda: theirs.transpile().pattern.standardize()
+
+
+def compare(path: Path, output: Path, repeats: int) -> str:
+    circuit = load_qasm(path)
+    ours = best_time(lambda: mbqc_lattice.compile(circuit).save(output), repeats)
+    schedule = mbqc_lattice.load(output)
+    verify = best_time(lambda: mbqc_lattice.verify(schedule).ok or sys.exit(f"{path} does not verify"), repeats)
+    theirs = best_time(graphix_job(circuit), repeats)
+    return f"| {path.stem} | {ours:.2f} | {theirs:.2f} | {theirs / ours:.1f} | {verify:.2f} | {verify / theirs:.2f} |"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("paths", nargs="+", type=Path)
+    parser.add_argument("--repeats", type=int, default=3, help="the best of this many runs counts")
+    arguments = parser.parse_args()
+    print("| circuit | compile and save (s) | graphix (s) | graphix / ours | verify (s) | verify / graphix |")
+    print("|---|---|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        for path in circuit_paths(arguments.paths):
+            print(compare(path, Path(folder) / "schedule.json", arguments.repeats), flush=True)
+
+
+if __name__ == "__main__":
+    main()

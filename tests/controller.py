@@ -1,0 +1,97 @@
+"""A controller written from docs/schedule-format.md alone, driving stim. It takes Clifford angles."""
+
+import stim
+
+TURNS = {"Z": ("I", "S", "Z", "S_DAG"), "X": ("I", "SQRT_X", "X", "SQRT_X_DAG")}
+
+
+class Controller:
+    def __init__(self, lines, seed):
+        self.header, *self.sweeps = lines
+        self.width, self.height = self.header["width"], self.header["height"]
+        self.machine = stim.TableauSimulator(seed=seed)
+        self.machine.set_num_qubits(self.width * self.height)
+        self.frame, self.blocks, self.variables = {}, {}, {}
+
+    def qubit(self, site):
+        return site[1] * self.width + site[0]
+
+    def parity(self, terms):
+        products = dict(self.header["logic"]["products"])
+        values = (
+            t == "one" or (all(map(self.parity, products[t])) if t in products else self.variables[t]) for t in terms
+        )
+        return sum(values) % 2
+
+    def signal(self, terms):
+        return sum(self.leaf(term) for term in terms) % 2
+
+    def leaf(self, term):
+        if term == "one":
+            return 1
+        if term[0] == "outcome":
+            return self.outcomes[tuple(term[1:])]
+        if term[0] == "decoded":
+            row = self.rows[term[1]]
+            syndrome = "".join(str(self.signal(terms)) for terms in row["syndrome"])
+            return int(row["decoder"][syndrome][term[2]]) if syndrome in row["decoder"] else 0
+        return self.frame.get(tuple(term), 0)
+
+    def flip(self, row, pauli, when):
+        code, entering = self.header["code"], row not in self.blocks
+        sites = self.rows[row]["reads"] if entering else self.blocks[row]
+        for name in {"Y": "XZ"}.get(pauli, pauli) * self.parity(when):
+            operator = name if entering else code[f"logical_{name.lower()}"][0].lstrip("+-")
+            for site, part in zip(sites, operator, strict=True):
+                for kind in {"I": "", "Y": "xz"}.get(part, part.lower()):
+                    key = (f"frame_{kind}", *site)
+                    self.frame[key] = self.frame.get(key, 0) ^ 1
+
+    def pulse(self, dx, dy):
+        sites = [(x, y) for x in range(self.width - dx) for y in range(self.height - dy)]
+        self.machine.cz(*(self.qubit(end) for x, y in sites for end in ((x, y), (x + dx, y + dy))))
+
+    def operate(self, layer, operation):
+        action, qubit = operation["action"], self.qubit(operation["site"])
+        if "angle" in operation:
+            switch = operation.get("switch")
+            angle = switch["angle"] if switch and self.parity(switch["when"]) else operation["angle"]
+            angle *= (-1) ** (self.signal(operation["sign"]) + (action == "MXY"))
+            assert (2 * angle).is_integer()
+            self.gate(TURNS["Z" if action in ("MXY", "ROT_Z") else "X"][int(2 * angle) % 4], qubit)
+        renamed = {"PLUS": "RX", "ZERO": "R", "MXY": "MX", "MYZ": "M", "ROT_X": "I", "ROT_Z": "I"}
+        self.gate(renamed.get(action, action), qubit)
+        if action.startswith("M"):
+            self.outcomes[layer, *operation["site"]] = self.machine.current_measurement_record()[-1]
+
+    def gate(self, name, qubit):
+        self.machine.do(stim.CircuitInstruction(name, [qubit]))
+
+    def run(self, errors=lambda sweep, row: ()):
+        """Returns the classical bits. `errors` gives the (qubit, Pauli) that strike a block before it is read."""
+        for sweep in self.sweeps:
+            self.outcomes, self.rows = {}, {row["row"]: row for row in sweep["rows"]}
+            for row in self.rows.keys() & self.blocks.keys():
+                for index, pauli in errors(sweep["sweep"], row):
+                    self.gate(pauli, self.qubit(self.blocks[row][index]))
+            for flip in sweep["flips"]:
+                self.flip(*flip)
+            for layer in sweep["layers"]:
+                if layer["kind"].endswith("pulse"):
+                    self.pulse(*((1, 0) if layer["kind"] == "horizontal-pulse" else (0, 1)))
+                for operation in layer["operations"]:
+                    self.operate(layer["layer"], operation)
+            self.end_sweep()
+        return "".join(str(self.parity(bit)) for bit in reversed(self.header["logic"]["bits"]))
+
+    def end_sweep(self):
+        updates = {}
+        for number, row in self.rows.items():
+            for kind in ("frame_x", "frame_z"):
+                updates |= {(kind, *site): 0 for site in row["reads"]}
+                updates |= {(kind, *site): self.signal(t) for site, t in zip(row["writes"], row[kind], strict=True)}
+            self.blocks[number] = row["writes"]
+            if "variable" in row:
+                self.variables[row["variable"]] = self.signal(row["result"])
+                del self.blocks[number]
+        self.frame |= updates
