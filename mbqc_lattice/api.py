@@ -14,17 +14,23 @@ if TYPE_CHECKING:
 
 
 def compile(
-    source: Any, code: PathLike | None = None, protocol: str | None = None, device: PathLike | None = None
+    source: Any,
+    code: PathLike | None = None,
+    protocol: str | None = None,
+    device: PathLike | None = None,
+    *,
+    optimize: bool = True,
 ) -> Schedule:
     """Compile a program to a lattice schedule.
 
-    `source` is a path, a Qiskit circuit or a graphix pattern. `code` defaults to "five-qubit" and
-    `protocol` to "wheel". Raises `InputError` for input that cannot be used.
+    `source` is a path, or a Qiskit, graphix, stim or networkx object. `code` defaults to "five-qubit" and
+    `protocol` to "wheel". Without `optimize`, the program's two-qubit gates are not rewritten.
+    Raises `InputError` for input that cannot be used.
     """
     from .frontends.dispatch import read_program
     from .protocols.compiler import compile_program
 
-    return compile_program(read_program(source), code or "five-qubit", protocol or "wheel", device)
+    return compile_program(read_program(source), code or "five-qubit", protocol or "wheel", device, optimize)
 
 
 def load(path: PathLike) -> Schedule:

@@ -37,3 +37,9 @@ def write(tmp_path):
         return path
 
     return save
+
+
+@pytest.fixture(params=[{}, {"protocol": "paper"}, {"code": "none"}], ids=["wheel", "paper", "none"])
+def scheme(request):
+    """Options for `compile`."""
+    return request.param

@@ -1,8 +1,16 @@
 """A controller written from docs/schedule-format.md alone, driving stim. It takes Clifford angles."""
 
+from functools import cache
+
 import stim
 
 TURNS = {"Z": ("I", "S", "Z", "S_DAG"), "X": ("I", "SQRT_X", "X", "SQRT_X_DAG")}
+
+
+@cache
+def complete_pulse(width, height, dx, dy):
+    sites = [y * width + x for x in range(width - dx) for y in range(height - dy)]
+    return stim.Circuit("CZ " + " ".join(f"{site} {site + dy * width + dx}" for site in sites))
 
 
 class Controller:
@@ -48,8 +56,7 @@ class Controller:
                     self.frame[key] = self.frame.get(key, 0) ^ 1
 
     def pulse(self, dx, dy):
-        sites = [(x, y) for x in range(self.width - dx) for y in range(self.height - dy)]
-        self.machine.cz(*(self.qubit(end) for x, y in sites for end in ((x, y), (x + dx, y + dy))))
+        self.machine.do(complete_pulse(self.width, self.height, dx, dy))
 
     def operate(self, layer, operation):
         action, qubit = operation["action"], self.qubit(operation["site"])
@@ -62,10 +69,10 @@ class Controller:
         renamed = {"PLUS": "RX", "ZERO": "R", "MXY": "MX", "MYZ": "M", "ROT_X": "I", "ROT_Z": "I"}
         self.gate(renamed.get(action, action), qubit)
         if action.startswith("M"):
-            self.outcomes[layer, *operation["site"]] = self.machine.current_measurement_record()[-1]
+            self.outcomes[layer, *operation["site"]] = self.machine.peek_bloch(qubit).sign == -1
 
     def gate(self, name, qubit):
-        self.machine.do(stim.CircuitInstruction(name, [qubit]))
+        self.machine.do(stim.Circuit(f"{name} {qubit}"))
 
     def run(self, errors=lambda sweep, row: ()):
         """Returns the classical bits. `errors` gives the (qubit, Pauli) that strike a block before it is read."""

@@ -8,13 +8,14 @@ import mbqc_lattice
 
 from .conftest import ROOT
 
-BASE = {"arrays", "errors", "files", "jsonfile", "limits"}
+BASE = {"arrays", "errors", "files", "formats", "gf2", "jsonfile", "limits"}
 LATTICE = {"graphs", "codes", "program", "planning", "lattice"}
 MAY_IMPORT = {
+    "graphs": set(),
     "codes": {"graphs"},
     "program": set(),
     "frontends": {"graphs", "program"},
-    "planning": {"program"},
+    "planning": {"graphs", "program"},
     "lattice": LATTICE,
     "protocols": LATTICE,
     "verify": LATTICE - {"planning"},

@@ -55,9 +55,9 @@ def test_library_operations(operation):
 
 
 @pytest.mark.parametrize("names", [STANDARD, DIAGONAL_HEAVY, CLIFFORDS], ids=["any", "diagonal", "clifford"])
-@pytest.mark.parametrize("seed", range(25))
-def test_random_circuits_make_qiskits_state(seed, names):
-    assert_makes_the_state(random_circuit(seed, names=names))
+@pytest.mark.parametrize("seed", range(12))
+def test_random_circuits_make_qiskits_state(seed, names, scheme):
+    assert_makes_the_state(random_circuit(seed, names=names), **scheme)
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -1,8 +1,9 @@
 import json
+from itertools import product
 
-import numpy as np
 import pytest
 import stim
+from qiskit import QuantumCircuit
 from qiskit.quantum_info import Clifford
 
 import mbqc_lattice
@@ -21,17 +22,20 @@ from .oracles import (
 )
 
 
+@pytest.mark.parametrize("code", ["five-qubit", "none"])
 @pytest.mark.parametrize("name", ["ghz", "toffoli", "phase_estimation"])
-def test_symft_agrees_on_the_examples(name, tmp_path):
+def test_symft_agrees_on_the_examples(name, code, tmp_path):
     path = EXAMPLES / f"{name}.qasm"
-    counts = outside_counts(exported(mbqc_lattice.compile(path), tmp_path), 3000)
+    counts = outside_counts(exported(mbqc_lattice.compile(path, code=code), tmp_path), 3000)
     assert_drawn_from(counts, exact_distribution(load_qasm(path)))
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_symft_agrees_on_random_circuits(seed, tmp_path):
-    circuit = measured(random_circuit(seed, 4, 20, [*DIAGONAL_HEAVY, "u", "u", "u"]))
-    counts = outside_counts(exported(mbqc_lattice.compile(circuit), tmp_path), 2000)
+@pytest.mark.parametrize("seed", range(5))
+def test_symft_agrees_on_random_circuits(seed, scheme, tmp_path):
+    # Symft's time grows quickly with the long schedules of the paper protocol.
+    qubits, gates = (2, 7) if "protocol" in scheme else (4, 20)
+    circuit = measured(random_circuit(seed, qubits, gates, [*DIAGONAL_HEAVY, "u", "u", "u"]))
+    counts = outside_counts(exported(mbqc_lattice.compile(circuit, **scheme), tmp_path), 2000)
     assert_drawn_from(counts, exact_distribution(circuit))
 
 
@@ -47,11 +51,12 @@ def assert_holds_the_encoded_state(circuit, schedule, folder, stabilizers):
         assert expect(*parts) == int(f"{sign}1")
 
 
-@pytest.mark.parametrize("seed", range(10))
-def test_a_clifford_program_ends_in_the_five_qubit_code(seed, tmp_path):
+@pytest.mark.parametrize("protocol", ["wheel", "paper"])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_clifford_program_ends_in_the_five_qubit_code(seed, protocol, tmp_path):
     circuit = random_circuit(seed, 4, 25, CLIFFORDS)
     stabilizers = ("XZZXI", "IXZZX", "XIXZZ", "ZXIXZ")
-    assert_holds_the_encoded_state(circuit, mbqc_lattice.compile(circuit), tmp_path, stabilizers)
+    assert_holds_the_encoded_state(circuit, mbqc_lattice.compile(circuit, protocol=protocol), tmp_path, stabilizers)
 
 
 def test_the_export_keeps_its_contract(tmp_path):
@@ -75,18 +80,35 @@ def test_storage_noise_trips_the_detectors(tmp_path, write):
     assert len(errors) == len(syndromes) == 15 and () not in syndromes
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_a_controller_corrects_an_error_in_every_block_and_window(seed, tmp_path):
-    forward = random_circuit(seed, 3, 12, CLIFFORDS)
-    circuit = forward.copy()
-    circuit.x([0, 2])
-    expected = exact_distribution(circuit)
-    mbqc_lattice.export(mbqc_lattice.compile(measured(circuit)), tmp_path / "layers.jsonl")
-    lines = [json.loads(line) for line in (tmp_path / "layers.jsonl").read_text().splitlines()]
-    random = np.random.default_rng(seed)
+def controller_lines(schedule, folder):
+    mbqc_lattice.export(schedule, folder / "layers.jsonl")
+    return [json.loads(line) for line in (folder / "layers.jsonl").read_text().splitlines()]
 
-    def errors(sweep, row):
-        return [(random.integers(5), "XYZ"[random.integers(3)])]
 
-    found = {Controller(lines, shot).run(errors) for shot in range(30)}
-    assert found <= {bits for bits, chance in expected.items() if chance > 1e-9}
+def assert_storage_errors_are_corrected(folder, **options):
+    """On the lattice itself, each error strikes each block in every window. The right answer is always 01."""
+    circuit = QuantumCircuit(2)
+    circuit.h(0)
+    circuit.s(0)
+    circuit.cx(0, 1)
+    circuit.h(1)
+    circuit.cx(1, 0)
+    # Undone in other gates, so that the compiler cannot cancel the two halves.
+    circuit.compose(Clifford(circuit).adjoint().to_circuit(), inplace=True)
+    circuit.x(0)
+    schedule = mbqc_lattice.compile(measured(circuit), optimize=False, **options)
+    assert schedule.stats["sweeps"] >= 3
+    lines = controller_lines(schedule, folder)
+    for qubit, pauli, struck in product(range(schedule.code.n), "XYZ", ({0}, {1}, {0, 1})):
+        errors = {row: [(qubit, pauli)] for row in struck}
+        assert Controller(lines, qubit).run(lambda sweep, row, errors=errors: errors.get(row, ())) == "01"
+    return lines
+
+
+@pytest.mark.parametrize("protocol", ["wheel", "paper"])
+def test_all_15_errors_on_each_block_are_corrected_on_the_lattice(protocol, tmp_path):
+    lines = assert_storage_errors_are_corrected(tmp_path, protocol=protocol)
+    last = len(lines) - 2
+    pairs = [[(0, first), (1, second)] for first, second in product("XYZ", repeat=2)]
+    found = {Controller(lines, 0).run(lambda sweep, row, pair=pair: pair * (sweep == last)) for pair in pairs}
+    assert found != {"01"}, "two errors in one block are too many"

@@ -9,7 +9,7 @@ import click
 
 from .. import __version__
 from ..errors import CheckError, InputError
-from . import schedules
+from . import graphs, papers, schedules
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -21,7 +21,14 @@ def cli() -> None:
     """
 
 
-for command in (schedules.compile_command, schedules.verify_command, schedules.run_command, schedules.export_command):
+for command in (
+    schedules.compile_command,
+    schedules.verify_command,
+    schedules.run_command,
+    schedules.export_command,
+    graphs.graph_commands,
+    papers.papers_command,
+):
     cli.add_command(command)
 
 

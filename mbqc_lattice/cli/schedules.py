@@ -14,13 +14,14 @@ from .common import json_option, output_option, refuse_overwriting, report
 @click.option("--code", metavar="NAME|FILE", help="The code that stores each qubit.  [default: five-qubit]")
 @click.option("--protocol", metavar="NAME", help="What a sweep is made of.  [default: wheel]")
 @click.option("--device", metavar="FILE", help="A lattice to fit: its size and its dead sites.")
+@click.option("--optimize/--no-optimize", default=True, help="Rewrite the program to cost less.  [default: on]")
 @json_option
 def compile_command(
-    source: str, output: str, code: str | None, protocol: str | None, device: str | None, as_json: bool
+    source: str, output: str, code: str | None, protocol: str | None, device: str | None, optimize: bool, as_json: bool
 ) -> None:
     """Compile a program to a lattice schedule."""
     refuse_overwriting(output, source, code, device)
-    schedule = api.compile(source, code=code, protocol=protocol, device=device)
+    schedule = api.compile(source, code=code, protocol=protocol, device=device, optimize=optimize)
     schedule.save(output)
     stats = schedule.stats
     text = (

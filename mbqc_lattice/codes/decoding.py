@@ -2,6 +2,11 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
+from math import comb
+
+import numpy as np
+
 from .stabilizer import Mask, StabilizerCode, single_qubit_errors
 
 # Heavier errors are added a whole weight at a time, until the table is this long.
@@ -34,3 +39,26 @@ def correctable_errors(code: StabilizerCode) -> list[tuple[int, str, Mask]]:
     for _, _, mask in errors:
         readings.setdefault(code.syndrome(mask), set()).add(code.logical_flips(mask))
     return [error for error in errors if len(readings[code.syndrome(error[2])]) == 1]
+
+
+def failure_polynomial(code: StabilizerCode) -> list[Fraction]:
+    """Coefficients, by power of p, of the chance of a logical error when each qubit is depolarized by p."""
+    n, table = code.n, decoder_table(code)
+    failures = [0] * (n + 1)
+    for error in range(4**n):
+        if table.get(code.syndrome(error), 0) != code.logical_flips(error):
+            failures[((error | error >> n) % 2**n).bit_count()] += 1
+    # An error of weight w has the chance (p/3)^w (1 - p)^(n - w).
+    return [
+        sum(
+            (Fraction(failures[w] * comb(n - w, power - w) * (-1) ** (power - w), 3**w) for w in range(power + 1)),
+            Fraction(),
+        )
+        for power in range(n + 1)
+    ]
+
+
+def pseudo_threshold(code: StabilizerCode) -> float:
+    """The least p at which the logical error equals p."""
+    excess = np.polynomial.Polynomial([float(c) for c in failure_polynomial(code)[1:]]) - 1
+    return min(float(root.real) for root in excess.roots().astype(complex) if abs(root.imag) < 1e-9 and root.real > 0)

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..errors import InputError, located
 from ..files import TextFile, read_nonempty_text
+from ..formats import GRAPH_FORMATS, detect_format
 from ..program.model import Program
 
 
@@ -25,10 +26,19 @@ def read_program(source: Any) -> Program:
         from .graphix_objects import from_graphix_pattern
 
         return from_graphix_pattern(source)
-    raise InputError(f"cannot compile a {type(source).__name__}: give a path, a Qiskit circuit or a graphix pattern")
+    if ("networkx", "Graph") in classes:
+        from .graph_state import from_graph
+
+        return from_graph(source)
+    raise InputError(f"cannot compile a {type(source).__name__}: give a path, a circuit, a pattern or a graph")
 
 
 def _from_file(file: TextFile) -> Program:
+    if detect_format(file) in GRAPH_FORMATS:
+        from ..graphs.graph_files import parse_graph
+        from .graph_state import from_graph
+
+        return from_graph(parse_graph(file))
     if version := re.search(r"^\s*OPENQASM\s+3", file.text, re.MULTILINE):
         raise file.error("OpenQASM 3 is not supported yet", file.line_at(version.end()))
     from .qasm2 import from_qasm2

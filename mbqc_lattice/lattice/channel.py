@@ -12,17 +12,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..program.classical import TRUE, Parity
+from ..planning.plan import PlannedLink as Link
+from ..program.classical import TRUE
 from .assembly import SweepBuilder, TileSet
 from .bridges import Timing, can_bridge, copy_bridge, cz_bridge, zz_bridge
 from .layers import Site
-
-
-class Link(NamedTuple):
-    upper: int
-    lower: int
-    angle: float  # NaN for a CZ
-    when: Parity
 
 
 class Node(NamedTuple):
@@ -38,8 +32,12 @@ class RowShape:
 
     width: int
     pitch: int
-    port: Site
+    ports: tuple[Site, Site]  # by the side that the row leaves; they differ only where no link needs a track
     bus: int
+
+    @property
+    def port(self) -> Site:
+        return self.ports[0]
 
 
 class Channel:
@@ -77,7 +75,7 @@ class Channel:
                 neighbours[link.upper] = link
             else:
                 tracked.append(link)
-        on_bus = {row for link in tracked for row in link[:2]}
+        on_bus = {row for link in tracked for row in (link.upper, link.lower)}
         shape, direct = self._shape, []
         for row, link in sorted(neighbours.items()):
             # A row with a bus links downwards from the bus's first site, which may leave too little room.
@@ -86,8 +84,8 @@ class Channel:
                 direct.append(link)
             else:
                 tracked.append(link)
-                on_bus.update(link[:2])
-        return direct, sorted(tracked, key=lambda link: link[:2])
+                on_bus.update((link.upper, link.lower))
+        return direct, sorted(tracked, key=lambda link: (link.upper, link.lower))
 
     def _assign_tracks(self, links: Sequence[Link]) -> tuple[list[int], dict[int, set[int]]]:
         """Left-edge assignment: each link's column, and the columns of each bus's nodes."""
@@ -95,7 +93,7 @@ class Channel:
         taken_down_to: list[int] = []
         turns: dict[int, set[int]] = defaultdict(lambda: {self._shape.port[0]})
         tracks = []
-        for upper, lower, _, _ in links:
+        for _, upper, lower, _, _ in links:
             # No copy bridge is 0 or 2 sites long.
             blocked = {x + gap for row in (upper, lower) for x in turns[row] for gap in (-3, -1, 1, 3)}
             free = (x for x, end in enumerate(taken_down_to, first) if end <= upper and x not in blocked)

@@ -53,6 +53,7 @@ class Schedule:
     interface: Interface  # its wires are rows
     source: Program
     source_wires: tuple[int, ...]  # per row, the source's wire that starts there
+    swaps: tuple[tuple[int, int], ...] = ()  # a sweep and an upper row, where three CZs start that swap two rows
 
     def __repr__(self) -> str:
         keys = ("qubits", "sweeps", "pulses", "width", "height")

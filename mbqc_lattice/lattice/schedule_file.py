@@ -48,6 +48,7 @@ def _lines(schedule: Schedule) -> Iterator[str]:
         "logic": storage.interface_to_json(schedule.interface),
         "final_flips": flips_to_json(schedule.final_flips),
         "source_wires": schedule.source_wires,
+        "swaps": schedule.swaps,
     }
     yield "{\n"
     for key, value in header.items():
@@ -121,6 +122,7 @@ def parse_schedule(file: TextFile) -> Schedule:
         interface=interface,
         source=storage.program_from_json(root["source"]),
         source_wires=source_wires,
+        swaps=tuple((sweep, row) for sweep, row in root.get("swaps", []).integers(2).tolist()),
     )
 
 

@@ -65,6 +65,9 @@ class Tile:
         """The signals that the tile reads and cannot define."""
         return ["one", *frame_names("in", len(self.reads)), *(self.decoder.outputs if self.decoder else ())]
 
+    def renamed(self, name: str) -> Tile:
+        return replace(self, name=name)
+
     def mirrored(self, name: str, width: int) -> Tile:
         def mirror(sites: tuple[Site, ...]) -> tuple[Site, ...]:
             return tuple((width - 1 - x, y) for x, y in sites)

@@ -59,9 +59,13 @@ class Link:
 
 
 class Stages:
-    """`events` holds the links, and the stages without any, in an order that the program allows."""
+    """`events` holds the links, and the stages without any, in an order that the program allows.
 
-    def __init__(self, program: Program) -> None:
+    Without `commute`, every link opens a new stage on both of its wires.
+    """
+
+    def __init__(self, program: Program, commute: bool = True) -> None:
+        self._commute = commute
         self.events: list[Stage | Link] = []
         # Per wire, the stage that collects gates until a link or a measurement opens it.
         self.waiting: dict[int, Stage] = {}
@@ -87,6 +91,9 @@ class Stages:
                 link.is_cz, link.angle = False, link.angle - 0.5
                 link.first.then(gates.S)
                 link.second.then(gates.S)
+
+    def final_flips(self) -> list[tuple[int, str, Parity]]:
+        return [(wire, *flip) for wire, stage in self.waiting.items() if stage.kind != READ for flip in stage.flips]
 
     def _open(self, wire: int) -> Stage:
         stage = self.waiting[wire]
@@ -134,7 +141,7 @@ class Stages:
         ends = []
         for wire in (first, second):
             stage = self.waiting[wire]
-            ends.append(stage.previous if stage.passes_links and stage.previous else self._open(wire))
+            ends.append(stage.previous if self._commute and stage.passes_links and stage.previous else self._open(wire))
         for wire, partner in ((first, second), (second, first)):
             if gates.is_antidiagonal(self.waiting[wire].gate):
                 # The link moves ahead of a bit flip, which reverses a ZZ and leaves a Z after a CZ.

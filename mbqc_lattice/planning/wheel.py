@@ -4,47 +4,49 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import ints
 from ..program import gates
-from ..program.classical import TRUE, Parity, Products, needed_variables
-from ..program.gates import IDENTITY
 from ..program.model import Program
-from .plan import MOVE, READ, Flip, Plan
+from .plan import ENTER, MOVE, READ, RIGHT, Flip, Plan, PlannedLink, Step
+from .readiness import Readiness
 from .stages import Link, Stage, Stages
 
-
-class Readiness:
-    """The first sweep in which each classical value is known."""
-
-    def __init__(self, products: Products) -> None:
-        self._products = products
-        self._known: dict[int, int] = {}
-
-    def measured(self, variable: int, sweep: int) -> None:
-        self._known[variable] = sweep + 1
-
-    def __call__(self, parity: Parity) -> int:
-        if not parity.variables:
-            return 0
-        for variable in needed_variables(parity, self._products, self._known.__contains__):
-            self._known[variable] = max(map(self, self._products[variable]), default=0)
-        return max(self._known[variable] for variable in parity.variables)
+_NO_TURN = (0.0, 0.0, 0.0)
 
 
 def plan_sweeps(program: Program) -> Plan:
     """Put every link in the earliest sweep that it can have, and each gate with its first link."""
     stages = Stages(program)
-    ready = Readiness(program.interface.products)
+    active, links = _earliest_sweeps(stages, Readiness(program.interface.products))
+    steps, flips = [], []
+    sides: dict[int, int] = {}
+    all_angles = gates.euler_angles(np.array([stage.gate for stage in active])).tolist()
+    for (stage, sweeps), angles in zip(active.items(), all_angles, strict=True):
+        row, (first, *later) = stage.wire, sorted(sweeps)
+        side = RIGHT if stage.kind == ENTER else sides[row]
+        switch = stage.switch and (stage.switch[0], gates.euler_angles(np.array(stage.switch[1]))[0].tolist())
+        steps.append(Step(first, row, stage.kind, side, angles, stage.variable, switch))
+        flips += [Flip(first, row, *flip) for flip in stage.flips]
+        for sweep in later:
+            side = 1 - side
+            steps.append(Step(sweep, row, MOVE, side, _NO_TURN))
+        sides[row] = 1 - side
+    link_angles = gates.snapped(np.array([np.nan if link.is_cz else link.angle for _, link in links], float))
+    planned = [
+        PlannedLink(sweep, link.first.wire, link.second.wire, angle, link.when)
+        for (sweep, link), angle in zip(links, link_angles.tolist(), strict=True)
+    ]
+    return Plan.of(program.interface, steps, planned, flips, stages.final_flips())
+
+
+def _earliest_sweeps(stages: Stages, ready: Readiness) -> tuple[dict[Stage, set[int]], list[tuple[int, Link]]]:
+    """The sweeps in which each stage is active, in order along each wire; and each link's sweep."""
     earliest: dict[Stage, int] = {}
     active: dict[Stage, set[int]] = {}
     links: list[tuple[int, Link]] = []
 
     def start(stage: Stage) -> int:
         if stage not in earliest:
-            sweep = max(active[stage.previous]) + 1 if stage.previous else 0
-            for _, when in stage.flips:
-                sweep = max(sweep, ready(when))
-            earliest[stage] = max(sweep, ready(stage.switch[0])) if stage.switch else sweep
+            earliest[stage] = max(max(active[stage.previous]) + 1 if stage.previous else 0, ready.for_stage(stage))
             active[stage] = set()
         return earliest[stage]
 
@@ -59,25 +61,4 @@ def plan_sweeps(program: Program) -> Plan:
             active[event.first].add(sweep)
             active[event.second].add(sweep)
             links.append((sweep, event))
-
-    steps: list[tuple[int, int, Stage | None]] = []
-    for stage, sweeps in active.items():
-        first = min(sweeps)
-        steps += [(sweep, stage.wire, stage if sweep == first else None) for sweep in sweeps]
-    steps.sort(key=lambda step: step[:2])
-    links.sort(key=lambda link: link[0])
-    count = steps[-1][0] + 1
-    flips = [Flip(sweep, row, *flip) for sweep, row, stage in steps if stage for flip in stage.flips]
-    for row, stage in stages.waiting.items():
-        flips += [Flip(count, row, *flip) for flip in stage.flips if stage.kind != READ]
-    return Plan(
-        interface=program.interface,
-        sweeps=count,
-        steps=ints([(s, row, *((t.kind, t.variable) if t else (MOVE, 0))) for s, row, t in steps]),
-        gates=np.array([stage.gate if stage else IDENTITY for _, _, stage in steps]),
-        switches={i: stage.switch for i, (_, _, stage) in enumerate(steps) if stage and stage.switch},
-        links=ints([(sweep, link.first.wire, link.second.wire) for sweep, link in links]).reshape(-1, 3),
-        link_angles=gates.snapped(np.array([np.nan if link.is_cz else link.angle for _, link in links], float)),
-        link_conditions={i: link.when for i, (_, link) in enumerate(links) if link.when != TRUE},
-        flips=tuple(flips),
-    )
+    return active, links

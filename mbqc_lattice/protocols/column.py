@@ -2,25 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
-from ..arrays import Floats
 from ..codes.stabilizer import StabilizerCode
 from ..lattice.assembly import SweepBuilder, TileSet
 from ..lattice.bridges import Timing
-from ..lattice.channel import Channel, Link, Node, RowShape
+from ..lattice.channel import Channel, Node, RowShape
 from ..lattice.layers import FrameFlip
-from ..lattice.schedule import Schedule
+from ..lattice.schedule import Schedule, StoredSweep
 from ..lattice.tile import Tile
-from ..planning.plan import ENTER, MOVE, READ, Plan
-from ..program import gates
-from ..program.classical import TRUE
+from ..planning.plan import READ, Plan, PlannedSweep
 from ..program.model import Program
-
-LEFT, RIGHT = range(2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,71 +27,55 @@ class Gadget:
     layer_kinds: tuple[str, ...]
     timing: Timing
     shape: RowShape
-    # By kind of step and by the block that holds the row. A row enters into its left block.
-    tiles: Mapping[tuple[int, int], Tile]
+    tiles: Mapping[tuple[int, int], Tile]  # by a step's kind and side
 
-    def tile(self, kind: int, side: int) -> Tile:
-        return self.tiles[kind, side]
+
+def _same(tile: Tile) -> Tile:
+    return tile
 
 
 def lay_out(source: Program, plan: Plan, gadget: Gadget) -> Schedule:
-    tiles, shape = TileSet(), gadget.shape
+    tiles, shape, rows = TileSet(), gadget.shape, plan.interface.wires
     channel = Channel(shape, gadget.timing, tiles)
-    sweeps = [SweepBuilder() for _ in range(plan.sweeps + 1)]
-    for number, *flip in plan.flips:
-        sweeps[number].flips.append(FrameFlip._make(flip))
-    steps, angles = plan.steps.tolist(), gates.euler_angles(plan.gates).tolist()
-    links = [
-        Link(upper, lower, angle, plan.link_conditions.get(index, TRUE))
-        for index, ((_, upper, lower), angle) in enumerate(
-            zip(plan.links.tolist(), plan.link_angles.tolist(), strict=True)
-        )
-    ]
-    step_bounds, link_bounds = (
-        table[:, 0].searchsorted(np.arange(plan.sweeps + 1)).tolist() for table in (plan.steps, plan.links)
-    )
-    sides = [LEFT] * plan.interface.wires
-    stored = []
-    for number, sweep in enumerate(sweeps[:-1]):
-        indices = range(step_bounds[number], step_bounds[number + 1])
-        ports = {
-            row: Node(shape.port[0], row * shape.pitch + shape.port[1], sweep.new_signal(), sweep.new_signal())
-            for _, row, kind, _ in steps[indices.start : indices.stop]
-            if kind != READ
-        }
-        twisted = channel.route(sweep, links[link_bounds[number] : link_bounds[number + 1]], ports)
-        twists = np.bincount(twisted, minlength=len(sides)) / 2 if twisted else None
-        for index in indices:
-            _, row, kind, variable = steps[index]
-            tile = tiles.index(gadget.tile, kind, LEFT if kind == ENTER else sides[row])
-            sides[row] = 1 - sides[row] if kind == MOVE else LEFT
-            count, twist = tiles.tiles[tile].angles, 0.0 if twists is None else twists[row]
-            signals = () if kind == READ else ports[row][2:]
-            sweep.place(tile, 0, row * shape.pitch, signals, _twisted(angles[index], twist)[:count], row)
-            if index in plan.switches:
-                when, gate = plan.switches[index]
-                sweep.switch_last(_twisted(gates.euler_angles(np.array(gate))[0].tolist(), twist)[:count], when)
-            if kind == READ:
-                sweep.results.append((row, variable))
-        stored.append(sweep.finish())
+    sweeps = tuple(_lay_out_sweep(sweep, gadget, channel, tiles) for sweep in plan.sweeps)
     return Schedule(
         protocol=gadget.protocol,
         width=channel.width,
-        height=(len(sides) - 1) * shape.pitch + shape.bus + 1,
+        height=(rows - 1) * shape.pitch + shape.bus + 1,
         dead=(),
         code=gadget.code,
         layer_kinds=gadget.layer_kinds,
         tiles=tuple(tiles.tiles),
-        sweeps=tuple(stored),
-        final_flips=tuple(sweeps[-1].flips),
+        sweeps=sweeps,
+        final_flips=tuple(map(FrameFlip._make, plan.final_flips)),
         interface=plan.interface,
         source=source,
-        source_wires=tuple(range(len(sides))),
+        source_wires=tuple(range(rows)),
+        swaps=plan.swaps,
     )
 
 
-def _twisted(angles: list[float], twist: float) -> list[float]:
-    if not twist:
-        return angles
-    turned: Floats = gates.snapped(np.add(angles, (0, 0, twist)))
-    return turned.tolist()
+def _lay_out_sweep(planned: PlannedSweep, gadget: Gadget, channel: Channel, tiles: TileSet) -> StoredSweep:
+    sweep, shape = SweepBuilder(), gadget.shape
+    sweep.flips += [FrameFlip(*flip[1:]) for flip in planned.flips]
+    ports = {}
+    for step in planned.steps:
+        if step.kind != READ:
+            x, y = shape.ports[step.side]
+            ports[step.row] = Node(x, step.row * shape.pitch + y, sweep.new_signal(), sweep.new_signal())
+    twists = Counter(channel.route(sweep, planned.links, ports))
+    for _, row, kind, side, angles, variable, switch in planned.steps:
+        tile, twist = gadget.tiles[kind, side], twists.get(row, 0)
+        signals = () if kind == READ else ports[row][2:]
+        sweep.place(
+            tiles.index(_same, tile), 0, row * shape.pitch, signals, _twisted(angles, twist)[: tile.angles], row
+        )
+        if switch:
+            sweep.switch_last(_twisted(switch[1], twist)[: tile.angles], switch[0])
+        if kind == READ:
+            sweep.results.append((row, variable))
+    return sweep.finish()
+
+
+def _twisted(angles: Sequence[float], quarter_turns: int) -> Sequence[float]:
+    return (*angles[:-1], math.remainder(angles[-1] + quarter_turns / 2, 2)) if quarter_turns else angles

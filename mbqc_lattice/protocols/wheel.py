@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable
-
 from ..lattice.bridges import Phase, Timing
 from ..lattice.channel import RowShape
 from ..lattice.dependencies import Claims, with_logic
 from ..lattice.layers import HORIZONTAL, VERTICAL, Site
 from ..lattice.layout import CROSSING, HADAMARD_VIA, HORIZONTAL_BRIDGE, VERTICAL_BRIDGE, VIA, Layout
-from ..lattice.tile import Operation, Tile
-from ..planning.plan import ENTER, MOVE, READ
-from .column import LEFT, RIGHT, Gadget
+from ..lattice.tile import Tile
+from ..planning.plan import ENTER, LEFT, MOVE, READ, RIGHT
+from .column import Gadget
+from .tile_builder import TileBuilder, both_directions
 
 _LAYERS = {
     "prepare": "prepare",
@@ -48,16 +46,12 @@ _PHASES = {
 }
 
 
-class _Row:
-    """Collects the operations of one row tile, for a sweep from left to right."""
+class _Row(TileBuilder):
+    """The operations of one row tile, for a sweep from left to right."""
 
     def __init__(self, layout: Layout) -> None:
+        super().__init__()
         self._layout = layout
-        self._sites: dict[tuple[int, str], list[Site]] = defaultdict(list)
-        self._angled: list[Operation] = []
-
-    def add(self, layer: int, action: str, sites: Iterable[Site]) -> None:
-        self._sites[layer, action] += sites
 
     def ancilla(self, site: Site, symbol: str) -> None:
         for order, phase in enumerate(_PHASES[symbol[0]]):
@@ -69,7 +63,7 @@ class _Row:
 
     def angled(self, site: Site, name: str) -> None:
         self.add(_AT["prepare"], "PLUS", [site])
-        self._angled.append(Operation(_AT[name], "MXY", (site,), len(self._angled)))
+        self.measure_at_angle(_AT[name], site)
         self.add(_AT["clear"], "ZERO", [site])
 
     def block(self, side: int) -> tuple[Site, ...]:
@@ -90,12 +84,8 @@ class _Row:
             self.add(_AT["prepare"], "PLUS", data)
         return data
 
-    def operations(self) -> tuple[Operation, ...]:
-        fixed = [Operation(layer, action, tuple(sites)) for (layer, action), sites in self._sites.items() if sites]
-        return tuple(sorted(fixed + self._angled, key=lambda operation: operation.layer))
 
-
-def _row_tile(layout: Layout, kind: int, name: str) -> Tile:
+def _row_tile(layout: Layout, kind: int) -> Tile:
     row, (x, y) = _Row(layout), layout.hub
     reads = ((x, y),) if kind == ENTER else row.block(LEFT)
     row.angled((x, y), "g")
@@ -110,19 +100,12 @@ def _row_tile(layout: Layout, kind: int, name: str) -> Tile:
         writes = row.block(RIGHT)
         claims = Claims("ZXZ", port=(x + 2, y), port_layer=_AT["second pulse"])
     pulses = (TIMING.horizontal_pulse, TIMING.vertical_pulse)
-    tile = Tile(name, row.operations(), pulses, reads=reads, writes=writes, enters=kind == ENTER)
+    tile = Tile(layout.graph.name, row.operations(), pulses, reads=reads, writes=writes, enters=kind == ENTER)
     return with_logic(tile, tuple(_LAYERS.values()), layout.graph.code, claims)
 
 
 def wheel_gadget(layout: Layout) -> Gadget:
     width, port = 2 * layout.width + 3, (layout.width + 1, layout.hub[1])
-    move, read = _row_tile(layout, MOVE, "move right"), _row_tile(layout, READ, "read left")
-    tiles = {
-        (ENTER, LEFT): _row_tile(layout, ENTER, "enter").mirrored("enter", width),
-        (MOVE, LEFT): move,
-        (MOVE, RIGHT): move.mirrored("move left", width),
-        (READ, LEFT): read,
-        (READ, RIGHT): read.mirrored("read right", width),
-    }
-    shape = RowShape(width, layout.height + 1, port, layout.height)
+    tiles = both_directions({kind: _row_tile(layout, kind) for kind in (ENTER, MOVE, READ)}, width)
+    shape = RowShape(width, layout.height + 1, (port, port), layout.height)
     return Gadget("wheel", layout.graph.code, tuple(_LAYERS.values()), TIMING, shape, tiles)

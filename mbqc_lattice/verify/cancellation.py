@@ -11,7 +11,7 @@ import numpy as np
 from ..program import gates
 from ..program.classical import TRUE, Parity, needed_variables
 from ..program.gates import Gate
-from ..program.model import CZ, MEASURE, PREPARE, ZZ, Program
+from ..program.model import CZ, GATE, MEASURE, PREPARE, ZZ, Program
 from .miter import ALWAYS, TOLERANCE, Condition, Miter, Run
 
 Strand = tuple[int, int]  # a wire of the source, and which of its lives
@@ -28,7 +28,8 @@ class Mismatch:
 class _Strands:
     """A program as moves on strands, with variables named by where they come from."""
 
-    def __init__(self, program: Program, wires: Sequence[int], products: dict[Hashable, int]) -> None:
+    def __init__(self, program: Program, wires: Sequence[int], products: dict[Hashable, int], only_cz: bool) -> None:
+        self._only_cz = only_cz
         self._program = program
         self._products = products
         self._names: dict[int, Hashable] = {}
@@ -67,6 +68,14 @@ class _Strands:
             yield index, strand, None, gates.S, ALWAYS
             yield index, other, None, gates.S, ALWAYS
             return
+        if kind == ZZ and other and self._only_cz:
+            control, target = sorted((strand, other))
+            yield index, target, None, gates.H, ALWAYS
+            yield from self._moves(index, CZ, control, target, gate, TRUE)
+            yield from self._moves(index, GATE, target, None, gates.rotation(gates.X, gate[0]), when)
+            yield from self._moves(index, CZ, control, target, gate, TRUE)
+            yield index, target, None, gates.H, ALWAYS
+            return
         other = other if kind == ZZ else None
         condition, flip = (ALWAYS, True) if when == TRUE else self._named(when)
         # "Unless c" is "always, then undo it if c".
@@ -85,9 +94,19 @@ def cancel(source: Program, layers: Program, wires: Sequence[int], sweeps: Seque
 
     `wires` guesses the source's wire for each row, and `sweeps` gives each instruction's sweep.
     """
+    outcome = _cancel(source, layers, wires, sweeps, only_cz=False)
+    if isinstance(outcome, Mismatch) and ZZ in source.table[:, 0] and ZZ not in layers.table[:, 0]:
+        # The layers may have made each ZZ rotation from two CZs.
+        return _cancel(source, layers, wires, sweeps, only_cz=True)
+    return outcome
+
+
+def _cancel(
+    source: Program, layers: Program, wires: Sequence[int], sweeps: Sequence[int], only_cz: bool
+) -> float | Mismatch:
     products: dict[Hashable, int] = {}
-    expected = _Strands(source, range(source.interface.wires), products)
-    found = _Strands(layers, wires, products)
+    expected = _Strands(source, range(source.interface.wires), products, only_cz)
+    found = _Strands(layers, wires, products, only_cz)
     miter = Miter()
     for _, strand, other, gate, when in reversed(expected.moves):
         if other:
@@ -110,7 +129,9 @@ def cancel(source: Program, layers: Program, wires: Sequence[int], sweeps: Seque
             miter.gate(strand, gate, when)
     for strand in sorted(expected.last_instruction.keys() | found.last_instruction.keys()):
         measured = strand in found.measured
-        if strand not in found.last_instruction or measured != (strand in expected.measured):
+        # The layers may add a strand of their own, as long as it ends measured and nothing depends on it.
+        should_be_measured = strand in expected.measured or strand not in expected.last_instruction
+        if strand not in found.last_instruction or measured != should_be_measured:
             cause = f"the layers and the source do not end wire {strand[0]} in the same way"
             return stuck or Mismatch(cause, found.last_instruction.get(strand))
         if not miter.is_cancelled(strand, measured):

@@ -14,6 +14,7 @@ from ..program.model import Program
 from .cancellation import Mismatch, cancel
 from .exact_states import same_ensembles, same_stabilizers
 from .extract import Extraction, extract
+from .swaps import without_swaps
 
 
 @dataclass(frozen=True)
@@ -112,14 +113,15 @@ def _compare(schedule: Schedule, extraction: Extraction, against: Program | None
     if _signature(source) != _signature(layers):
         cause = f"the schedule has {_signature(layers)}, but {subject} has {_signature(source)}"
         return Check("program", "failed", cause, "counting")
-    outcome = cancel(source, layers, schedule.source_wires, extraction.origins[:, 0].tolist())
+    unswapped, origins = without_swaps(layers, extraction.origins, schedule.swaps)
+    outcome = cancel(source, unswapped, schedule.source_wires, origins[:, 0].tolist())
     if not isinstance(outcome, Mismatch):
         method = f"gate-by-gate cancellation on every branch; rounding dropped at most {outcome:.1e} in norm"
         return Check("program", "proved", claim, method)
 
     sweep = layer = site = None
     if outcome.instruction is not None:
-        sweep, layer, number, _ = extraction.origins[outcome.instruction].tolist()
+        sweep, layer, number, _ = origins[outcome.instruction].tolist()
         site = (number % schedule.width, number // schedule.width)
     for method, compare in (("stabilizer groups", same_stabilizers), ("state vectors", same_ensembles)):
         same = compare(source, layers)

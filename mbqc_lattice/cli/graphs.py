@@ -1,0 +1,201 @@
+"""The `graph` commands."""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ..errors import located
+from .common import json_option, refuse_overwriting, report
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+    from ..graphs import GraphForm
+
+_output_option = click.option("-o", "--output", metavar="FILE", help="Write the graph: .edgelist, .g6 or .graphml.")
+_by_edges_option = click.option("--by-edges", is_flag=True, help="Use edge complementation, not local.")
+
+
+def open_graph(name: str) -> nx.Graph:
+    from ..graphs import named_graph, read_graph
+    from ..graphs.states import NAMED_GRAPHS
+
+    return named_graph(name) if name in NAMED_GRAPHS and not os.path.exists(name) else read_graph(name)
+
+
+def vertex_named(graph: nx.Graph, name: str) -> Any:
+    return next((vertex for vertex in graph if str(vertex) == name), name)
+
+
+def _described(graph: nx.Graph) -> dict[str, Any]:
+    from ..graphs.adjacency import qubit_order
+
+    return {"vertices": qubit_order(graph), "edges": [list(edge) for edge in graph.edges]}
+
+
+def _gates_text(gates: dict[Any, str]) -> str:
+    return "gates: " + (", ".join(f"{gate} on {vertex}" for vertex, gate in gates.items()) or "none")
+
+
+def _show(graph: nx.Graph, gates: dict[Any, str] | None, source: str, output: str | None, as_json: bool) -> None:
+    from ..graphs import write_graph
+
+    value, lines = _described(graph), [f"{len(graph)} vertices, {graph.size()} edges"]
+    if gates is not None:
+        value["gates"] = {str(vertex): gate for vertex, gate in gates.items()}
+        lines.append(_gates_text(gates))
+    if output:
+        refuse_overwriting(output, source)
+        write_graph(graph, output)
+    else:
+        lines += [f"{first} {second}" for first, second in graph.edges]
+    report(as_json, value, "\n".join(lines), output)
+
+
+@click.group("graph")
+def graph_commands() -> None:
+    """Work with graph states.
+
+    A graph is a file, or one of: pentagon, wheel, cluster, horseshoe, k55. The gates that a command
+    prints take the state it started from to the graph that it gives.
+    """
+
+
+@graph_commands.command("show")
+@click.argument("source", metavar="GRAPH")
+@_output_option
+@json_option
+def show(source: str, output: str | None, as_json: bool) -> None:
+    """List a graph's edges, or convert it to another format."""
+    _show(open_graph(source), None, source, output, as_json)
+
+
+@graph_commands.command("stabilizers")
+@click.argument("source", metavar="GRAPH")
+@json_option
+def stabilizers(source: str, as_json: bool) -> None:
+    """Print a graph state's generators."""
+    from .. import graphs
+    from ..codes.stabilizer import pauli_text
+
+    texts = [pauli_text(generator) for generator in graphs.stabilizers(open_graph(source))]
+    report(as_json, {"stabilizers": texts}, "\n".join(texts))
+
+
+@graph_commands.command("encode")
+@click.argument("source", metavar="GRAPH")
+@_output_option
+@json_option
+def encode(source: str, output: str | None, as_json: bool) -> None:
+    """Replace each vertex by a pentagon, and each edge by 25."""
+    from .. import graphs
+
+    _show(graphs.encode(open_graph(source)), None, source, output, as_json)
+
+
+def complement_of(graph: nx.Graph, vertex: str, other: str | None) -> GraphForm:
+    from .. import graphs
+
+    if other is None:
+        return graphs.local_complement(graph, vertex_named(graph, vertex))
+    return graphs.edge_complement(graph, vertex_named(graph, vertex), vertex_named(graph, other))
+
+
+@graph_commands.command("complement")
+@click.argument("source", metavar="GRAPH")
+@click.argument("vertex")
+@click.argument("other", required=False)
+@_output_option
+@json_option
+def complement(source: str, vertex: str, other: str | None, output: str | None, as_json: bool) -> None:
+    """Local complementation at a vertex, or edge complementation at two."""
+    with located(source):
+        _show(*complement_of(open_graph(source), vertex, other), source, output, as_json)
+
+
+@graph_commands.command("measure")
+@click.argument("source", metavar="GRAPH")
+@click.argument("vertex")
+@click.argument("basis", type=click.Choice(["X", "Y", "Z"], case_sensitive=False))
+@click.option("--outcome", type=click.IntRange(0, 1), default=0, show_default=True)
+@_output_option
+@json_option
+def measure(source: str, vertex: str, basis: str, outcome: int, output: str | None, as_json: bool) -> None:
+    """The graph that is left after a Pauli measurement."""
+    from .. import graphs
+
+    graph = open_graph(source)
+    with located(source):
+        _show(*graphs.measure(graph, vertex_named(graph, vertex), basis, outcome), source, output, as_json)
+
+
+@graph_commands.command("from-stabilizers")
+@click.argument("source", metavar="FILE")
+@_output_option
+@json_option
+def from_stabilizers(source: str, output: str | None, as_json: bool) -> None:
+    """A graph for a stabilizer state, given as one generator per line."""
+    from .. import graphs
+    from ..codes.code_file import parse_stabilizers
+    from ..files import read_nonempty_text
+
+    with located(source):
+        _show(*graphs.from_stabilizers(parse_stabilizers(read_nonempty_text(source))), source, output, as_json)
+
+
+@graph_commands.command("equivalent")
+@click.argument("first", metavar="A")
+@click.argument("second", metavar="B")
+@json_option
+def equivalent(first: str, second: str, as_json: bool) -> None:
+    """Decide whether local Clifford gates take A's state to B's. Exits with 1 if not."""
+    from .. import graphs
+
+    form = graphs.equivalent(open_graph(first), open_graph(second))
+    if form is None:
+        report(as_json, {"equivalent": False, "gates": None}, "not equivalent")
+        raise click.exceptions.Exit(1)
+    gates = {str(vertex): gate for vertex, gate in form.gates.items()}
+    report(as_json, {"equivalent": True, "gates": gates}, f"equivalent\n{_gates_text(gates)}")
+
+
+@graph_commands.command("reduce")
+@click.argument("source", metavar="GRAPH")
+@click.option("--seed", type=int, default=0, show_default=True)
+@_output_option
+@json_option
+def reduce(source: str, seed: int, output: str | None, as_json: bool) -> None:
+    """Look for an equivalent graph with fewer edges."""
+    from .. import graphs
+
+    _show(*graphs.reduce(open_graph(source), seed), source, output, as_json)
+
+
+@graph_commands.command("orbit")
+@click.argument("source", metavar="GRAPH")
+@_by_edges_option
+@click.option("--up-to-isomorphism", is_flag=True, help="List one graph of each shape.")
+@json_option
+def orbit(source: str, by_edges: bool, up_to_isomorphism: bool, as_json: bool) -> None:
+    """List every graph equivalent to a small one."""
+    from .. import graphs
+
+    with located(source):
+        found = graphs.orbit(open_graph(source), by_edges, up_to_isomorphism)
+    lines = [f"{len(found)} graphs", *(" ".join(f"{a}-{b}" for a, b in graph.edges) for graph in found)]
+    report(as_json, {"size": len(found), "graphs": [_described(graph) for graph in found]}, "\n".join(lines))
+
+
+@graph_commands.command("classes")
+@click.argument("vertices", type=int)
+@_by_edges_option
+@json_option
+def classes(vertices: int, by_edges: bool, as_json: bool) -> None:
+    """Count the classes of connected graphs on up to 7 vertices."""
+    from .. import graphs
+
+    count = graphs.count_classes(vertices, by_edges)
+    report(as_json, {"vertices": vertices, "classes": count}, str(count))

@@ -1,0 +1,21 @@
+"""A graph as the program that prepares its graph state."""
+
+from __future__ import annotations
+
+import networkx as nx
+
+from ..graphs.adjacency import qubit_order
+from ..program import gates
+from ..program.builder import ProgramBuilder
+from ..program.model import Program
+
+
+def from_graph(graph: nx.Graph) -> Program:
+    wires = {vertex: wire for wire, vertex in enumerate(qubit_order(graph))}
+    builder = ProgramBuilder(len(wires))
+    builder.spend(graph.number_of_edges())
+    for wire in wires.values():
+        builder.gate(wire, gates.H)
+    for first, second in sorted(sorted((wires[a], wires[b])) for a, b in graph.edges):
+        builder.cz(first, second)
+    return builder.finish(str(graph.name) or "graph", [str(vertex) for vertex in wires])

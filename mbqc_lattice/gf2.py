@@ -1,0 +1,49 @@
+"""Linear algebra over GF(2), with vectors as integers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+
+class Span:
+    """The span of some vectors, in echelon form."""
+
+    def __init__(self, vectors: Iterable[int] = ()) -> None:
+        self.rows: dict[int, int] = {}  # by highest bit
+        for vector in vectors:
+            self.add(vector)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def remainder(self, vector: int) -> int:
+        while vector and (row := self.rows.get(vector.bit_length() - 1)):
+            vector ^= row
+        return vector
+
+    def __contains__(self, vector: int) -> bool:
+        return not self.remainder(vector)
+
+    def add(self, vector: int) -> bool:
+        """Returns whether the span grew."""
+        vector = self.remainder(vector)
+        if vector:
+            self.rows[vector.bit_length() - 1] = vector
+        return bool(vector)
+
+    def null_space(self, width: int) -> list[int]:
+        """A basis of the vectors that are orthogonal to the span."""
+        rows, basis = sorted(self.rows.items()), []
+        for free in (bit for bit in range(width) if bit not in self.rows):
+            vector = 1 << free
+            for pivot, row in rows:
+                vector |= ((row & vector).bit_count() & 1) << pivot
+            basis.append(vector)
+        return basis
+
+
+def all_sums(vectors: Iterable[int]) -> list[int]:
+    sums = [0]
+    for vector in vectors:
+        sums += [total ^ vector for total in sums]
+    return sums

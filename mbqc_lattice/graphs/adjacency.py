@@ -1,0 +1,55 @@
+"""Graphs as lists of bit masks, on vertices in sorted order."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Sequence
+
+import networkx as nx
+
+from .. import limits
+from ..errors import InputError
+
+Vertex = Hashable
+Adjacency = list[int]
+
+
+def qubit_order(graph: nx.Graph) -> list[Vertex]:
+    """The vertices, sorted. Refuses what is not the graph of a graph state."""
+    if not isinstance(graph, nx.Graph) or graph.is_directed() or graph.is_multigraph():
+        raise InputError("a graph state needs an undirected networkx Graph with no parallel edges")
+    for vertex, _ in nx.selfloop_edges(graph):
+        raise InputError(f"vertex {vertex} has an edge to itself, which a graph state cannot have")
+    limits.check_limit(len(graph), limits.QUBITS, "vertices")
+    try:
+        return sorted(graph)
+    except TypeError:
+        return sorted(graph, key=str)
+
+
+def members(mask: int) -> Iterator[int]:
+    while mask:
+        lowest = mask & -mask
+        yield lowest.bit_length() - 1
+        mask ^= lowest
+
+
+def adjacency_of(graph: nx.Graph, vertices: Sequence[Vertex]) -> Adjacency:
+    index = {vertex: position for position, vertex in enumerate(vertices)}
+    return [sum(1 << index[other] for other in graph[vertex]) for vertex in vertices]
+
+
+def graph_of(adjacency: Sequence[int], vertices: Sequence[Vertex]) -> nx.Graph:
+    graph = nx.Graph()
+    graph.add_nodes_from(vertices)
+    graph.add_edges_from((vertices[a], vertices[b]) for a, row in enumerate(adjacency) for b in members(row) if a < b)
+    return graph
+
+
+def complemented(adjacency: Sequence[int], *vertices: int) -> Adjacency:
+    """After local complementation at each vertex in turn."""
+    result = list(adjacency)
+    for vertex in vertices:
+        neighbours = result[vertex]
+        for other in members(neighbours):
+            result[other] ^= neighbours ^ (1 << other)
+    return result

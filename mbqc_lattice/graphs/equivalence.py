@@ -1,0 +1,84 @@
+"""Local-Clifford equivalence of graph states in polynomial time.
+
+The method is Bouchet's (Combinatorica 11, 315), as Van den Nest, Dehaene and De Moor apply it to graph
+states (Phys. Rev. A 70, 034302).
+"""
+
+from __future__ import annotations
+
+from functools import cache
+from itertools import chain, combinations
+
+import networkx as nx
+import stim
+
+from ..gf2 import Span, all_sums
+from . import cliffords
+from .adjacency import Adjacency, Vertex, adjacency_of, members, qubit_order
+from .complementation import GraphForm, without_identities
+
+
+def equivalent(first: nx.Graph, second: nx.Graph) -> GraphForm | None:
+    """Gates that take the first graph's state to the second's, or None if there are none.
+
+    Qubit i of one is qubit i of the other, in sorted order; vertices are not permuted.
+    """
+    ours, theirs = qubit_order(first), qubit_order(second)
+    if len(ours) != len(theirs):
+        return None
+    renamed = nx.relabel_nodes(second, dict(zip(theirs, ours, strict=True)))
+    components = set(map(frozenset, nx.connected_components(first)))
+    if components != set(map(frozenset, nx.connected_components(renamed))):
+        return None
+    position = {vertex: index for index, vertex in enumerate(ours)}
+    gates: dict[Vertex, str] = {}
+    for component in components:
+        vertices = sorted(component, key=position.__getitem__)
+        source, target = adjacency_of(first, vertices), adjacency_of(renamed, vertices)
+        found = _unsigned_gates(source, target)
+        if found is None:
+            return None
+        gates |= zip(vertices, _with_signs(found, source, target), strict=True)
+    return GraphForm(second, without_identities({vertex: gates[vertex] for vertex in ours}))
+
+
+def _unsigned_gates(source: Adjacency, target: Adjacency) -> list[str] | None:
+    """Each gate takes (x, z) to (ax + bz, cx + dz). The unknowns are the masks a, b, c, d, side by side."""
+    n = len(source)
+    equations = Span()
+    # The image of the source's generator j must commute with the target's generator k.
+    for j, neighbours in enumerate(source):
+        for k, others in enumerate(target):
+            a, b, c, d = others & 1 << j, others & neighbours, (j == k) << k, neighbours & 1 << k
+            equations.add(a | b << n | c << 2 * n | d << 3 * n)
+    basis = equations.null_space(4 * n)
+    # Bouchet: above four dimensions, if any solution is invertible then so is a sum of at most two of these.
+    candidates = all_sums(basis) if len(basis) <= 4 else chain(basis, (u ^ v for u, v in combinations(basis, 2)))
+    everything = (1 << n) - 1
+    for solution in candidates:
+        a, b, c, d = (solution >> part * n & everything for part in range(4))
+        if a & d ^ b & c == everything:
+            return [_gate_for(a >> i & 1, b >> i & 1, c >> i & 1, d >> i & 1) for i in range(n)]
+    return None
+
+
+@cache
+def _gate_for(a: int, b: int, c: int, d: int) -> str:
+    images = [stim.PauliString("IXZY"[x + 2 * z]) for x, z in ((a, c), (b, d))]
+    return cliffords.name_of(stim.Tableau.from_conjugated_generators(xs=images[:1], zs=images[1:]))
+
+
+def _with_signs(gates: list[str], source: Adjacency, target: Adjacency) -> list[str]:
+    """Undo the target graph as well; a qubit that then reads 1 needs a Z."""
+    simulator = stim.TableauSimulator()
+    everyone = range(len(gates))
+    before, after = (
+        [qubit for a, row in enumerate(adjacency) for b in members(row) if a < b for qubit in (a, b)]
+        for adjacency in (source, target)
+    )
+    simulator.h(*everyone)
+    simulator.cz(*before)
+    for qubit, gate in enumerate(gates):
+        simulator.do(stim.CircuitInstruction(gate, [qubit]))
+    simulator.cz(*after)
+    return [cliffords.then(gates[i], "Z") if simulator.peek_x(i) < 0 else gates[i] for i in everyone]

@@ -1,0 +1,56 @@
+"""Looks for an equivalent graph with fewer edges, by simulated annealing."""
+
+from __future__ import annotations
+
+import math
+import random
+
+import networkx as nx
+
+from . import cliffords
+from .adjacency import Adjacency, adjacency_of, complemented, graph_of, members, qubit_order
+from .complementation import CENTRE_GATE, NEIGHBOUR_GATE, GraphForm, without_identities
+
+_WORK = 1_500_000  # about this many rows of the adjacency matrix are touched
+_MOST_STEPS = 6000
+_ROUNDS = 3
+
+
+def _edges(adjacency: Adjacency) -> int:
+    return sum(map(int.bit_count, adjacency)) // 2
+
+
+def reduce(graph: nx.Graph, seed: int = 0) -> GraphForm:
+    """The equivalent graph with the fewest edges that was found. It never has more, and need not be the best."""
+    vertices = qubit_order(graph)
+    best = adjacency_of(graph, vertices)
+    best_gates, fewest = ["I"] * len(vertices), _edges(best)
+    # Complementation keeps each component connected.
+    floor = len(vertices) - nx.number_connected_components(graph)
+    chance = random.Random(seed)
+    steps = min(_MOST_STEPS, 100 * len(vertices), _WORK // max(1, len(vertices))) // _ROUNDS
+    for _ in range(_ROUNDS):
+        adjacency, gates, edges = best, best_gates, fewest
+        for step in range(steps):
+            if fewest == floor:
+                break
+            path = [vertex := chance.randrange(len(vertices))]
+            if adjacency[vertex] and chance.random() < 0.5:
+                path += (chance.choice(list(members(adjacency[vertex]))), vertex)
+            candidate = complemented(adjacency, *path)
+            growth = _edges(candidate) - edges
+            if growth <= 0 or chance.random() < math.exp(-growth / (1.5 * (1 - step / steps))):
+                adjacency, gates, edges = candidate, _with_moves(gates, adjacency, path), edges + growth
+                if edges < fewest:
+                    best, best_gates, fewest = adjacency, gates, edges
+    return GraphForm(graph_of(best, vertices), without_identities(dict(zip(vertices, best_gates, strict=True))))
+
+
+def _with_moves(gates: list[str], adjacency: Adjacency, path: list[int]) -> list[str]:
+    gates = list(gates)
+    for vertex in path:
+        gates[vertex] = cliffords.then(gates[vertex], CENTRE_GATE)
+        for neighbour in members(adjacency[vertex]):
+            gates[neighbour] = cliffords.then(gates[neighbour], NEIGHBOUR_GATE)
+        adjacency = complemented(adjacency, vertex)
+    return gates

@@ -1,0 +1,33 @@
+"""One claim of a paper, beside what the library computes."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Claim(NamedTuple):
+    paper: str
+    claim: str
+    printed: str
+    computed: str
+    holds: bool
+
+
+# The same, before it is given its paper.
+Finding = tuple[str, str, str, bool]
+
+
+def same_value(claim: str, printed: object, computed: object) -> Finding:
+    return claim, str(printed), str(computed), printed == computed
+
+
+def overlap(first: np.ndarray, second: np.ndarray) -> float:
+    return float(abs(np.vdot(first, second)) / np.linalg.norm(first) / np.linalg.norm(second))
+
+
+def same_state(claim: str, printed: str, *pairs: tuple[np.ndarray, np.ndarray]) -> Finding:
+    """Whether the two sides of an equation are the same state, in every case given."""
+    least = min(overlap(*pair) for pair in pairs)
+    return claim, printed, f"overlap {least:.6f}", least > 1 - 1e-9
