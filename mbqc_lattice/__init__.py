@@ -9,15 +9,27 @@ from typing import TYPE_CHECKING, Any
 # Importing a subpackage binds its name here. Doing it first lets the function of the same name stay.
 _import_module(".verify", __name__)
 
-from .api import compile, export, load, run, verify  # noqa: E402
-from .errors import CheckError, InputError  # noqa: E402
+from .api import compile, export, load, run, to_pattern, verify  # noqa: E402
+from .errors import CheckError, InputError, InputWarning  # noqa: E402
 
 if TYPE_CHECKING:
     from .lattice.schedule import Schedule
     from .verify.report import Report
 
 __version__ = "0.1.0"
-__all__ = ["CheckError", "InputError", "Report", "Schedule", "compile", "export", "load", "run", "verify"]
+__all__ = [
+    "CheckError",
+    "InputError",
+    "InputWarning",
+    "Report",
+    "Schedule",
+    "compile",
+    "export",
+    "load",
+    "run",
+    "to_pattern",
+    "verify",
+]
 
 _LAZY = {"Schedule": ".lattice.schedule", "Report": ".verify.report"}
 

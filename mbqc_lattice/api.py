@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import os
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .errors import InputError, located
 from .files import PathLike, atomic_write
 
 if TYPE_CHECKING:
+    from .frontends.patterns.commands import Pattern
     from .lattice.schedule import Schedule
     from .verify.report import Report
 
@@ -67,21 +69,40 @@ def run(schedule: Schedule | PathLike, shots: int, seed: int | None = None) -> d
 
 
 def export(schedule: Schedule | PathLike, path: PathLike, noise: str | None = None) -> None:
-    """Write a schedule as a stim circuit or, to a path ending in `.jsonl`, as layers for a controller.
+    """Write a schedule as a stim circuit, as layers for a controller (`.jsonl`) or as a pattern (`.mbqc`).
 
     `noise` is text such as "storage=0.01".
     """
+    from .frontends.patterns.text_format import pattern_lines
     from .lattice.controller_export import controller_lines
     from .lattice.noise import parse_noise
     from .lattice.stim_export import stim_lines
 
-    rates, loaded = parse_noise(noise), _schedule(schedule)
-    for_controller = os.fspath(path).lower().endswith(".jsonl")
-    if for_controller and noise:
+    rates, loaded, suffix = parse_noise(noise), _schedule(schedule), Path(path).suffix.lower()
+    writers = {".jsonl": controller_lines, ".mbqc": lambda found: pattern_lines(_logical_pattern(found))}
+    if suffix in writers and noise:
         raise InputError("noise can only be written into a stim circuit")
     with located(_file_name(schedule)), atomic_write(path) as stream:
-        for line in controller_lines(loaded) if for_controller else stim_lines(loaded, rates):
+        for line in writers[suffix](loaded) if suffix in writers else stim_lines(loaded, rates):
             stream.write(line + "\n")
+
+
+def to_pattern(schedule: Schedule | PathLike) -> Any:
+    """The logical program of a schedule's layers, as a graphix `Pattern` with no inputs.
+
+    Its outputs are the unmeasured qubits, then those that the final measurements would read, by classical bit.
+    """
+    from .frontends.graphix_objects import to_graphix_pattern
+
+    with located(_file_name(schedule)):
+        return to_graphix_pattern(_logical_pattern(_schedule(schedule)))
+
+
+def _logical_pattern(schedule: Schedule) -> Pattern:
+    from .frontends.patterns.from_program import to_commands
+    from .verify.extract import extract
+
+    return to_commands(extract(schedule).program)
 
 
 def _file_name(value: object) -> str | None:

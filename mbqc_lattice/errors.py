@@ -51,3 +51,7 @@ def located(file: str | None = None, line: int | None = None) -> Iterator[None]:
             if error.line is None:
                 error.line = line
         raise
+
+
+class InputWarning(UserWarning):
+    """Part of the input was understood and deliberately left out, or an option is of doubtful use."""

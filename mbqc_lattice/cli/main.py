@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import sys
+import warnings
 from collections.abc import Sequence
 
 import click
 
 from .. import __version__
-from ..errors import CheckError, InputError
+from ..errors import CheckError, InputError, InputWarning
 from . import graphs, papers, schedules
 
 
@@ -35,7 +36,10 @@ for command in (
 def execute(arguments: Sequence[str] | None = None) -> int:
     """Run a command line and return its exit status."""
     try:
-        return int(cli.main(arguments, "mbqc-lattice", standalone_mode=False) or 0)
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = lambda message, *_: click.echo(f"warning: {message}", err=True)
+            return int(cli.main(arguments, "mbqc-lattice", standalone_mode=False) or 0)
     except click.ClickException as error:
         error.show()
         return 2

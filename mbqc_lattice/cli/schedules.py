@@ -61,7 +61,7 @@ def run_command(schedule: str, shots: int, seed: int | None, as_json: bool) -> N
 @click.option("--noise", metavar="SPEC", help="Rates to write into the circuit, such as storage=0.01.")
 @json_option
 def export_command(schedule: str, output: str, noise: str | None, as_json: bool) -> None:
-    """Write a stim circuit (.stim), or layers for a controller (.jsonl)."""
+    """Write a stim circuit (.stim), layers for a controller (.jsonl) or the logical pattern (.mbqc)."""
     refuse_overwriting(output, schedule)
     api.export(schedule, output, noise=noise)
     report(as_json, {"output": output}, f"wrote {output}", output)

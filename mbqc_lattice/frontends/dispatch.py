@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from importlib import import_module
 from typing import Any
 
 from ..errors import InputError, located
@@ -11,36 +12,66 @@ from ..files import TextFile, read_nonempty_text
 from ..formats import GRAPH_FORMATS, detect_format
 from ..program.model import Program
 
+_OBJECT_READERS = {
+    ("qiskit", "QuantumCircuit"): ("qiskit_circuit", "from_qiskit"),
+    ("graphix", "Pattern"): ("graphix_objects", "from_graphix_pattern"),
+    ("graphix", "Circuit"): ("graphix_objects", "from_graphix_circuit"),
+    ("graphix", "OpenGraph"): ("graphix_objects", "from_open_graph"),
+    ("stim", "Circuit"): ("stim_circuit", "from_stim"),
+    ("networkx", "Graph"): ("graph_state", "from_graph"),
+}
+_VERSION = re.compile(r"\s*OPENQASM\s+(\d+)")
+_QASM3_WORDS = re.compile(r"stdgates\.inc|\b(qubit|bit|const|for|def)\b")
+
 
 def read_program(source: Any) -> Program:
     if isinstance(source, str | os.PathLike):
-        file = read_nonempty_text(source)
-        with located(file.name, 1):
-            return _from_file(file)
-    classes = {(kind.__module__.partition(".")[0], kind.__name__) for kind in type(source).__mro__}
-    if ("qiskit", "QuantumCircuit") in classes:
-        from .qiskit_circuit import from_qiskit
-
-        return from_qiskit(source)
-    if ("graphix", "Pattern") in classes:
-        from .graphix_objects import from_graphix_pattern
-
-        return from_graphix_pattern(source)
-    if ("networkx", "Graph") in classes:
-        from .graph_state import from_graph
-
-        return from_graph(source)
-    raise InputError(f"cannot compile a {type(source).__name__}: give a path, a circuit, a pattern or a graph")
+        if re.search(r"[\n\0]", os.fspath(source)):
+            raise InputError("expected the path of a file, not its text")
+        return read_file(read_nonempty_text(source))
+    for kind in type(source).__mro__:
+        if reader := _OBJECT_READERS.get((kind.__module__.partition(".")[0], kind.__name__)):
+            return getattr(import_module(f".{reader[0]}", __package__), reader[1])(source)
+    raise InputError(
+        f"cannot compile a {type(source).__name__}: give a path, or a Qiskit, graphix, stim or networkx object"
+    )
 
 
-def _from_file(file: TextFile) -> Program:
-    if detect_format(file) in GRAPH_FORMATS:
-        from ..graphs.graph_files import parse_graph
-        from .graph_state import from_graph
+def read_file(file: TextFile) -> Program:
+    kind = detect_format(file)
+    with located(file.name, 1):
+        if kind == "qasm":
+            return _from_qasm(file)
+        if kind == "stim":
+            from .stim_circuit import from_stim_text
 
-        return from_graph(parse_graph(file))
-    if version := re.search(r"^\s*OPENQASM\s+3", file.text, re.MULTILINE):
-        raise file.error("OpenQASM 3 is not supported yet", file.line_at(version.end()))
-    from .qasm2 import from_qasm2
+            return from_stim_text(file)
+        if kind in ("pattern", "ptn"):
+            from .patterns import ptn_format, text_format, translate
 
-    return from_qasm2(file)
+            return translate.from_pattern((ptn_format.parse_ptn if kind == "ptn" else text_format.parse_pattern)(file))
+        if kind in GRAPH_FORMATS:
+            from ..graphs.graph_files import parse_graph
+            from .graph_state import from_graph
+
+            return from_graph(parse_graph(file))
+        raise InputError("this is not a program: expected OpenQASM 2 or 3, a stim circuit, a pattern or a graph")
+
+
+def _from_qasm(file: TextFile) -> Program:
+    from .patterns.graphix_qasm import parse_graphix_qasm
+    from .qasm_text import without_comments
+
+    if pattern := parse_graphix_qasm(file):
+        from .patterns.translate import from_pattern
+
+        return from_pattern(pattern)
+    text = without_comments(file)
+    version = _VERSION.match(text)
+    if version.group(1) == "2" if version else not _QASM3_WORDS.search(text):
+        from .qasm2 import from_qasm2
+
+        return from_qasm2(file)
+    from .qasm3.interpreter import from_qasm3
+
+    return from_qasm3(file)

@@ -1,4 +1,4 @@
-"""Patterns from graphix."""
+"""Patterns, circuits and open graphs from graphix, and patterns to it."""
 
 from __future__ import annotations
 
@@ -7,11 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from .. import limits
 from ..errors import InputError
 from ..program import gates
 from ..program.model import Program
 from .patterns.commands import Command, Pattern, measurement_axis
 from .patterns.translate import from_pattern
+
+_QISKIT_NAMES = {"cnot": ("cx",), "i": ("id",), "j": ("p", "h"), "cj": ("cp", "ch")}
 
 
 def _angle(value: Any, place: str) -> float:
@@ -49,3 +52,61 @@ def from_graphix_pattern(pattern: Any) -> Program:
             raise InputError(f"the pattern has a command of kind {kind}, which is not supported")
     inputs, outputs = tuple(pattern.input_nodes), tuple(pattern.output_nodes)
     return from_pattern(Pattern("pattern", inputs, outputs, tuple(commands)))
+
+
+def from_open_graph(graph: Any) -> Program:
+    from graphix.opengraph import OpenGraphError
+
+    try:
+        return from_graphix_pattern(graph.infer_pauli_measurements().to_pattern())
+    except OpenGraphError:
+        raise InputError(
+            "the open graph has no flow, so it defines no program: give a Pattern with corrections"
+        ) from None
+
+
+def from_graphix_circuit(circuit: Any) -> Program:
+    """Like any circuit, it starts in |0...0>. Its measurements are the classical bits, in order."""
+    from qiskit import QuantumCircuit
+
+    from .qiskit_circuit import from_qiskit
+
+    limits.check_limit(circuit.width, limits.QUBITS, "qubits")
+    translated = QuantumCircuit(circuit.width, sum(gate.kind.name == "M" for gate in circuit.instruction))
+    bits = iter(translated.clbits)
+    for gate in circuit.instruction:
+        kind = gate.kind.name.lower()
+        qubits = [
+            q for field in ("controls", "control", "targets", "target") for q in np.ravel(getattr(gate, field, ()))
+        ]
+        fields = [field for field in ("angle", "theta", "phi", "lambda_", "gamma") if hasattr(gate, field)]
+        angles = [math.pi * _angle(getattr(gate, field), kind) for field in fields]
+        if kind == "m":
+            for name in {"X": ("h",), "Y": ("sdg", "h"), "Z": ()}[gate.axis.name]:
+                getattr(translated, name)(*qubits)
+            translated.measure(*qubits, next(bits))
+        elif kind != "gphase":
+            first, *rest = _QISKIT_NAMES.get(kind, (kind,))
+            getattr(translated, first)(*angles, *qubits)
+            for name in rest:
+                getattr(translated, name)(*qubits)
+    return from_qiskit(translated)
+
+
+def to_graphix_pattern(pattern: Pattern) -> Any:
+    """For a pattern with no C commands, whose nodes start in |+>."""
+    import graphix
+    from graphix import command as graphix_command
+
+    result = graphix.Pattern(input_nodes=pattern.inputs)
+    for command in pattern.commands:
+        kind, node = getattr(graphix_command, command.kind), command.nodes[0]
+        if command.kind == "M":
+            plane, angle = command.plane_and_angle()
+            result.add(kind(node, getattr(graphix.Measurement, plane)(angle)))
+        elif command.kind in "XZ":
+            result.add(kind(node, set(command.domain)))
+        else:
+            result.add(kind(command.nodes if command.kind == "E" else node))
+    result.reorder_output_nodes(pattern.outputs)
+    return result

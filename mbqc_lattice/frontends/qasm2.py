@@ -97,7 +97,7 @@ class _Scan:
             self._body = (self._body[0] + size, max(self._body[1], depth + 1))
             if end == "}":
                 name, start, position = self._open
-                limits.check_limit(self._body[1], limits.NESTING - 10, "levels of nested gates")
+                limits.check_limit(self._body[1], limits.NESTING, "levels of nested gates")
                 self._gates[name], self._open = self._body, None
                 self.statements.append((start, match.end()))
                 self._renames += [(name, position, match.end())] if name in _BUILT_IN else []

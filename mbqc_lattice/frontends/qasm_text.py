@@ -25,6 +25,9 @@ class QasmText:
         start, name, first = next(origin for origin in reversed(self.origins) if origin[0] <= max(line, 1))
         return InputError(cause, name, first + max(line, 1) - start)
 
+    def hardware_qubits(self) -> list[str]:
+        return re.findall(r"\$(\d+)", self.text)
+
     def line_at(self, offset: int) -> int:
         return self.text.count("\n", 0, offset) + 1
 

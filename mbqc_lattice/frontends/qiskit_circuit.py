@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit import CASE_DEFAULT, Clbit
+from qiskit.circuit import CASE_DEFAULT, CircuitInstruction, Clbit
 from qiskit.circuit.classical import expr
 from qiskit.exceptions import QiskitError
 
@@ -15,7 +15,7 @@ from .. import limits
 from ..errors import InputError
 from ..program import gates
 from ..program.builder import ProgramBuilder
-from ..program.classical import FALSE, TRUE, Parity
+from ..program.classical import TRUE, Parity
 from ..program.model import Program
 from . import words
 from .words import Word
@@ -63,12 +63,13 @@ class Lowering:
         self._fixed_gates: dict[str, gates.Gate] = {}
         self._fixed_definitions: dict[str, QuantumCircuit] = {}
         self._sizes: dict[tuple[str, int, int], int] = {}
+        self._variables: dict[Any, Word] = {}
         self._depth = 0
 
     def circuit(self, circuit: QuantumCircuit, wires: Sequence[int], bits: Sequence[int], when: Parity = TRUE) -> None:
         self._builder.spend(len(circuit.data))
         self._depth += 1
-        limits.check_limit(self._depth, limits.NESTING, "levels of nested gates and blocks")
+        limits.check_limit(self._depth, 2 * limits.NESTING, "levels of nested gates and blocks")
         wire_of = dict(zip(circuit.qubits, wires, strict=True))
         bit_of = dict(zip(circuit.clbits, bits, strict=True))
         for instruction in circuit.data:
@@ -80,9 +81,12 @@ class Lowering:
         self._depth -= 1
 
     def operation(self, operation: Any, wires: Sequence[int], when: Parity = TRUE) -> None:
-        circuit = QuantumCircuit(len(wires))
-        circuit.append(operation, circuit.qubits, copy=False)
-        self.circuit(circuit, wires, (), when)
+        instruction = CircuitInstruction(operation)
+        self._builder.spend()
+        if instruction.is_standard_gate():
+            self._standard(instruction, list(wires), when)
+        else:
+            self._other(instruction, list(wires), {}, when)
 
     def _standard(self, instruction: Any, wires: list[int], when: Parity) -> None:
         builder, name = self._builder, instruction.name
@@ -135,9 +139,7 @@ class Lowering:
         elif operation.name == "reset":
             builder.reset(wires[0], when)
         elif operation.name == "store":
-            value = [*self._value(operation.rvalue, bit_of)]
-            for bit in self._target_bits(operation.lvalue, bit_of):
-                builder.assign(bit, value.pop(0) if value else FALSE, when)
+            self._store(operation.lvalue, operation.rvalue, bit_of, when)
         elif operation.name not in ("barrier", "delay") and not (wires and instruction.is_directive()):
             self.circuit(_synthesized(operation), wires, bits, when)
 
@@ -181,34 +183,50 @@ class Lowering:
         else:
             raise InputError(f"{operation.name} is not supported: a schedule has a fixed number of sweeps")
 
-    def _target_bits(self, node: Any, bit_of: Bits) -> list[int]:
-        if isinstance(node, expr.Index) and isinstance(node.index, expr.Value):
-            return [self._target_bits(node.target, bit_of)[node.index.value]]
-        target = node.var if isinstance(node, expr.Var) else node
-        if isinstance(node, expr.Var) and node.standalone:
-            raise InputError(f"the classical variable {node.name} is not supported: use a classical register")
-        return [bit_of[clbit] for clbit in ([target] if isinstance(target, Clbit) else target)]
+    def _store(self, target: Any, source: Any, bit_of: Bits, when: Parity) -> None:
+        builder, value = self._builder, self._value(source, bit_of)
+        index = None
+        if isinstance(target, expr.Index) and isinstance(target.index, expr.Value):
+            target, index = target.target, target.index.value
+        if not isinstance(target, expr.Var):
+            raise InputError("a value can only be stored at a constant index")
+        old = self._value(target, bit_of) if not target.standalone or target in self._variables else value
+        new = value if index is None else [*old[:index], *value, *old[index + 1 :]]
+        new = words.select(builder, when, words.resized(new, len(old)), old)
+        if target.standalone:
+            self._variables[target] = new
+            return
+        for bit, parity in zip(_register_bits(target.var, bit_of), new, strict=True):
+            builder.assign(bit, parity)
 
     def _value(self, node: Any, bit_of: Bits) -> Word:
         builder = self._builder
         if isinstance(node, tuple):
             return words.combine(builder, "==", self._value(node[0], bit_of), words.constant(int(node[1])))
+        if isinstance(node, expr.Var) and node.standalone:
+            if node not in self._variables:
+                raise InputError(f"the variable {node.name} is not bound to a value")
+            return self._variables[node]
         if isinstance(node, expr.Var) or not isinstance(node, expr.Expr):
-            return [builder.bits[bit] for bit in self._target_bits(node, bit_of)]
+            return [builder.bits[bit] for bit in _register_bits(getattr(node, "var", node), bit_of)]
         width = getattr(node.type, "width", 1)
         if isinstance(node, expr.Value) and isinstance(node.value, int):
-            return [*words.constant(node.value), *[FALSE] * width][:width]
+            return words.resized(words.constant(node.value), width)
         if isinstance(node, expr.Index) and isinstance(node.index, expr.Value):
             return [self._value(node.target, bit_of)[node.index.value]]
         if isinstance(node, expr.Cast):
             value = self._value(node.operand, bit_of)
-            return [*value, *[FALSE] * width][:width] if hasattr(node.type, "width") else [builder.any_of(value)]
+            return words.resized(value, width) if hasattr(node.type, "width") else [builder.any_of(value)]
         if isinstance(node, expr.Unary) and node.op.name in ("BIT_NOT", "LOGIC_NOT"):
             return [~bit for bit in self._value(node.operand, bit_of)]
         if isinstance(node, expr.Binary) and node.op.name in _SYMBOLS:
             operands = (self._value(node.left, bit_of), self._value(node.right, bit_of))
             return words.combine(builder, _SYMBOLS[node.op.name], *operands)
         raise InputError("a classical expression may only use bitwise, logical and comparison operators")
+
+
+def _register_bits(target: Any, bit_of: Bits) -> list[int]:
+    return [bit_of[clbit] for clbit in ([target] if isinstance(target, Clbit) else target)]
 
 
 def _synthesized(operation: Any) -> QuantumCircuit:

@@ -17,6 +17,14 @@ def constant(value: int) -> Word:
     return [TRUE if value >> bit & 1 else FALSE for bit in range(max(1, value.bit_length()))]
 
 
+def resized(word: Word, width: int) -> Word:
+    return [*word[:width], *[FALSE] * (width - len(word))]
+
+
+def select(builder: ProgramBuilder, condition: Parity, chosen: Word, other: Word) -> Word:
+    return [b ^ builder.all_of((condition, a ^ b)) for a, b in zip_longest(chosen, other, fillvalue=FALSE)]
+
+
 def _less(builder: ProgramBuilder, left: Word, right: Word) -> Parity:
     less = FALSE
     for a, b in zip_longest(left, right, fillvalue=FALSE):

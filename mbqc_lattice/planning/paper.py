@@ -7,8 +7,6 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from ..program import gates
 from ..program.classical import TRUE
 from ..program.gates import IDENTITY, Gate
@@ -19,24 +17,6 @@ from .readiness import Readiness
 from .stages import Link, Stage, Stages
 
 _MOST_STEPS = 4
-
-
-def _teleportations(gate: Gate, steps: int) -> tuple[list[float], float] | None:
-    """Angles a, b, ... and a rest c with gate = Rz(c)···J(b)·J(a), if that many steps can do it.
-
-    From three steps on, the rest is 0.
-    """
-    if steps > 3:
-        angles, rest = _teleportations(gates.multiply(gate, gates.H), steps - 1) or ([], 0)
-        return [0.0, *angles], rest
-    a, b, c = gates.euler_angles(np.array(gates.multiply(gates.H, gate) if steps == 3 else gate))[0].tolist()
-    if steps == 3:
-        return [a, b, c], 0.0
-    if steps == 2:
-        return [a, b], c
-    if steps == 1:
-        return ([math.remainder(a - 0.5, 2)], c - 0.5) if b == 0.5 else None
-    return ([], c) if b == 0 else None
 
 
 class _Planner:
@@ -59,7 +39,7 @@ class _Planner:
         choices = [stage.gate, stage.switch[1]] if stage.switch else [stage.gate]
         options = []
         for steps in range(0 if stage.kind == ENTER else 1, _MOST_STEPS + 1):
-            ways = [way for gate in choices if (way := _teleportations(gates.multiply(gate, carried), steps))]
+            ways = [way for gate in choices if (way := gates.teleportations(gates.multiply(gate, carried), steps))]
             rests = {0.0 if stage.kind == READ else rest % 2 for _, rest in ways}
             if len(ways) == len(choices) and (rests == {0.0} or (len(rests) == 1 and stage in self._may_leave_rest)):
                 options.append((ways[0][0], ways[-1][0], rests.pop()))

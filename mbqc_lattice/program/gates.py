@@ -117,6 +117,24 @@ def euler_angles(gates: Floats) -> Floats:
     return snapped(radians / np.pi)
 
 
+def teleportations(gate: Gate, steps: int) -> tuple[list[float], float] | None:
+    """With J(a) = H·Rz(a): angles a, b, ... and a rest c with gate = Rz(c)···J(b)·J(a), if so many steps can do it.
+
+    From three steps on, the rest is 0.
+    """
+    if steps > 3:
+        angles, rest = teleportations(multiply(gate, H), steps - 1) or ([], 0)
+        return [0.0, *angles], rest
+    a, b, c = euler_angles(np.array(multiply(H, gate) if steps == 3 else gate))[0].tolist()
+    if steps == 3:
+        return [a, b, c], 0.0
+    if steps == 2:
+        return [a, b], c
+    if steps == 1:
+        return ([math.remainder(a - 0.5, 2)], c - 0.5) if b == 0.5 else None
+    return ([], c) if b == 0 else None
+
+
 def _clifford_key(gate: Gate) -> tuple[int, ...] | None:
     squares = [4 * part * abs(part) for part in gate]
     key = tuple(round(square) for square in squares)

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from ...errors import InputError
-from ...program.gates import IDENTITY, Gate
+from ...program.gates import IDENTITY, Gate, snapped
 
 Node = Hashable
 
@@ -24,6 +26,19 @@ class Command(NamedTuple):
     gate: Gate = IDENTITY
     domain: tuple[Node, ...] = ()
     line: int | None = None
+
+    def plane_and_angle(self) -> tuple[str, float]:
+        """Of a measurement."""
+        _, x, y, z = self.gate
+        plane, cosine, sine = ("XY", x, y) if not z else ("YZ", z, y) if not x else ("XZ", z, x)
+        return plane, float(snapped(np.array(math.atan2(sine, cosine) / math.pi)))
+
+
+def unmeasured_nodes(inputs: Iterable[Node], commands: Sequence[Command]) -> tuple[Node, ...]:
+    """In the order that they appear."""
+    measured = {command.nodes[0] for command in commands if command.kind == "M"}
+    prepared = [command.nodes[0] for command in commands if command.kind == "N"]
+    return tuple(node for node in dict.fromkeys((*inputs, *prepared)) if node not in measured)
 
 
 def measurement_axis(plane: str, angle: float) -> Gate:
