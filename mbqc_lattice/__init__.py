@@ -7,9 +7,10 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING, Any
 
 # Importing a subpackage binds its name here. Doing it first lets the function of the same name stay.
+_import_module(".draw", __name__)
 _import_module(".verify", __name__)
 
-from .api import compile, export, load, run, to_pattern, verify  # noqa: E402
+from .api import compile, draw, export, load, run, to_pattern, verify  # noqa: E402
 from .errors import CheckError, InputError, InputWarning  # noqa: E402
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ __all__ = [
     "Report",
     "Schedule",
     "compile",
+    "draw",
     "export",
     "load",
     "run",

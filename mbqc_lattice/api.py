@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -85,6 +86,28 @@ def export(schedule: Schedule | PathLike, path: PathLike, noise: str | None = No
     with located(_file_name(schedule)), atomic_write(path) as stream:
         for line in writers[suffix](loaded) if suffix in writers else stim_lines(loaded, rates):
             stream.write(line + "\n")
+
+
+def draw(
+    subject: Any,
+    path: PathLike | None = None,
+    *,
+    ax: Any = None,
+    view: str | None = None,
+    sweep: int | str | range | None = None,
+    rows: int | str | range | None = None,
+    layers: int | str | range | None = None,
+    complement: Sequence[Any] = (),
+) -> Any:
+    """Draw a schedule, a graph, or a layout or device file. Returns the matplotlib figure.
+
+    With `path` it is saved as PNG, SVG or PDF; `.html` gives a page that plays a schedule, and returns None.
+    With `ax` it is drawn there. `view` is "sweep" (the default) or "program". `sweep`, `rows` and `layers`
+    choose a part. `complement` is a vertex or an edge's two ends, to show a graph before and after.
+    """
+    from .draw.pictures import Options, draw_picture
+
+    return draw_picture(subject, path, ax, Options(view, sweep, rows, layers, complement))[0]
 
 
 def to_pattern(schedule: Schedule | PathLike) -> Any:

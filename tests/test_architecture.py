@@ -8,7 +8,7 @@ import mbqc_lattice
 
 from .conftest import ROOT
 
-BASE = {"arrays", "errors", "files", "formats", "gf2", "jsonfile", "limits"}
+BASE = {"arrays", "errors", "files", "formats", "gf2", "jsonfile", "limits", "notebook"}
 LATTICE = {"graphs", "codes", "program", "planning", "lattice"}
 MAY_IMPORT = {
     "graphs": set(),
@@ -19,9 +19,10 @@ MAY_IMPORT = {
     "lattice": LATTICE,
     "protocols": LATTICE,
     "verify": LATTICE - {"planning"},
+    "draw": LATTICE - {"planning"} | {"verify"},
     "simulate": LATTICE - {"planning"} | {"verify"},
 }
-COMPILER_ONLY = {"assembly", "bridges", "channel", "dependencies", "layout"}
+COMPILER_ONLY = {"assembly", "bridges", "channel", "dependencies"}
 
 
 def imports_of(package):

@@ -10,7 +10,7 @@ import click
 
 from .. import __version__
 from ..errors import CheckError, InputError, InputWarning
-from . import graphs, papers, schedules
+from . import draw, graphs, papers, schedules
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -27,6 +27,7 @@ for command in (
     schedules.verify_command,
     schedules.run_command,
     schedules.export_command,
+    draw.draw_command,
     graphs.graph_commands,
     papers.papers_command,
 ):

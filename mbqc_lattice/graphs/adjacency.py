@@ -8,9 +8,14 @@ import networkx as nx
 
 from .. import limits
 from ..errors import InputError
+from ..notebook import Displayable
 
 Vertex = Hashable
 Adjacency = list[int]
+
+
+class GraphState(Displayable, nx.Graph):
+    """A networkx graph that shows itself in Jupyter."""
 
 
 def qubit_order(graph: nx.Graph) -> list[Vertex]:
@@ -39,7 +44,7 @@ def adjacency_of(graph: nx.Graph, vertices: Sequence[Vertex]) -> Adjacency:
 
 
 def graph_of(adjacency: Sequence[int], vertices: Sequence[Vertex]) -> nx.Graph:
-    graph = nx.Graph()
+    graph = GraphState()
     graph.add_nodes_from(vertices)
     graph.add_edges_from((vertices[a], vertices[b]) for a, row in enumerate(adjacency) for b in members(row) if a < b)
     return graph

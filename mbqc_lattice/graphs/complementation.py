@@ -11,7 +11,7 @@ import stim
 
 from ..errors import InputError
 from . import cliffords
-from .adjacency import Vertex, adjacency_of, complemented, graph_of, qubit_order
+from .adjacency import GraphState, Vertex, adjacency_of, complemented, graph_of, qubit_order
 
 # The gates of a local complementation: on the vertex, and on each neighbour.
 CENTRE_GATE, NEIGHBOUR_GATE = "SQRT_X", "S_DAG"
@@ -66,7 +66,7 @@ def measure(graph: nx.Graph, vertex: Vertex, basis: str, outcome: int = 0) -> Gr
     elif basis == "X" and neighbours:
         result, gates = edge_complement(graph, vertex, neighbours[0])
     else:
-        result, gates = graph.copy(), {}
+        result, gates = GraphState(graph), {}
     turned = cliffords.tableaus()[gates.pop(vertex, "I")](stim.PauliString(basis))
     if (turned.sign == -1) != bool(outcome):
         gates |= {other: cliffords.then(gates.get(other, "I"), "Z") for other in result[vertex]}
@@ -86,7 +86,7 @@ def from_stabilizers(generators: Iterable[stim.PauliString | str]) -> GraphForm:
         clash = next(((a, b) for a, b in combinations(paulis, 2) if not a.commutes(b)), None)
         cause = "{} and {} anticommute".format(*clash) if clash else "there are too few, or they contradict each other"
         raise InputError(f"the stabilizers do not fix one state: {cause}") from None
-    graph = nx.empty_graph(len(tableau))
+    graph = nx.empty_graph(len(tableau), GraphState)
     after: dict[Vertex, str] = dict.fromkeys(graph, "I")
     for instruction in tableau.to_circuit("graph_state"):
         qubits = [target.value for target in instruction.targets_copy()]

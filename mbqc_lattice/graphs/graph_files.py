@@ -12,7 +12,7 @@ import networkx as nx
 from ..errors import InputError, located
 from ..files import PathLike, TextFile, atomic_write, read_nonempty_text
 from ..formats import detect_format
-from .adjacency import qubit_order
+from .adjacency import GraphState, qubit_order
 
 _WHOLE_NUMBER = re.compile(r"[+-]?\d{1,18}(\.0*)?")
 _WEIGHT = re.compile(r"""['"]weight['"]\s*:\s*([^,}]*)""")
@@ -35,7 +35,7 @@ def parse_graph(file: TextFile) -> nx.Graph:
         raise file.error("the graph has no edges and no vertices", 1)
     if all(_WHOLE_NUMBER.fullmatch(str(vertex)) for vertex in graph):
         graph = nx.relabel_nodes(graph, _as_number)
-    graph.name = file.path.stem
+    graph = GraphState(graph, name=file.path.stem)
     with located(file.name, 1):
         qubit_order(graph)
     return graph

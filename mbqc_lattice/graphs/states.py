@@ -9,7 +9,7 @@ import networkx as nx
 import stim
 
 from ..errors import InputError
-from .adjacency import adjacency_of, members, qubit_order
+from .adjacency import GraphState, adjacency_of, members, qubit_order
 
 
 def stabilizers(graph: nx.Graph) -> list[stim.PauliString]:
@@ -31,7 +31,7 @@ def encode(graph: nx.Graph) -> nx.Graph:
     Logical vertex i, in sorted order, becomes vertices 5i + 1 to 5i + 5.
     """
     blocks = {vertex: range(5 * index + 1, 5 * index + 6) for index, vertex in enumerate(qubit_order(graph))}
-    encoded = nx.Graph()
+    encoded = GraphState()
     for block in blocks.values():
         nx.add_cycle(encoded, block)
     for first, second in graph.edges:
@@ -58,6 +58,6 @@ def named_graph(name: str) -> nx.Graph:
     """`pentagon`, `wheel` (Eq. 12), `cluster` (Eq. 13), `horseshoe` or `k55`, numbered as in the paper."""
     if name not in NAMED_GRAPHS:
         raise InputError(f'there is no graph "{name}"; the names are {", ".join(NAMED_GRAPHS)}')
-    graph = NAMED_GRAPHS[name]()
+    graph = GraphState(NAMED_GRAPHS[name]())
     graph.name = name
     return graph

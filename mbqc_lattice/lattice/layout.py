@@ -9,7 +9,7 @@ from .. import limits
 from ..codes.graph_code import GraphCode
 from ..files import TextFile
 from ..jsonfile import Field, parse_json
-from .layers import Site
+from .layers import HORIZONTAL, Site
 
 FORMAT = "mbqc-lattice-layout"
 
@@ -26,6 +26,15 @@ class Layout:
     hub: Site
     ancillas: Mapping[Site, str]
     phases: tuple[int, ...]  # the qubits that get an S, to undo what a Y measurement leaves
+
+    def live_ancillas(self, pulse: str) -> dict[Site, tuple[str, bool]]:
+        """Each ancilla's symbol, and whether the qubit that it holds in this pulse is measured in Y."""
+        absent = VERTICAL_BRIDGE if pulse == HORIZONTAL else HORIZONTAL_BRIDGE
+        return {
+            site: (symbol[0], symbol.endswith("y") and (symbol[0] != CROSSING or pulse == HORIZONTAL))
+            for site, symbol in self.ancillas.items()
+            if symbol[0] != absent
+        }
 
 
 def parse_layout(file: TextFile) -> Layout:

@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Floats, Ints, ints
 from ..codes.stabilizer import StabilizerCode
 from ..files import PathLike
+from ..notebook import Displayable
 from ..program.classical import Parity
 from ..program.model import Interface, Program
 from .layers import FrameFlip, Site
@@ -38,7 +39,7 @@ class StoredSweep:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Schedule:
+class Schedule(Displayable):
     """A compiled program. Its public members are `stats` and `save`; the file format shows the rest."""
 
     protocol: str
@@ -87,6 +88,20 @@ class Schedule:
             for tile, x, y, row in placements[latest].tolist()
             if row != NO_ROW
         }
+
+    def row_boxes(self) -> dict[int, tuple[int, int, int, int]]:
+        """Left, top, right and bottom of all the tiles of each row."""
+        placements = np.concatenate([sweep.placements for sweep in self.sweeps])
+        boxes: dict[int, tuple[int, int, int, int]] = {}
+        for tile, x, y, row in np.unique(placements[placements[:, 3] != NO_ROW], axis=0).tolist():
+            left, top, right, bottom = self.tiles[tile].bounds
+            box = (x + left, y + top, x + right, y + bottom)
+            old = boxes.get(row, box)
+            boxes[row] = (min(old[0], box[0]), min(old[1], box[1]), max(old[2], box[2]), max(old[3], box[3]))
+        return boxes
+
+    def scheme_text(self) -> str:
+        return f"protocol {self.protocol}, code {self.code.name}, {self.width} x {self.height} sites"
 
     @property
     def stats(self) -> dict[str, Any]:

@@ -91,7 +91,8 @@ def sweep_action(sweep: Sweep, bonds: Bonds, code: StabilizerCode, machine: Mach
 @cache
 def _clifford(x: tuple[int, str] | None, z: tuple[int, str]) -> Gate:
     """A gate that turns the signed Pauli `z` into Z, and `x` into X."""
-    for name, gate in gates.cliffords().items():
+    # A readout fixes only Z, so several gates would do. Take the most familiar.
+    for name, gate in sorted(gates.cliffords().items(), key=lambda entry: (entry[0] != "I", len(entry[0]))):
         undo = stim.Tableau.from_named_gate(name).inverse()
         wanted = ((x, undo.x_output(0)), (z, undo.z_output(0)))
         if all(pauli is None or pauli[0] * stim.PauliString(pauli[1]) == found for pauli, found in wanted):

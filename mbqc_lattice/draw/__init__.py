@@ -1,0 +1,1 @@
+"""Pictures of schedules, graph states, layouts and devices."""

@@ -1,0 +1,1 @@
+"""A self-contained page that plays a schedule."""
