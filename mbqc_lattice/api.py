@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,22 +18,28 @@ if TYPE_CHECKING:
 
 def compile(
     source: Any,
-    code: PathLike | None = None,
+    code: PathLike | Sequence[str] | None = None,
     protocol: str | None = None,
-    device: PathLike | None = None,
+    device: PathLike | Mapping[str, Any] | None = None,
     *,
     optimize: bool = True,
 ) -> Schedule:
     """Compile a program to a lattice schedule.
 
-    `source` is a path, or a Qiskit, graphix, stim or networkx object. `code` defaults to "five-qubit" and
-    `protocol` to "wheel". Without `optimize`, the program's two-qubit gates are not rewritten.
+    `source` is a path, or a Qiskit, graphix, stim or networkx object. `code` is a name ("five-qubit"
+    by default), a file or a list of stabilizers. `protocol` defaults to "wheel". `device` is a file or its JSON value.
+    Without `optimize`, the program's two-qubit gates are not rewritten.
     Raises `InputError` for input that cannot be used.
     """
     from .frontends.dispatch import read_program
+    from .lattice.device import read_device
+    from .protocols.choice import gadget_for
     from .protocols.compiler import compile_program
 
-    return compile_program(read_program(source), code or "five-qubit", protocol or "wheel", device, optimize)
+    gadget = gadget_for("five-qubit" if code is None else code, protocol or "wheel")
+    program, lattice = read_program(source), None if device is None else read_device(device)
+    with located(_file_name(device)):
+        return compile_program(program, gadget, lattice, optimize)
 
 
 def load(path: PathLike) -> Schedule:

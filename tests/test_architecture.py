@@ -22,7 +22,7 @@ MAY_IMPORT = {
     "draw": LATTICE - {"planning"} | {"verify"},
     "simulate": LATTICE - {"planning"} | {"verify"},
 }
-COMPILER_ONLY = {"assembly", "bridges", "channel", "dependencies"}
+COMPILER_ONLY = {"assembly", "board", "bridges", "floor", "synthesis", "wiring", "channel", "dependencies"}
 
 
 def imports_of(package):

@@ -14,7 +14,7 @@ from mbqc_lattice import graphs
 from mbqc_lattice.draw.chart import program_columns
 from mbqc_lattice.draw.scene import resulting_edges, sweep_scenes
 
-from .conftest import EXAMPLES, ROOT
+from .conftest import EXAMPLES, ROOT, WHEEL
 from .oracles import exported, site_numbers
 
 
@@ -62,7 +62,7 @@ def test_the_bonds_drawn_are_the_schedules(scheme, tmp_path):
 
 def test_the_resulting_edges_are_two_wheels_and_a_chain():
     circuit = linked()
-    (scene,) = sweep_scenes(mbqc_lattice.compile(circuit, optimize=False), range(1, 2))
+    (scene,) = sweep_scenes(mbqc_lattice.compile(circuit, code=WHEEL, optimize=False), range(1, 2))
     (edges,) = resulting_edges(scene).values()
     row = nx.disjoint_union(nx.wheel_graph(6), nx.wheel_graph(6))
     nx.add_path(row, [0, "w", 6])

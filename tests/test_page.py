@@ -10,6 +10,7 @@ from qiskit import QuantumCircuit
 
 import mbqc_lattice
 
+from .conftest import WHEEL
 from .test_draw import exported_bonds, linked
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -55,7 +56,7 @@ def point_at(page, x, y):
 
 def test_stepping_through_the_page(tmp_path):
     hostile = "</script><img src=x onerror=console.error(1)>"
-    schedule = mbqc_lattice.compile(linked(hostile, "<b>q</b>"), optimize=False)
+    schedule = mbqc_lattice.compile(linked(hostile, "<b>q</b>"), code=WHEEL, optimize=False)
     bonds = exported_bonds(schedule, tmp_path)[1]
     with opened(schedule, tmp_path) as page:
         status = page.locator("#status")

@@ -8,7 +8,7 @@ import mbqc_lattice
 from mbqc_lattice import CheckError, InputError
 from mbqc_lattice.files import atomic_write
 
-from .conftest import EXAMPLES
+from .conftest import EXAMPLES, WHEEL
 
 SAMPLES = Path(__file__).parent / "formats"
 
@@ -16,7 +16,7 @@ SAMPLES = Path(__file__).parent / "formats"
 @pytest.fixture
 def saved(tmp_path):
     path = tmp_path / "s.json"
-    mbqc_lattice.compile(EXAMPLES / "phase_estimation.qasm").save(path)
+    mbqc_lattice.compile(EXAMPLES / "phase_estimation.qasm", code=WHEEL).save(path)
     return path
 
 
@@ -31,6 +31,12 @@ def test_every_stored_format_still_opens(path):
     assert mbqc_lattice.verify(path).ok
     counts = mbqc_lattice.run(path, 200, seed=1)
     assert set(counts) == {"000", "001", "010", "011"}
+
+
+@pytest.mark.parametrize("code", ["layout-v1.json", "code-v1.txt"])
+def test_stored_layouts_codes_and_devices_still_open(code):
+    schedule = mbqc_lattice.compile(SAMPLES / "teleport.qasm", code=SAMPLES / code, device=SAMPLES / "device-v1.json")
+    assert mbqc_lattice.verify(schedule).ok and schedule.stats["sites"] == 1200
 
 
 @pytest.mark.parametrize(

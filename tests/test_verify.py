@@ -16,6 +16,7 @@ from mbqc_lattice.verify.legality import Lattice
 from mbqc_lattice.verify.report import verify_schedule
 
 from .circuits import CLIFFORDS, measured, random_circuit
+from .conftest import WHEEL
 from .oracles import assert_same_source, exported, outside_counts
 
 
@@ -36,7 +37,7 @@ def mutate(tmp_path):
 
     def changed(change, source=None):
         path = tmp_path / "schedule.json"
-        mbqc_lattice.compile(source or layered(3)).save(path)
+        mbqc_lattice.compile(source or layered(3), code=WHEEL).save(path)
         value = json.loads(path.read_text())
         change(value)
         path.write_text(json.dumps(value))

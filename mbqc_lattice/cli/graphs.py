@@ -59,7 +59,7 @@ def _show(graph: nx.Graph, gates: dict[Any, str] | None, source: str, output: st
 def graph_commands() -> None:
     """Work with graph states.
 
-    A graph is a file, or one of: pentagon, wheel, cluster, horseshoe, k55. The gates that a command
+    A graph is a file, or one of: pentagon, wheel, cluster, horseshoe, concatenated, k55. The gates that a command
     prints take the state it started from to the graph that it gives.
     """
 
@@ -143,7 +143,7 @@ def from_stabilizers(source: str, output: str | None, as_json: bool) -> None:
     from ..files import read_nonempty_text
 
     with located(source):
-        _show(*graphs.from_stabilizers(parse_stabilizers(read_nonempty_text(source))), source, output, as_json)
+        _show(*graphs.from_stabilizers(parse_stabilizers(read_nonempty_text(source))[0]), source, output, as_json)
 
 
 @graph_commands.command("equivalent")

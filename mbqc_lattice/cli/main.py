@@ -10,7 +10,7 @@ import click
 
 from .. import __version__
 from ..errors import CheckError, InputError, InputWarning
-from . import draw, graphs, papers, schedules
+from . import codes, draw, graphs, papers, schedules
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -28,6 +28,8 @@ for command in (
     schedules.run_command,
     schedules.export_command,
     draw.draw_command,
+    codes.code_command,
+    codes.tile_command,
     graphs.graph_commands,
     papers.papers_command,
 ):

@@ -15,15 +15,15 @@ from .stabilizer import mask_of, pauli_text
 _PAULI = re.compile(r"[+-]?[IXYZ_]+")
 
 
-def content_lines(file: TextFile) -> list[tuple[int, str]]:
+def content_lines(file: TextFile, keep_spaces: bool = False) -> list[tuple[int, str]]:
     """The numbered lines, without comments, blanks and the punctuation of a pasted list."""
     lines = ((number, re.split("#|//", text)[0]) for number, text in enumerate(file.text.split("\n"), 1))
-    tidy = ((number, re.sub(r"""[\s"',;]""", "", text).replace("−", "-")) for number, text in lines)
-    return [(number, text) for number, text in tidy if text]
+    tidy = ((number, " ".join(re.sub("[\"',;]", " ", text).replace("−", "-").split())) for number, text in lines)
+    return [(number, text if keep_spaces else text.replace(" ", "")) for number, text in tidy if text]
 
 
-def parse_stabilizers(file: TextFile) -> list[str]:
-    """Independent, commuting generators. One that follows from earlier ones is dropped."""
+def parse_stabilizers(file: TextFile) -> tuple[list[str], int]:
+    """Independent, commuting generators, and the number of qubits. One that follows from earlier ones is dropped."""
     found: list[tuple[int, stim.PauliString]] = []
     for line, text in content_lines(file):
         if not _PAULI.fullmatch(text.upper()):
@@ -52,4 +52,4 @@ def parse_stabilizers(file: TextFile) -> list[str]:
             product *= found[other][1]
         if product.sign != 1:
             raise file.error("with the lines above it, this stabilizer gives -1, so no state satisfies them all", line)
-    return kept
+    return kept, len(found[0][1])

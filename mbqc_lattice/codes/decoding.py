@@ -33,12 +33,12 @@ def _likeliest_first(n: int) -> list[tuple[int, str, Mask]]:
 
 
 def correctable_errors(code: StabilizerCode) -> list[tuple[int, str, Mask]]:
-    """The single-qubit errors that no other one, nor the absence of error, can be mistaken for."""
+    """The single-qubit errors that a lightest-error decoder undoes: all of them, from distance 3."""
+    readings = {0: 0}
+    for _, _, mask in _likeliest_first(code.n):
+        readings.setdefault(code.syndrome(mask), code.logical_flips(mask))
     errors = single_qubit_errors(code.n)
-    readings: dict[int, set[int]] = {0: {0}}
-    for _, _, mask in errors:
-        readings.setdefault(code.syndrome(mask), set()).add(code.logical_flips(mask))
-    return [error for error in errors if len(readings[code.syndrome(error[2])]) == 1]
+    return [error for error in errors if readings[code.syndrome(error[2])] == code.logical_flips(error[2])]
 
 
 def failure_polynomial(code: StabilizerCode) -> list[Fraction]:

@@ -1,40 +1,49 @@
-"""A code with one logical qubit, as a graph with a hub."""
+"""A code as a graph: its qubits, and one hub per logical qubit."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import pairwise
 
 import stim
 
-from .stabilizer import StabilizerCode, pauli_text
+from ..graphs import cliffords
+from ..graphs.adjacency import adjacency_of, complemented, members
+from ..graphs.complementation import from_stabilizers
+from ..graphs.reduction import annealed, with_moves
+from .stabilizer import StabilizerCode
 
 
 @dataclass(frozen=True)
 class GraphCode:
-    """Enc|x> = (Z on the hub's neighbours)^x |graph state>."""
+    """`gates` take the code, with each logical qubit in a Bell pair with its hub, to the graph state.
 
-    name: str
-    n: int
-    edges: tuple[tuple[int, int], ...]
-    spokes: tuple[int, ...]  # the hub's neighbours
+    The hubs are the last vertices. With one logical qubit, its hub's gate is diagonal.
+    """
 
-    def _generator(self, vertex: int) -> stim.PauliString:
-        generator = stim.PauliString(self.n)
-        generator[vertex] = "X"
-        for first, second in self.edges:
-            if vertex in (first, second):
-                generator[first + second - vertex] = "Z"
-        return generator
+    adjacency: tuple[int, ...]
+    gates: tuple[str, ...]
 
-    @cached_property
-    def code(self) -> StabilizerCode:
-        stabilizers = [self._generator(vertex) for vertex in range(self.n) if vertex not in self.spokes]
-        stabilizers += [self._generator(a) * self._generator(b) for a, b in pairwise(self.spokes)]
-        logical_x = "".join("Z" if vertex in self.spokes else "I" for vertex in range(self.n))
-        logical_z = pauli_text(self._generator(self.spokes[0]))
-        return StabilizerCode(self.name, tuple(map(pauli_text, stabilizers)), (logical_x,), (logical_z,))
+    @property
+    def edges(self) -> list[tuple[int, int]]:
+        return [(a, b) for a, row in enumerate(self.adjacency) for b in members(row) if a < b]
+
+    def complemented(self, *path: int) -> GraphCode:
+        gates = with_moves(list(self.gates), list(self.adjacency), list(path))
+        return GraphCode(tuple(complemented(self.adjacency, *path)), tuple(gates))
 
 
-PENTAGON = GraphCode("five-qubit", 5, ((0, 1), (1, 2), (2, 3), (3, 4), (0, 4)), (0, 1, 2, 3, 4))
+def graph_form(code: StabilizerCode, seed: int = 0) -> GraphCode:
+    """With few edges."""
+    n, size = code.n, code.n + code.k
+    generators = [stim.PauliString(text + "I" * code.k) for text in code.stabilizers]
+    for name, logicals in (("X", code.logical_x), ("Z", code.logical_z)):
+        generators += [stim.PauliString(text + ("I" * i + name).ljust(code.k, "I")) for i, text in enumerate(logicals)]
+    graph, gates = from_stabilizers(generators)
+    form = GraphCode(tuple(adjacency_of(graph, range(size))), tuple(gates.get(vertex, "I") for vertex in range(size)))
+    if code.k == 1:
+        neighbour = next(members(form.adjacency[n]))
+        choices = (form.complemented(*path) for path in ((), (n,), (neighbour, n)))
+        form = next(c for c in choices if cliffords.tableaus()[c.gates[n]].z_output(0)[0] == 3)
+    # Complementing at a qubit only ever adds a phase gate to a hub.
+    adjacency, more = annealed(list(form.adjacency), (1 << n) - 1, seed)
+    return GraphCode(tuple(adjacency), tuple(map(cliffords.then, form.gates, more)))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
@@ -10,6 +11,7 @@ from itertools import combinations
 import stim
 
 from ..errors import InputError
+from ..gf2 import Span
 
 # A Pauli on n qubits, without its phase: bit i is its X part on qubit i, bit n + i its Z part.
 Mask = int
@@ -69,6 +71,21 @@ class StabilizerCode:
         except ValueError:
             raise InputError("the stabilizers are not independent") from None
 
+    @classmethod
+    def generated_by(cls, name: str, stabilizers: Sequence[str], n: int) -> StabilizerCode:
+        """With logical operators chosen here. For a CSS code they are all X and all Z."""
+        masks = [mask_of(stim.PauliString(text)) for text in stabilizers]
+        commuting = Span(swapped_halves(mask, n) for mask in masks).null_space(2 * n)
+        group = Span(masks)
+        candidates = [mask for mask in sorted(commuting, key=lambda mask: mask >> n > 0) if group.add(mask)]
+        pairs = []
+        while candidates:
+            x = candidates.pop(0)
+            z = next(mask for mask in candidates if anticommute(mask, x, n))
+            candidates = [m ^ x * anticommute(m, z, n) ^ z * anticommute(m, x, n) for m in candidates if m != z]
+            pairs.append([pauli_text(pauli_of(mask, n)) for mask in (x, z)])
+        return cls(name, tuple(stabilizers), tuple(x for x, _ in pairs), tuple(z for _, z in pairs))
+
     @property
     def k(self) -> int:
         return len(self.logical_x)
@@ -114,6 +131,11 @@ class StabilizerCode:
 def flips(error: Mask, observables: tuple[Mask, ...], n: int) -> int:
     """Bit i is set if the error anticommutes with observable i."""
     return sum(anticommute(error, observable, n) << i for i, observable in enumerate(observables))
+
+
+def syndrome_text(code: StabilizerCode, error: Mask) -> str:
+    """The first stabilizer's bit first."""
+    return "".join("01"[anticommute(error, mask, code.n)] for mask in code.stabilizer_masks)
 
 
 UNENCODED = StabilizerCode("none", (), ("X",), ("Z",))

@@ -14,8 +14,8 @@ _KEY = """H: a Hadamard between the pulses.  Y: measured in Y, not X.
 
 
 def draw_layout(canvas: Canvas, layout: Layout) -> None:
-    homes = dict.fromkeys(layout.data, DATA) | {layout.hub: HUB}
-    names = {site: str(number) for number, site in enumerate(layout.data, 1)} | {layout.hub: "g"}
+    homes = dict.fromkeys(layout.homes, DATA) | {layout.homes[-1]: HUB}
+    names = {site: str(number) for number, site in enumerate(layout.homes, 1)} | {layout.homes[-1]: "g"}
     panels = []
     for pulse in PULSES:
         ancillas = layout.live_ancillas(pulse)
@@ -24,12 +24,11 @@ def draw_layout(canvas: Canvas, layout: Layout) -> None:
         bonds = [((x, y), (x + dx, y + dy)) for x, y in roles if (x + dx, y + dy) in roles]
         marks = {site: symbol.strip("+-|") + "Y" * in_y for site, (symbol, in_y) in ancillas.items()}
         panels.append(Panel(pulse.replace("-", " "), roles, names | {s: m for s, m in marks.items() if m}, bonds))
-    edges = [(layout.data[a], layout.data[b]) for a, b in layout.graph.edges]
-    edges += [(layout.hub, layout.data[qubit]) for qubit in layout.graph.spokes]
+    edges = [(layout.homes[a], layout.homes[b]) for a, b in layout.edges]
     panels.append(Panel("the code's graph", homes, names, edges=edges))
     draw_panels(canvas, panels, range(-1, layout.width + 1), range(-1, layout.height + 1), _KEY)
     canvas.heading(
-        f"{shortened(layout.graph.name, 40)}: one block and its hub", f"{layout.width} x {layout.height} sites"
+        f"{shortened(layout.code.name, 40)}: one block and its hub", f"{layout.width} x {layout.height} sites"
     )
 
 

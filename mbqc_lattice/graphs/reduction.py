@@ -23,30 +23,35 @@ def _edges(adjacency: Adjacency) -> int:
 def reduce(graph: nx.Graph, seed: int = 0) -> GraphForm:
     """The equivalent graph with the fewest edges that was found. It never has more, and need not be the best."""
     vertices = qubit_order(graph)
-    best = adjacency_of(graph, vertices)
-    best_gates, fewest = ["I"] * len(vertices), _edges(best)
     # Complementation keeps each component connected.
     floor = len(vertices) - nx.number_connected_components(graph)
+    best, gates = annealed(adjacency_of(graph, vertices), (1 << len(vertices)) - 1, seed, floor)
+    return GraphForm(graph_of(best, vertices), without_identities(dict(zip(vertices, gates, strict=True))))
+
+
+def annealed(best: Adjacency, movable: int, seed: int, floor: int = 0) -> tuple[Adjacency, list[str]]:
+    """Complements only at the vertices in the mask `movable`, and stops early at `floor` edges."""
+    best_gates, fewest, vertices = ["I"] * len(best), _edges(best), list(members(movable))
     chance = random.Random(seed)
-    steps = min(_MOST_STEPS, 100 * len(vertices), _WORK // max(1, len(vertices))) // _ROUNDS
+    steps = min(_MOST_STEPS, 100 * len(best), _WORK // max(1, len(best))) // _ROUNDS
     for _ in range(_ROUNDS):
         adjacency, gates, edges = best, best_gates, fewest
         for step in range(steps):
-            if fewest == floor:
+            if fewest <= floor:
                 break
-            path = [vertex := chance.randrange(len(vertices))]
-            if adjacency[vertex] and chance.random() < 0.5:
-                path += (chance.choice(list(members(adjacency[vertex]))), vertex)
+            path = [vertex := chance.choice(vertices)]
+            if adjacency[vertex] & movable and chance.random() < 0.5:
+                path += (chance.choice(list(members(adjacency[vertex] & movable))), vertex)
             candidate = complemented(adjacency, *path)
             growth = _edges(candidate) - edges
             if growth <= 0 or chance.random() < math.exp(-growth / (1.5 * (1 - step / steps))):
-                adjacency, gates, edges = candidate, _with_moves(gates, adjacency, path), edges + growth
+                adjacency, gates, edges = candidate, with_moves(gates, adjacency, path), edges + growth
                 if edges < fewest:
                     best, best_gates, fewest = adjacency, gates, edges
-    return GraphForm(graph_of(best, vertices), without_identities(dict(zip(vertices, best_gates, strict=True))))
+    return best, best_gates
 
 
-def _with_moves(gates: list[str], adjacency: Adjacency, path: list[int]) -> list[str]:
+def with_moves(gates: list[str], adjacency: Adjacency, path: list[int]) -> list[str]:
     gates = list(gates)
     for vertex in path:
         gates[vertex] = cliffords.then(gates[vertex], CENTRE_GATE)

@@ -50,12 +50,13 @@ NAMED_GRAPHS: dict[str, Callable[[], nx.Graph]] = {
     "wheel": _wheel,
     "cluster": lambda: encode(nx.path_graph(2)),
     "horseshoe": lambda: encode(nx.path_graph(4)),
+    "concatenated": lambda: encode(nx.cycle_graph(5)),
     "k55": lambda: nx.complete_bipartite_graph(range(1, 6), range(6, 11)),
 }
 
 
 def named_graph(name: str) -> nx.Graph:
-    """`pentagon`, `wheel` (Eq. 12), `cluster` (Eq. 13), `horseshoe` or `k55`, numbered as in the paper."""
+    """`pentagon`, `wheel` (Eq. 12), `cluster` (Eq. 13), `horseshoe`, `concatenated` or `k55`, as in the paper."""
     if name not in NAMED_GRAPHS:
         raise InputError(f'there is no graph "{name}"; the names are {", ".join(NAMED_GRAPHS)}')
     graph = GraphState(NAMED_GRAPHS[name]())

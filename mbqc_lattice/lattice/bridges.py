@@ -29,6 +29,7 @@ class Timing(NamedTuple):
     vertical: Phase
     node: Phase  # live through both pulses
     middle: Phase  # the site of a ZZ link that is measured at the angle, after the rows' gates
+    phases: int  # a local layer that is free on every port, after the rows' own local gates
 
 
 def can_bridge(length: int, even: bool) -> bool:

@@ -33,7 +33,7 @@ class RowShape:
     width: int
     pitch: int
     ports: tuple[Site, Site]  # by the side that the row leaves; they differ only where no link needs a track
-    bus: int
+    bus: int  # its line, which is the row's last
 
     @property
     def port(self) -> Site:
@@ -41,11 +41,15 @@ class RowShape:
 
 
 class Channel:
-    def __init__(self, shape: RowShape, timing: Timing, tiles: TileSet) -> None:
-        self.width = shape.width
+    def __init__(self, shape: RowShape, timing: Timing, rows: int) -> None:
+        self.width, self.height = shape.width, (rows - 1) * shape.pitch + shape.bus + 1
+        self.dead: tuple[Site, ...] = ()
         self._shape = shape
         self._timing = timing
-        self._tiles = tiles
+        self.tiles = TileSet()
+
+    def origin(self, row: int) -> Site:
+        return 0, row * self._shape.pitch
 
     def route(self, sweep: SweepBuilder, links: Sequence[Link], ports: Mapping[int, Node]) -> list[int]:
         """Place the links' bridges. Returns rows that must add a quarter turn about Z, once per entry."""
@@ -80,7 +84,7 @@ class Channel:
         for row, link in sorted(neighbours.items()):
             # A row with a bus links downwards from the bus's first site, which may leave too little room.
             between = shape.pitch - 1 - (shape.bus - shape.port[1] if row in on_bus else 0)
-            if math.isnan(link.angle) or can_bridge(between - 1, even=True):
+            if can_bridge(between - 1, even=True) or (math.isnan(link.angle) and can_bridge(between, even=True)):
                 direct.append(link)
             else:
                 tracked.append(link)
@@ -110,7 +114,7 @@ class Channel:
 
     def _copy(self, sweep: SweepBuilder, node: Node, dx: int, dy: int) -> Node:
         copy = Node(node.x + dx, node.y + dy, sweep.new_signal(), node.z_signal)
-        tile = self._tiles.index(copy_bridge, self._timing, dx, dy)
+        tile = self.tiles.index(copy_bridge, self._timing, dx, dy)
         sweep.place(tile, node.x, node.y, (node.x_signal, node.z_signal, copy.x_signal))
         return copy
 
@@ -120,10 +124,10 @@ class Channel:
         signals = (upper.x_signal, upper.z_signal, lower.x_signal, lower.z_signal)
         is_cz = math.isnan(link.angle)
         if is_cz and can_bridge(dy - 1, even=True):
-            sweep.place(self._tiles.index(cz_bridge, self._timing, 0, dy), upper.x, upper.y, signals)
+            sweep.place(self.tiles.index(cz_bridge, self._timing, 0, dy), upper.x, upper.y, signals)
             return False
         angle = -0.5 if is_cz else link.angle
-        tile = self._tiles.index(zz_bridge, self._timing, 0, dy)
+        tile = self.tiles.index(zz_bridge, self._timing, 0, dy)
         sweep.place(tile, upper.x, upper.y, signals, (angle if link.when == TRUE else 0.0,))
         sweep.switch_last((angle,), link.when)
         return is_cz

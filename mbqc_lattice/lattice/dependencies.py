@@ -33,7 +33,7 @@ class _Solver:
         self._tile = tile
         self._layer_kinds = layer_kinds
         self._code = UNENCODED if tile.enters else code
-        sites = {*tile.reads, *tile.writes, *(site for op in tile.operations for site in op.sites)}
+        sites = tile.sites
         self._qubits = {site: qubit for qubit, site in enumerate(sorted(sites))}
         self.spare = len(sites)
         self._first_outcome: dict[Operation, int] = {}
@@ -98,7 +98,7 @@ class _Solver:
         for (before, after), flow in zip(flows, wanted, strict=True):
             solution = next(solutions) if flow in real else []
             if solution is None:
-                raise InputError(f'the tile "{self._tile.name}" does not make its code\'s graph')
+                raise InputError(f"the layout of {self._tile.name} does not encode and decode its code")
             transposed = before * (-1) ** len(before.pauli_indices("Y"))
             negative = simulator.peek_observable_expectation(after + transposed) < 0
             terms: set[Term] = {outcomes[index] for index in solution}

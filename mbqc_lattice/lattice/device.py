@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+import json
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
-from ..files import TextFile
+import numpy as np
+
+from ..files import PathLike, TextFile, read_nonempty_text
 from ..jsonfile import parse_json
 from .layers import Site
 
@@ -17,6 +22,14 @@ class Device:
     width: int
     height: int
     dead: frozenset[Site] = frozenset()
+
+
+def read_device(source: PathLike | Mapping[str, Any]) -> Device:
+    if isinstance(source, Mapping):
+        return parse_device(
+            TextFile("device", json.dumps(dict(source), default=lambda value: np.asarray(value).tolist()))
+        )
+    return parse_device(read_nonempty_text(source))
 
 
 def parse_device(file: TextFile) -> Device:

@@ -96,7 +96,7 @@ def parse_schedule(file: TextFile) -> Schedule:
     dead = sites_from_json(root["dead"], 0)
     if any(x >= width or y >= height for x, y in dead):
         raise root["dead"].error("a dead site is outside the lattice")
-    code = _code(root["code"])
+    code = code_from_json(root["code"])
     layer_kinds = root["layers"].texts(LAYER_KINDS)
     if len(layer_kinds) > _MOST_LAYERS:
         raise root["layers"].error(f"a sweep may have {_MOST_LAYERS:,} layers at most")
@@ -126,7 +126,7 @@ def parse_schedule(file: TextFile) -> Schedule:
     )
 
 
-def _code(field: Field) -> StabilizerCode:
+def code_from_json(field: Field) -> StabilizerCode:
     parts = [field[key].texts() for key in ("stabilizers", "logical_x", "logical_z")]
     if len(parts[1]) != 1 or len(parts[0]) >= limits.BLOCK_SITES:
         raise field.error(f"a schedule's code has one logical qubit, on at most {limits.BLOCK_SITES} sites")

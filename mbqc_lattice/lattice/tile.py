@@ -53,10 +53,14 @@ class Tile:
     def measurements(self) -> int:
         return sum(len(op.sites) for op in self.operations if op.action in BASES)
 
+    @property
+    def sites(self) -> set[Site]:
+        return {site for op in self.operations for site in op.sites} | {*self.reads, *self.writes}
+
     @cached_property
     def bounds(self) -> tuple[int, int, int, int]:
         """The least x and y, then the greatest."""
-        sites = [site for op in self.operations for site in op.sites] + [*self.reads, *self.writes]
+        sites = self.sites
         xs, ys = zip(*sites, strict=True) if sites else ((0,), (0,))
         return min(xs), min(ys), max(xs), max(ys)
 

@@ -7,7 +7,7 @@ from importlib import import_module
 from ..errors import InputError
 from .claim import Claim
 
-PAPERS = {"joo-feder": "joo_feder"}
+PAPERS = {"joo-feder": "joo_feder", "majumdar": "majumdar"}
 
 
 def claims(paper: str | None = None) -> list[Claim]:

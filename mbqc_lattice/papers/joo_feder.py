@@ -157,6 +157,15 @@ def _costs() -> Iterator[Finding]:
     bipartite = graphs.named_graph("k55")
     pivoted = graphs.edge_complement(bipartite, 1, 6).graph
     yield same_value("Edge complementation of K(5,5)", "25 edges to 9", f"{bipartite.size()} edges to {pivoted.size()}")
+    outer = _gates("H", range(1, 26, 5)) + _czs((5 * i + 1, (5 * i + 5) % 25 + 1) for i in range(5))
+    concatenated = sum((pentagon.encoder(first) for first in range(0, 25, 5)), outer)
+    simulator = stim.TableauSimulator()
+    simulator.do(concatenated + _gates("Z", range(1, 26)))
+    made = all(
+        simulator.peek_observable_expectation(k) == 1 for k in graphs.stabilizers(graphs.named_graph("concatenated"))
+    )
+    gates = _two_qubit_gates(concatenated)
+    yield "CZs of the 25-qubit concatenated state", "50", f"{gates}, for a graph of 150 edges", made and gates == 50
     code = pentagon.paper_code()
     terms = " ".join(f"{'+-'[c < 0]} {abs(c)} p^{power}" for power, c in enumerate(failure_polynomial(code)) if c)
     computed = f"logical error {terms.removeprefix('+ ')}; equal to p at {pseudo_threshold(code):.5f}"

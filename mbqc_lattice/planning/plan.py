@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,6 +12,9 @@ from ..program.model import Interface
 # A row ENTERs as |+>, MOVEs to its other block, or is READ in Z.
 ENTER, MOVE, READ = range(3)
 LEFT, RIGHT = range(2)
+
+# Offered a sweep, two rows and whether their link has an angle: takes the link, or says that there is no room.
+Admit = Callable[[int, int, int, bool], bool]
 
 
 class Step(NamedTuple):

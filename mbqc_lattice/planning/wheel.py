@@ -6,17 +6,17 @@ import numpy as np
 
 from ..program import gates
 from ..program.model import Program
-from .plan import ENTER, MOVE, READ, RIGHT, Flip, Plan, PlannedLink, Step
+from .plan import ENTER, MOVE, READ, RIGHT, Admit, Flip, Plan, PlannedLink, Step
 from .readiness import Readiness
 from .stages import Link, Stage, Stages
 
 _NO_TURN = (0.0, 0.0, 0.0)
 
 
-def plan_sweeps(program: Program) -> Plan:
+def plan_sweeps(program: Program, admit: Admit | None = None) -> Plan:
     """Put every link in the earliest sweep that it can have, and each gate with its first link."""
     stages = Stages(program)
-    active, links = _earliest_sweeps(stages, Readiness(program.interface.products))
+    active, links = _earliest_sweeps(stages, Readiness(program.interface.products), admit)
     steps, flips = [], []
     sides: dict[int, int] = {}
     all_angles = gates.euler_angles(np.array([stage.gate for stage in active])).tolist()
@@ -38,7 +38,9 @@ def plan_sweeps(program: Program) -> Plan:
     return Plan.of(program.interface, steps, planned, flips, stages.final_flips())
 
 
-def _earliest_sweeps(stages: Stages, ready: Readiness) -> tuple[dict[Stage, set[int]], list[tuple[int, Link]]]:
+def _earliest_sweeps(
+    stages: Stages, ready: Readiness, admit: Admit | None
+) -> tuple[dict[Stage, set[int]], list[tuple[int, Link]]]:
     """The sweeps in which each stage is active, in order along each wire; and each link's sweep."""
     earliest: dict[Stage, int] = {}
     active: dict[Stage, set[int]] = {}
@@ -58,6 +60,8 @@ def _earliest_sweeps(stages: Stages, ready: Readiness) -> tuple[dict[Stage, set[
                 ready.measured(event.variable, sweep)
         elif not event.cancelled:
             sweep = max(start(event.first), start(event.second), ready(event.when))
+            while admit and not admit(sweep, event.first.wire, event.second.wire, not event.is_cz):
+                sweep += 1
             active[event.first].add(sweep)
             active[event.second].add(sweep)
             links.append((sweep, event))

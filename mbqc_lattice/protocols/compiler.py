@@ -2,44 +2,65 @@
 
 from __future__ import annotations
 
-from functools import cache
+import math
+from contextlib import suppress
+from dataclasses import replace
 
 from ..errors import InputError
-from ..files import PathLike, layout_path, read_text
-from ..lattice.layout import parse_layout
+from ..lattice.channel import Channel
+from ..lattice.device import Device
+from ..lattice.floor import Floor, Unroutable, arrangements, moved_onto
 from ..lattice.schedule import Schedule
 from ..planning.graph_states import with_fewer_edges
 from ..planning.paper import plan_paper_sweeps
+from ..planning.plan import Admit, Plan
 from ..planning.wheel import plan_sweeps
 from ..program.model import Program
-from .column import Gadget, lay_out
-from .paper import paper_gadget
-from .unencoded import unencoded_gadget
-from .wheel import wheel_gadget
+from .gadget import Gadget, lay_out
 
-_PLANNERS = {"wheel": plan_sweeps, "paper": plan_paper_sweeps}
-_CODES = ("five-qubit", "none")
+_GROWTH, _MOST_GROWTHS = 1.08, 60
 
 
-@cache
-def _gadget(code: str, protocol: str) -> Gadget:
-    if protocol == "paper":
-        if code != "five-qubit":
-            raise InputError("the paper protocol is built on the five-qubit code; other codes need wheel")
-        return paper_gadget()
-    return unencoded_gadget() if code == "none" else wheel_gadget(parse_layout(read_text(layout_path(f"{code}.json"))))
+def compile_program(program: Program, gadget: Gadget, device: Device | None, optimize: bool) -> Schedule:
+    forms = [form for form in (program, with_fewer_edges(program) if optimize else None) if form]
+    columns = [(form, _in_a_column(program, form, gadget)) for form in forms]
+    if device is None:
+        return min((column for _, column in columns), key=lambda s: (s.width * s.height, len(s.sweeps)))
+
+    def fitted(target: Device) -> Schedule | None:
+        found = [_on_device(program, form, gadget, column, target) for form, column in columns]
+        return min(filter(None, found), key=lambda schedule: len(schedule.sweeps), default=None)
+
+    if schedule := fitted(device):
+        return schedule
+    size = f"{device.width} x {device.height} sites with {len(device.dead):,} dead"
+    cause = f"{program.interface.wires:,} rows do not fit {size}"
+    side = math.isqrt(program.interface.wires * gadget.shape.width * gadget.shape.pitch)
+    for _ in range(_MOST_GROWTHS):
+        larger = replace(device, width=max(device.width, side), height=max(device.height, side))
+        if larger != device and fitted(larger):
+            raise InputError(f"{cause}; they would fit {larger.width} x {larger.height}, if no added site is dead")
+        side = math.ceil(side * _GROWTH)
+    column = columns[0][1]
+    raise InputError(f"{cause}; they would fit {column.width} x {column.height} sites with none dead")
 
 
-def compile_program(
-    program: Program, code: PathLike, protocol: str, device: PathLike | None, optimize: bool
-) -> Schedule:
-    if code not in _CODES:
-        raise InputError(f'the code "{code}" is not supported yet; the codes are {", ".join(_CODES)}')
-    if protocol not in _PLANNERS:
-        raise InputError(f'there is no protocol "{protocol}"; the protocols are {", ".join(_PLANNERS)}')
-    if device is not None:
-        raise InputError("devices are not supported yet")
-    gadget, plan = _gadget(code, protocol), _PLANNERS[protocol]
-    forms = (program, with_fewer_edges(program) if optimize else None)
-    schedules = [lay_out(program, plan(form), gadget) for form in forms if form]
-    return min(schedules, key=lambda schedule: (schedule.width * schedule.height, len(schedule.sweeps)))
+def _plan(form: Program, gadget: Gadget, admit: Admit | None = None) -> Plan:
+    return plan_paper_sweeps(form) if gadget.protocol == "paper" else plan_sweeps(form, admit)
+
+
+def _in_a_column(source: Program, form: Program, gadget: Gadget) -> Schedule:
+    return lay_out(source, _plan(form, gadget), gadget, Channel(gadget.shape, gadget.timing, form.interface.wires))
+
+
+def _on_device(source: Program, form: Program, gadget: Gadget, column: Schedule, device: Device) -> Schedule | None:
+    """The column if it fits as it is. Otherwise the first folding that costs no sweeps, or the cheapest."""
+    best = moved_onto(column, device)
+    for origins in arrangements(device, gadget.shape, gadget.sites, form.interface.wires):
+        if best and len(best.sweeps) <= len(column.sweeps):
+            break
+        floor = Floor(device, origins, gadget.shape, gadget.sites, gadget.timing)
+        with suppress(Unroutable):
+            schedule = lay_out(source, _plan(form, gadget, floor.admit), gadget, floor)
+            best = schedule if best is None or len(schedule.sweeps) < len(best.sweeps) else best
+    return best

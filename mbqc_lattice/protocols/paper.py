@@ -15,7 +15,7 @@ from ..lattice.dependencies import Claims, with_logic
 from ..lattice.layers import HORIZONTAL, VERTICAL, Site
 from ..lattice.tile import Tile
 from ..planning.plan import ENTER, MOVE, READ
-from .column import Gadget
+from .gadget import Gadget
 from .tile_builder import TileBuilder, both_directions
 
 _AXES = (HORIZONTAL, VERTICAL, HORIZONTAL, HORIZONTAL, VERTICAL, HORIZONTAL, VERTICAL)
@@ -42,7 +42,7 @@ def _phase(first: int, last: int) -> Phase:
     return Phase(_at(first, _PREPARE), _at(last, _MEASURE), _at(last + 1, _PREPARE) if last < 6 else _CLEAR)
 
 
-_TIMING = Timing(_at(0, _PULSE), _at(1, _PULSE), _phase(0, 0), _phase(1, 1), _phase(0, 1), _phase(1, 1))
+_TIMING = Timing(_at(0, _PULSE), _at(1, _PULSE), _phase(0, 0), _phase(1, 1), _phase(0, 1), _phase(1, 1), _at(1, _LOCAL))
 
 
 class _Row(TileBuilder):

@@ -9,16 +9,14 @@ from ..lattice.dependencies import Claims, with_logic
 from ..lattice.layers import HORIZONTAL, VERTICAL
 from ..lattice.tile import Operation, Tile
 from ..planning.plan import ENTER, LEFT, MOVE, READ, RIGHT
-from .column import Gadget
+from .gadget import Gadget
 
 _LAYERS = (
     *("prepare", "local", "local", "local"),
-    *(HORIZONTAL, "measure", "prepare"),
-    *(VERTICAL, "measure", "measure", "prepare"),
+    *(HORIZONTAL, "measure", "prepare", VERTICAL),
+    *("local", "measure", "measure", "prepare"),
 )
-_TIMING = Timing(
-    4, 7, horizontal=Phase(0, 5, 6), vertical=Phase(6, 8, 10), node=Phase(0, 8, 10), middle=Phase(6, 9, 10)
-)
+_TIMING = Timing(4, 7, Phase(0, 5, 6), Phase(6, 9, 11), node=Phase(0, 9, 11), middle=Phase(6, 10, 11), phases=8)
 _SITE = (0, 0)
 
 

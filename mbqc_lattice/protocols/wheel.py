@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import stim
+
 from ..lattice.bridges import Phase, Timing
 from ..lattice.channel import RowShape
 from ..lattice.dependencies import Claims, with_logic
 from ..lattice.layers import HORIZONTAL, VERTICAL, Site
-from ..lattice.layout import CROSSING, HADAMARD_VIA, HORIZONTAL_BRIDGE, VERTICAL_BRIDGE, VIA, Layout
+from ..lattice.layout import CROSSING, HADAMARD_VIA, HORIZONTAL_BRIDGE, VERTICAL_BRIDGE, VIA, Layout, measured_in_y
 from ..lattice.tile import Tile
 from ..planning.plan import ENTER, LEFT, MOVE, READ, RIGHT
-from .column import Gadget
+from .gadget import Gadget
 from .tile_builder import TileBuilder, both_directions
 
 _LAYERS = {
@@ -36,6 +38,7 @@ TIMING = Timing(
     vertical=Phase(_AT["crossings"], _AT["block"], _AT["clear"]),
     node=Phase(_AT["prepare"], _AT["block"], _AT["clear"]),
     middle=Phase(_AT["crossings"], _AT["h"], _AT["clear"]),
+    phases=_AT["phases"],
 )
 _PHASES = {
     VIA: (TIMING.node,),
@@ -56,7 +59,7 @@ class _Row(TileBuilder):
     def ancilla(self, site: Site, symbol: str) -> None:
         for order, phase in enumerate(_PHASES[symbol[0]]):
             self.add(phase.prepare, "PLUS", [site])
-            self.add(phase.measure, "MY" if symbol.endswith("y") and not order else "MX", [site])
+            self.add(phase.measure, "MY" if measured_in_y(symbol, order) else "MX", [site])
         self.add(phase.clear, "ZERO", [site])
         if symbol[0] == HADAMARD_VIA:
             self.add(_AT["corners"], "H", [site])
@@ -75,8 +78,14 @@ class _Row(TileBuilder):
 
         for site, symbol in layout.ancillas.items():
             self.ancilla(placed(site), symbol)
-        data = tuple(map(placed, layout.data))
-        self.add(_AT["phases"], "S_DAG", (data[qubit] for qubit in layout.phases))
+        homes = tuple(map(placed, layout.homes))
+        data = homes[:-1]
+        self.add(_AT["phases"], "S_DAG", (homes[vertex] for vertex in layout.phases))
+        for site, gate in zip(data, layout.gates, strict=True):
+            if gate != "I" and side == LEFT:
+                self.add(_AT["unwrap"], gate, [site])
+            elif gate != "I":
+                self.add(_AT["wrap"], stim.gate_data(gate).inverse.name, [site])
         if side == LEFT:
             self.add(_AT["block"], "MX", data)
             self.add(_AT["clear"], "ZERO", data)
@@ -86,7 +95,7 @@ class _Row(TileBuilder):
 
 
 def _row_tile(layout: Layout, kind: int) -> Tile:
-    row, (x, y) = _Row(layout), layout.hub
+    row, (x, y) = _Row(layout), layout.homes[-1]
     reads = ((x, y),) if kind == ENTER else row.block(LEFT)
     row.angled((x, y), "g")
     row.angled((x + 1, y), "w")
@@ -100,12 +109,12 @@ def _row_tile(layout: Layout, kind: int) -> Tile:
         writes = row.block(RIGHT)
         claims = Claims("ZXZ", port=(x + 2, y), port_layer=_AT["second pulse"])
     pulses = (TIMING.horizontal_pulse, TIMING.vertical_pulse)
-    tile = Tile(layout.graph.name, row.operations(), pulses, reads=reads, writes=writes, enters=kind == ENTER)
-    return with_logic(tile, tuple(_LAYERS.values()), layout.graph.code, claims)
+    tile = Tile(layout.code.name, row.operations(), pulses, reads=reads, writes=writes, enters=kind == ENTER)
+    return with_logic(tile, tuple(_LAYERS.values()), layout.code, claims)
 
 
 def wheel_gadget(layout: Layout) -> Gadget:
-    width, port = 2 * layout.width + 3, (layout.width + 1, layout.hub[1])
+    width, port = 2 * layout.width + 3, (layout.width + 1, layout.homes[-1][1])
     tiles = both_directions({kind: _row_tile(layout, kind) for kind in (ENTER, MOVE, READ)}, width)
-    shape = RowShape(width, layout.height + 1, (port, port), layout.height)
-    return Gadget("wheel", layout.graph.code, tuple(_LAYERS.values()), TIMING, shape, tiles)
+    shape = RowShape(width, layout.bus + 1, (port, port), layout.bus)
+    return Gadget("wheel", layout.code, tuple(_LAYERS.values()), TIMING, shape, tiles)

@@ -1,4 +1,4 @@
-"""Lays a plan out as one column of rows, with a channel for links beside it."""
+"""A protocol's row tiles for one code, and how a plan is laid out with them."""
 
 from __future__ import annotations
 
@@ -8,10 +8,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from ..codes.stabilizer import StabilizerCode
-from ..lattice.assembly import SweepBuilder, TileSet
+from ..lattice.assembly import SweepBuilder
 from ..lattice.bridges import Timing
 from ..lattice.channel import Channel, Node, RowShape
-from ..lattice.layers import FrameFlip
+from ..lattice.floor import Floor
+from ..lattice.layers import FrameFlip, Site
 from ..lattice.schedule import Schedule, StoredSweep
 from ..lattice.tile import Tile
 from ..planning.plan import READ, Plan, PlannedSweep
@@ -20,8 +21,6 @@ from ..program.model import Program
 
 @dataclass(frozen=True, eq=False)
 class Gadget:
-    """A protocol's row tiles for one code."""
-
     protocol: str
     code: StabilizerCode
     layer_kinds: tuple[str, ...]
@@ -29,46 +28,48 @@ class Gadget:
     shape: RowShape
     tiles: Mapping[tuple[int, int], Tile]  # by a step's kind and side
 
+    @property
+    def sites(self) -> set[Site]:
+        return {site for tile in self.tiles.values() for site in tile.sites}
+
 
 def _same(tile: Tile) -> Tile:
     return tile
 
 
-def lay_out(source: Program, plan: Plan, gadget: Gadget) -> Schedule:
-    tiles, shape, rows = TileSet(), gadget.shape, plan.interface.wires
-    channel = Channel(shape, gadget.timing, tiles)
-    sweeps = tuple(_lay_out_sweep(sweep, gadget, channel, tiles) for sweep in plan.sweeps)
+def lay_out(source: Program, plan: Plan, gadget: Gadget, router: Channel | Floor) -> Schedule:
+    sweeps = tuple(_lay_out_sweep(sweep, gadget, router) for sweep in plan.sweeps)
     return Schedule(
         protocol=gadget.protocol,
-        width=channel.width,
-        height=(rows - 1) * shape.pitch + shape.bus + 1,
-        dead=(),
+        width=router.width,
+        height=router.height,
+        dead=router.dead,
         code=gadget.code,
         layer_kinds=gadget.layer_kinds,
-        tiles=tuple(tiles.tiles),
+        tiles=tuple(router.tiles.tiles),
         sweeps=sweeps,
         final_flips=tuple(map(FrameFlip._make, plan.final_flips)),
         interface=plan.interface,
         source=source,
-        source_wires=tuple(range(rows)),
+        source_wires=tuple(range(plan.interface.wires)),
         swaps=plan.swaps,
     )
 
 
-def _lay_out_sweep(planned: PlannedSweep, gadget: Gadget, channel: Channel, tiles: TileSet) -> StoredSweep:
-    sweep, shape = SweepBuilder(), gadget.shape
+def _lay_out_sweep(planned: PlannedSweep, gadget: Gadget, router: Channel | Floor) -> StoredSweep:
+    sweep = SweepBuilder()
     sweep.flips += [FrameFlip(*flip[1:]) for flip in planned.flips]
     ports = {}
     for step in planned.steps:
         if step.kind != READ:
-            x, y = shape.ports[step.side]
-            ports[step.row] = Node(x, step.row * shape.pitch + y, sweep.new_signal(), sweep.new_signal())
-    twists = Counter(channel.route(sweep, planned.links, ports))
+            (x, y), (dx, dy) = router.origin(step.row), gadget.shape.ports[step.side]
+            ports[step.row] = Node(x + dx, y + dy, sweep.new_signal(), sweep.new_signal())
+    twists = Counter(router.route(sweep, planned.links, ports))
     for _, row, kind, side, angles, variable, switch in planned.steps:
         tile, twist = gadget.tiles[kind, side], twists.get(row, 0)
         signals = () if kind == READ else ports[row][2:]
         sweep.place(
-            tiles.index(_same, tile), 0, row * shape.pitch, signals, _twisted(angles, twist)[: tile.angles], row
+            router.tiles.index(_same, tile), *router.origin(row), signals, _twisted(angles, twist)[: tile.angles], row
         )
         if switch:
             sweep.switch_last(_twisted(switch[1], twist)[: tile.angles], switch[0])

@@ -1,0 +1,104 @@
+"""The `code` and `tile` commands."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Iterator
+from typing import Any
+
+import click
+
+from ..errors import located
+from .common import json_option, output_option, refuse_overwriting, report
+
+_MOST_SETS_PRINTED = 12
+_VERDICTS = {True: "holds", False: "FALSE", None: "undecided"}
+
+
+def _bounds(bounds: list[int] | None) -> str:
+    if bounds is None:
+        return "none"
+    return str(bounds[0]) if bounds[0] == bounds[1] else f"{bounds[0]} to {bounds[1]}"
+
+
+def _lines(found: dict[str, Any], full: bool) -> Iterator[str]:
+    yield f"{found['name']}: [[{found['n']}, {found['k']:.3g}, {_bounds(found['d_bounds'])}]]"
+    if found["witness"]:
+        yield f"witness: {found['witness']}"
+    if found["stabilizers"] is None:
+        yield "the codewords do not span a stabilizer code"
+        return
+    answers = {True: "yes", False: "no", None: "undecided"}
+    yield f"X distance: {_bounds(found['d_x_bounds'])}; Z distance: {_bounds(found['d_z_bounds'])}"
+    yield f"CSS: {answers[found['css']]}; degenerate: {answers[found['degenerate']]}"
+    for key, title in (("stabilizers", "stabilizers"), ("logical_x", "logical X"), ("logical_z", "logical Z")):
+        yield f"{title}: {' '.join(found[key]) or 'none'}"
+    yield "syndromes:"
+    entries = [f"{error:>4} {syndrome}" for error, syndrome in found["syndromes"].items()][1:]
+    yield from ("  ".join(entries[start : start + 3]) for start in range(0, len(entries), 3))
+    yield f"collisions:{'' if found['collisions'] else ' none'}"
+    for collision in found["collisions"]:
+        yield f"  {' '.join(collision['errors'])}: {'harmless' if collision['harmless'] else 'cannot all be corrected'}"
+    erasures = found["erasures"]
+    yield f"correctable erasures:{'' if erasures['by_size'] else ' none'}"
+    for size in erasures["by_size"]:
+        sets = size["sets"] if size["sets"] and (full or len(size["sets"]) <= _MOST_SETS_PRINTED) else ()
+        listed = "".join(f" {{{','.join(map(str, qubits))}}}" for qubits in sets)
+        yield f"  size {size['size']}: {size['correctable']:,} of {size['of']:,}{listed}"
+    if not erasures["complete"]:
+        yield "  larger sets were not counted; any set smaller than the distance is correctable"
+    yield f"graph form: {' '.join(f'{a}-{b}' for a, b in found['graph']['edges'])}"
+    gates = ", ".join(f"{gate} on {vertex}" for vertex, gate in found["graph"]["gates"].items())
+    yield f"  after: {gates or 'no gates'}"
+    yield f"encoder, in stim, from |0> on the first {found['n'] - found['k']} qubits:"
+    lines = found["encoder"].splitlines()
+    yield "  " + "; ".join(lines) if full or len(found["encoder"]) < 1500 else "  long; --full or --json prints it"
+
+
+@click.command("code")
+@click.argument("code", metavar="NAME|FILE", required=False)
+@click.option("--distance", type=int, help="Check that this is the distance.")
+@click.option("--codewords", metavar="FILE", help="Check that these span the code.")
+@click.option("--knill-laflamme", type=int, metavar="WEIGHT", help="Check the conditions for errors up to a weight.")
+@click.option("--full", is_flag=True, help="Print long lists too.")
+@json_option
+def code_command(
+    code: str | None, distance: int | None, codewords: str | None, knill_laflamme: int | None, full: bool, as_json: bool
+) -> None:
+    """Analyse a code, or list the catalogue. Exits with 1 unless every claim given holds."""
+    from .. import codes
+
+    if code is None:
+        report(as_json, list(codes.NAMES), "\n".join(codes.NAMES))
+        return
+    source: Any = codes.catalogue.read_code(code)
+    found, claims = codes.analyze(source), codes.check(source, distance, codewords, knill_laflamme)
+    lines = [*_lines(found, full), *(f"{_VERDICTS[c['holds']]}: {c['claim']}: {c['reason']}" for c in claims)]
+    report(as_json, found | {"claims": claims}, "\n".join(lines))
+    if not all(claim["holds"] for claim in claims):
+        raise click.exceptions.Exit(1)
+
+
+@click.command("tile")
+@click.argument("code", metavar="NAME|FILE")
+@output_option
+@click.option("--seed", type=int, default=0, show_default=True)
+@click.option(
+    "--effort", type=click.IntRange(0, 100_000), default=1, show_default=True, help="Each unit takes seconds."
+)
+@json_option
+def tile_command(code: str, output: str, seed: int, effort: int, as_json: bool) -> None:
+    """Search for a code's layout. `compile --code` takes the file."""
+    from ..codes.catalogue import stabilizer_code
+    from ..files import atomic_write
+    from ..protocols.choice import make_layout
+    from ..protocols.wheel import wheel_gadget
+
+    refuse_overwriting(output, code)
+    with located(code):
+        layout = make_layout(stabilizer_code(code), seed, effort)
+        wheel_gadget(layout)  # solving for its dependencies proves that it works
+    with atomic_write(output) as stream:
+        stream.write(layout.to_text(f"mbqc-lattice tile {shlex.quote(code)} --seed {seed} --effort {effort} -o FILE"))
+    value = {"sites": layout.sites, "measurements": layout.measurements}
+    report(as_json, value, "{}: {sites} sites and {measurements} measurements a row".format(output, **value), output)

@@ -1,0 +1,94 @@
+"""Codes by name or from a file. The catalogue holds only generators; everything else is computed."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from functools import cache
+
+import stim
+
+from ..errors import InputError, located
+from ..files import PathLike, TextFile, read_nonempty_text
+from .code_file import parse_stabilizers
+from .codewords import Codewords, looks_like_codewords, parse_codewords, stabilizers_of
+from .stabilizer import UNENCODED, StabilizerCode, pauli_text
+
+CodeSource = PathLike | Sequence[str]
+
+_FIVE_QUBIT = "XZZXI IXZZX XIXZZ ZXIXZ"
+# The stabilizers, then logical X and logical Z.
+_CATALOGUE = {
+    "five-qubit": (_FIVE_QUBIT, "ZZZZZ", "-XXXXX"),
+    "steane": ("IIIXXXX IXXIIXX XIXIXIX IIIZZZZ IZZIIZZ ZIZIZIZ", "XXXXXXX", "ZZZZZZZ"),
+    "shor": (
+        "ZZIIIIIII IZZIIIIII IIIZZIIII IIIIZZIII IIIIIIZZI IIIIIIIZZ XXXXXXIII IIIXXXXXX",
+        "ZIIZIIZII",
+        "XXXIIIIII",
+    ),
+    "bit-flip": ("ZZI IZZ", "XXX", "ZII"),
+    "phase-flip": ("XXI IXX", "ZZZ", "XII"),
+    "surface-3": (
+        "XXIXXIIII IIIIXXIXX IXXIIIIII IIIIIIXXI IZZIZZIII IIIZZIZZI ZIIZIIIII IIIIIZIIZ",
+        "XIIXIIXII",
+        "ZZZIIIIII",
+    ),
+    "six-qubit": ("ZZZZII IIZZZZ ZIZZIZ XIXIXI IXIXIX", "IIXXII", "ZIZIII"),  # Majumdar and Sur-Kolay
+    "two-qubit": ("XX", "XI", "ZZ"),  # Knill, Laflamme and Milburn
+    "four-qubit": ("XXXI IYYY ZIZZ", "IIXX", "IZZI"),  # their erasure code
+    "bell-pair": ("XXII IIXX ZZZZ", "XIXI", "ZZII"),  # as Yamaguchi, Nemoto and Munro use it
+}
+NAMES = (*_CATALOGUE, "concatenated", "none")
+_ALIASES = {"surface": "surface-3", "pentagon": "five-qubit"}
+
+
+def _concatenated() -> StabilizerCode:
+    """The five-qubit code inside itself. Its XXXXX and ZZZZZ let each outer Pauli be repeated five times."""
+    inner = [("I" * 5 * block + text).ljust(25, "I") for block in range(5) for text in _FIVE_QUBIT.split()]
+    outer = ["".join(5 * pauli for pauli in text) for text in _FIVE_QUBIT.split()]
+    return StabilizerCode("concatenated", (*inner, *outer), ("X" * 25,), ("Z" * 25,))
+
+
+def catalogue_name(source: CodeSource) -> str | None:
+    name = source.lower().replace("_", "-") if isinstance(source, str) else ""
+    return _ALIASES.get(name, name) if name in (*NAMES, *_ALIASES) else None
+
+
+@cache
+def named_code(name: str) -> StabilizerCode:
+    if name not in _CATALOGUE:
+        return UNENCODED if name == "none" else _concatenated()
+    stabilizers, x, z = _CATALOGUE[name]
+    return StabilizerCode(name, tuple(stabilizers.split()), (x,), (z,))
+
+
+def code_text(source: CodeSource) -> TextFile:
+    if not isinstance(source, str | os.PathLike):
+        return TextFile("code", "\n".join(map(str, source)))
+    if source != "-" and not os.path.exists(source):
+        raise InputError(f"there is no such file or code; the codes are {', '.join(NAMES)}", os.fspath(source))
+    return read_nonempty_text(source)
+
+
+def read_code(source: CodeSource | TextFile | StabilizerCode | Codewords) -> StabilizerCode | Codewords:
+    """Codewords come back as they are only if they do not span a stabilizer code."""
+    if isinstance(source, StabilizerCode | Codewords):
+        return source
+    if not isinstance(source, TextFile) and (name := catalogue_name(source)):
+        return named_code(name)
+    file = source if isinstance(source, TextFile) else code_text(source)
+    with located(file.name, 1):
+        if not looks_like_codewords(file):
+            return StabilizerCode.generated_by(file.path.stem, *parse_stabilizers(file))
+        words = parse_codewords(file)
+        generators: list[stim.PauliString] = stabilizers_of(words)
+        if 2 ** (words.n - len(generators)) != len(words.states):
+            return words
+        return StabilizerCode.generated_by(words.name, list(map(pauli_text, generators)), words.n)
+
+
+def stabilizer_code(source: CodeSource | TextFile) -> StabilizerCode:
+    code = read_code(source)
+    if isinstance(code, Codewords):
+        raise InputError(f"the codewords of {code.name} do not span a stabilizer code")
+    return code

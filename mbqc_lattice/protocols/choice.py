@@ -1,0 +1,58 @@
+"""Finds or makes the gadget for a code and a protocol."""
+
+from __future__ import annotations
+
+import warnings
+from functools import cache, lru_cache
+
+from .. import limits
+from ..codes.catalogue import CodeSource, catalogue_name, code_text, stabilizer_code
+from ..codes.decoding import correctable_errors
+from ..codes.stabilizer import StabilizerCode
+from ..errors import InputError, InputWarning, located
+from ..files import layout_path, read_text
+from ..formats import detect_format
+from ..lattice.layout import Layout, parse_layout
+from .gadget import Gadget
+from .paper import paper_gadget
+from .unencoded import unencoded_gadget
+from .wheel import wheel_gadget
+
+PROTOCOLS = ("wheel", "paper")
+
+
+def gadget_for(source: CodeSource, protocol: str) -> Gadget:
+    if protocol not in PROTOCOLS:
+        raise InputError(f'there is no protocol "{protocol}"; the protocols are {", ".join(PROTOCOLS)}')
+    name = catalogue_name(source)
+    if name is None and protocol == "wheel":
+        file = code_text(source)
+        with located(file.name, 1):
+            is_layout = detect_format(file) == "json"
+            gadget = wheel_gadget(parse_layout(file) if is_layout else make_layout(stabilizer_code(file)))
+    else:
+        gadget = _catalogue_gadget(name, protocol)
+    code, corrected = gadget.code, len(correctable_errors(gadget.code))
+    if corrected < 3 * code.n and name != "none":
+        cause = f"it corrects only {corrected} of its {3 * code.n} single-qubit errors"
+        warnings.warn(InputWarning(f"the code {code.name} cannot correct every error: {cause}"), stacklevel=2)
+    return gadget
+
+
+@cache
+def _catalogue_gadget(name: str | None, protocol: str) -> Gadget:
+    if protocol == "paper":
+        if name != "five-qubit":
+            raise InputError("the paper protocol is built on --code five-qubit; other codes need wheel")
+        return paper_gadget()
+    return unencoded_gadget() if name == "none" else wheel_gadget(parse_layout(read_text(layout_path(f"{name}.json"))))
+
+
+@lru_cache(maxsize=32)
+def make_layout(code: StabilizerCode, seed: int = 0, effort: float = 1.0) -> Layout:
+    from ..lattice.synthesis import synthesize
+
+    if code.k != 1:
+        raise InputError(f"a row stores one logical qubit, but this code has k = {code.k}")
+    limits.check_limit(code.n, limits.BLOCK_SITES, "qubits in a code block")
+    return synthesize(code, seed, effort)
