@@ -12,6 +12,7 @@ from .files import PathLike, atomic_write
 
 if TYPE_CHECKING:
     from .frontends.patterns.commands import Pattern
+    from .lattice.noise import NoiseSpec
     from .lattice.schedule import Schedule
     from .verify.report import Report
 
@@ -63,22 +64,30 @@ def verify(schedule: Schedule | PathLike, against: Any = None) -> Report:
         return verify_schedule(loaded, program)
 
 
-def run(schedule: Schedule | PathLike, shots: int, seed: int | None = None) -> dict[str, int]:
+def run(schedule: Schedule | PathLike, shots: int, seed: int | None = None, noise: NoiseSpec = None) -> dict[str, int]:
     """Sample a schedule's layers. Returns counts by bit string, with classical bit 0 rightmost.
 
+    `noise` is text such as "storage=0.01,circuit=1e-4", or a dictionary of the same.
     Raises `CheckError` if the layers do not carry out one definite program.
     """
-    from .simulate.sampling import check_sampling, sample_schedule
+    import numpy as np
 
-    check_sampling(shots, seed)
+    from .lattice.noise import parse_noise
+    from .simulate.noisy_run import sample_noisy
+    from .simulate.sampling import check_seed, check_shots, sample_schedule
+
+    check_shots(shots)
+    check_seed(seed)
+    rates, random = parse_noise(noise), np.random.default_rng(seed)
     with located(_file_name(schedule)):
-        return sample_schedule(_schedule(schedule), shots, seed)
+        loaded = _schedule(schedule)
+        return sample_noisy(loaded, rates, shots, random) if rates else sample_schedule(loaded, shots, random)
 
 
-def export(schedule: Schedule | PathLike, path: PathLike, noise: str | None = None) -> None:
+def export(schedule: Schedule | PathLike, path: PathLike, noise: NoiseSpec = None) -> None:
     """Write a schedule as a stim circuit, as layers for a controller (`.jsonl`) or as a pattern (`.mbqc`).
 
-    `noise` is text such as "storage=0.01".
+    `noise` is as for `run`.
     """
     from .frontends.patterns.text_format import pattern_lines
     from .lattice.controller_export import controller_lines

@@ -119,6 +119,14 @@ def atomic_write(path: PathLike, binary: bool = False) -> Iterator[IO[Any]]:
         raise InputError(f"cannot write the file: {_reason(error)}", os.fspath(path)) from None
 
 
+def append_line(path: PathLike, line: str) -> None:
+    try:
+        with open(path, "a", encoding="utf-8", newline="") as stream:
+            stream.write(f"{line}\n")
+    except OSError as error:
+        raise InputError(f"cannot write the file: {_reason(error)}", os.fspath(path)) from None
+
+
 def layout_path(name: str) -> Path:
     """A file of `layouts/`, which is inside an installed package and beside a checkout's."""
     package = Path(__file__).parent

@@ -58,12 +58,15 @@ class Controller:
     def pulse(self, dx, dy):
         self.machine.do(complete_pulse(self.width, self.height, dx, dy))
 
+    def angle(self, operation):
+        switch = operation.get("switch")
+        angle = switch["angle"] if switch and self.parity(switch["when"]) else operation["angle"]
+        return angle * (-1) ** self.signal(operation["sign"])
+
     def operate(self, layer, operation):
         action, qubit = operation["action"], self.qubit(operation["site"])
         if "angle" in operation:
-            switch = operation.get("switch")
-            angle = switch["angle"] if switch and self.parity(switch["when"]) else operation["angle"]
-            angle *= (-1) ** (self.signal(operation["sign"]) + (action == "MXY"))
+            angle = self.angle(operation) * (-1 if action == "MXY" else 1)
             assert (2 * angle).is_integer()
             self.gate(TURNS["Z" if action in ("MXY", "ROT_Z") else "X"][int(2 * angle) % 4], qubit)
         renamed = {"PLUS": "RX", "ZERO": "R", "MXY": "MX", "MYZ": "M", "ROT_X": "I", "ROT_Z": "I"}
@@ -89,6 +92,9 @@ class Controller:
                 for operation in layer["operations"]:
                     self.operate(layer["layer"], operation)
             self.end_sweep()
+        return self.bits()
+
+    def bits(self):
         return "".join(str(self.parity(bit)) for bit in reversed(self.header["logic"]["bits"]))
 
     def end_sweep(self):

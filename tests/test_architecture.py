@@ -8,7 +8,7 @@ import mbqc_lattice
 
 from .conftest import ROOT
 
-BASE = {"arrays", "errors", "files", "formats", "gf2", "jsonfile", "limits", "notebook"}
+BASE = {"arrays", "errors", "files", "formats", "gf2", "jsonfile", "limits", "notebook", "progress"}
 LATTICE = {"graphs", "codes", "program", "planning", "lattice"}
 MAY_IMPORT = {
     "graphs": set(),

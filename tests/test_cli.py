@@ -70,7 +70,7 @@ def test_a_bad_circuit_gets_its_file_line_and_cause(cli, write, body, line, caus
         (("export", "s.json", "-o", "s.json"), "would overwrite"),
         (("export", "s.json", "-o", "x", "--noise", "storage=2"), "outside [0, 1]"),
         (("export", "s.json", "-o", "x", "--noise", "storage=nan"), "outside [0, 1]"),
-        (("export", "s.json", "-o", "x", "--noise", "heat=0.1"), "the names are storage"),
+        (("export", "s.json", "-o", "x", "--noise", "heat=0.1"), "the names are circuit, storage, loss"),
         (("export", "s.json", "-o", "x", "--noise", "storage"), "storage=P"),
     ],
 )

@@ -10,7 +10,8 @@ import click
 
 from .. import __version__
 from ..errors import CheckError, InputError, InputWarning
-from . import codes, draw, graphs, papers, schedules
+from ..progress import showing_progress
+from . import codes, draw, graphs, noise, papers, schedules
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -28,6 +29,8 @@ for command in (
     schedules.run_command,
     schedules.export_command,
     draw.draw_command,
+    noise.noise_command,
+    noise.scan_command,
     codes.code_command,
     codes.tile_command,
     graphs.graph_commands,
@@ -39,7 +42,7 @@ for command in (
 def execute(arguments: Sequence[str] | None = None) -> int:
     """Run a command line and return its exit status."""
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), showing_progress():
             warnings.simplefilter("always", InputWarning)
             warnings.showwarning = lambda message, *_: click.echo(f"warning: {message}", err=True)
             return int(cli.main(arguments, "mbqc-lattice", standalone_mode=False) or 0)

@@ -47,10 +47,11 @@ def verify_command(schedule: str, against: str | None, as_json: bool) -> None:
 @click.argument("schedule")
 @click.option("--shots", type=int, default=1024, show_default=True)
 @click.option("--seed", type=int, help="Makes the counts repeatable.")
+@click.option("--noise", metavar="SPEC", help="Rates, such as storage=0.01,circuit=1e-4.")
 @json_option
-def run_command(schedule: str, shots: int, seed: int | None, as_json: bool) -> None:
+def run_command(schedule: str, shots: int, seed: int | None, noise: str | None, as_json: bool) -> None:
     """Sample a schedule's classical bits."""
-    counts = api.run(schedule, shots, seed=seed)
+    counts = api.run(schedule, shots, seed=seed, noise=noise)
     text = "\n".join(f"{bits} {count}" for bits, count in counts.items())
     report(as_json, {"shots": shots, "counts": counts}, text)
 

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from functools import lru_cache
 from math import comb
 
 import numpy as np
 
+from ..gf2 import Span
 from .stabilizer import Mask, StabilizerCode, single_qubit_errors
 
 # Heavier errors are added a whole weight at a time, until the table is this long.
 _ENOUGH_SYNDROMES = 1024
 
 
+@lru_cache(maxsize=32)
 def decoder_table(code: StabilizerCode) -> dict[int, int]:
     """Syndrome -> the logical flips of a lightest error with that syndrome."""
     errors = [(code.syndrome(mask), code.logical_flips(mask)) for _, _, mask in _likeliest_first(code.n)]
@@ -25,6 +28,24 @@ def decoder_table(code: StabilizerCode) -> dict[int, int]:
                     found.setdefault(syndrome ^ step, flips ^ step_flips)
         table, newest = table | found, found
     return table
+
+
+@lru_cache(maxsize=2**16)
+def erasure_guess(code: StabilizerCode, lost: int, syndrome: int) -> int:
+    """The logical flips of an error with this syndrome that is lightest outside the lost qubits (a mask)."""
+
+    def vector(error: Mask) -> int:
+        return code.syndrome(error) << 2 | code.logical_flips(error)
+
+    free = Span()
+    for qubit, _, error in single_qubit_errors(code.n):
+        if lost >> qubit & 1 and (rest := free.remainder(vector(error))) >> 2:
+            free.add(rest)
+    # The table is in order of weight.
+    for outside, flips in decoder_table(code).items():
+        if not (rest := free.remainder((syndrome ^ outside) << 2 | flips)) >> 2:
+            return rest
+    return 0
 
 
 def _likeliest_first(n: int) -> list[tuple[int, str, Mask]]:

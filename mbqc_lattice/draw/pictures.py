@@ -57,12 +57,17 @@ def draw_picture(subject: Any, path: PathLike | None, ax: Axes | None, options: 
     return figure, part
 
 
-def save_figure(figure: Figure, path: PathLike) -> None:
-    from matplotlib import rc_context
-
+def image_format(path: PathLike) -> str:
     kind = Path(path).suffix.lower().lstrip(".")
     if kind not in IMAGE_FORMATS:
         raise InputError("a figure's name must end in .png, .svg or .pdf", os.fspath(path))
+    return kind
+
+
+def save_figure(figure: Figure, path: PathLike) -> None:
+    from matplotlib import rc_context
+
+    kind = image_format(path)
     with atomic_write(path, binary=True) as stream, rc_context({"svg.hashsalt": "mbqc-lattice", "pdf.fonttype": 42}):
         figure.savefig(stream, format=kind, dpi=_DOTS_PER_INCH, metadata=_NO_DATE[kind])
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import grouped, ints
 from ..program.storage import interface_to_json, parity_to_json
+from ..progress import tracked
 from .expand import Expander
 from .layers import ACTIONS, NO_SIGNAL, ONE, Layer, RowStep, Sweep
 from .schedule import Schedule
@@ -29,7 +30,7 @@ def controller_lines(schedule: Schedule) -> Iterator[str]:
             "final_flips": flips_to_json(schedule.final_flips),
         }
     )
-    for sweep in Expander(schedule):
+    for sweep in tracked(Expander(schedule), len(schedule.sweeps), "exporting"):
         yield json.dumps(SweepWriter(sweep, schedule.width).to_json())
 
 

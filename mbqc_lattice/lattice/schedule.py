@@ -60,6 +60,10 @@ class Schedule(Displayable):
         keys = ("qubits", "sweeps", "pulses", "width", "height")
         return f"<Schedule {self.source.name!r}: {', '.join(f'{k}={self._counts[k]}' for k in keys)}>"
 
+    @property
+    def dead_sites(self) -> Ints:
+        return ints([y * self.width + x for x, y in self.dead])
+
     def pulse_layers(self, sweep: StoredSweep) -> set[int]:
         """A pulse fires, over the whole lattice, if any tile of the sweep needs it."""
         return {layer for tile in set(sweep.placements[:, 0].tolist()) for layer in self.tiles[tile].pulses}

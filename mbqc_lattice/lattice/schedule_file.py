@@ -31,10 +31,10 @@ _compact = json.JSONEncoder(separators=(",", ":"), check_circular=False, allow_n
 
 def save_schedule(schedule: Schedule, path: PathLike) -> None:
     with atomic_write(path) as stream:
-        stream.writelines(_lines(schedule))
+        stream.writelines(schedule_lines(schedule))
 
 
-def _lines(schedule: Schedule) -> Iterator[str]:
+def schedule_lines(schedule: Schedule) -> Iterator[str]:
     """One tile or sweep per line, so that an error's line number means something."""
     header = {
         "format": FORMAT,

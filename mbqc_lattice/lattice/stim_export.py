@@ -15,10 +15,11 @@ from ..arrays import grouped, ints
 from ..codes.stabilizer import UNENCODED, StabilizerCode
 from ..errors import InputError
 from ..program.classical import Parity
+from ..progress import tracked
 from .expand import Expander
 from .layers import ACTIONS, BASES, NO_SIGNAL, ONE, PULSES, ROTATIONS, FrameFlip, Layer, Sweep
 from .machine import Machine
-from .noise import NOISELESS, Noise
+from .noise import NOISELESS, Channel, Noise, noisy_sweep
 from .schedule import Schedule
 from .stim_text import clifford_lines, joined, record_order
 
@@ -83,7 +84,7 @@ class _Exporter:
         schedule = self._schedule
         for y in range(schedule.height):
             yield "\n".join(f"QUBIT_COORDS({x}, {y}) {y * schedule.width + x}" for x in range(schedule.width))
-        for sweep in Expander(schedule):
+        for sweep in tracked(Expander(schedule), len(schedule.sweeps), "exporting"):
             yield "\n".join(self._sweep(sweep))
         yield from self._flips(schedule.final_flips, self._blocks, schedule.code)
         for index, bit in enumerate(schedule.interface.bits):
@@ -152,23 +153,23 @@ class _Exporter:
 
     def _sweep(self, sweep: Sweep) -> Iterator[str]:
         yield f"# sweep {sweep.index}"
-        if self._noise.storage and self._blocks:
-            stored = sorted(site for block in self._blocks.values() for site in block)
-            yield f"DEPOLARIZE1({self._noise.storage!r}) {joined(ints(stored))}"
+        noisy = noisy_sweep(sweep, self._machine, self._schedule.dead_sites, self._noise)
+        if len(noisy.insulators):
+            yield f"R {joined(noisy.insulators)}"
+        yield from self._channels(noisy.opening)
         yield from self._flips(sweep.flips, self._blocks, self._schedule.code)
         values, inverted = self._signal_values(sweep)
-        for layer in sweep.layers:
-            yield "TICK"
+        yield "TICK"
+        for layer, pairs, before, after in noisy.layers:
             if layer.kind in PULSES:
-                yield f"CZ {joined(np.stack(self._machine.bonds(layer.kind), axis=1))}".rstrip()
+                yield from (f"CZ {joined(pairs)}".rstrip(), "TICK", *self._channels(after))
+                yield from ["TICK"] * bool(after)
                 continue
-            self._machine.apply(layer)
-            yield from self._layer(layer, values, inverted)
+            yield from (*self._channels(before), *self._layer(layer, values, inverted), *self._channels(after))
             if layer is sweep.layers[0]:
                 entries = {step.row: step.reads for step in sweep.steps if step.enters}
                 yield from self._flips(sweep.flips, entries, UNENCODED)
-        if sweep.layers and sweep.layers[-1].kind in PULSES:
-            yield "TICK"
+            yield from ["TICK"] * (layer is not sweep.layers[-1])
         for step in sweep.steps:
             x, y = self._machine.place(step.reads[0])
             for index, signal in enumerate(step.decoder.syndrome if step.decoder else ()):
@@ -180,6 +181,14 @@ class _Exporter:
                 self._blocks[step.row] = step.writes
             else:
                 self._variables[step.variable] = values[step.result]
+
+    def _channels(self, channels: Iterable[Channel]) -> Iterator[str]:
+        for channel in channels:
+            yield from channel.stim_lines(channel.sites)
+            if channel.kind == "loss":
+                self._measured += len(channel.sites)
+                for offset, site in enumerate(channel.sites.ravel().tolist(), -len(channel.sites)):
+                    yield "DETECTOR({}, {}) rec[{}]".format(*self._machine.place(site), offset)
 
     def _layer(self, layer: Layer, values: dict[int, set[int]], inverted: set[int]) -> Iterator[str]:
         for position in np.flatnonzero(layer.signs != NO_SIGNAL).tolist():

@@ -13,8 +13,9 @@ from ..lattice.floor import Floor, Unroutable, arrangements, moved_onto
 from ..lattice.schedule import Schedule
 from ..planning.graph_states import with_fewer_edges
 from ..planning.paper import plan_paper_sweeps
-from ..planning.plan import Admit, Plan
+from ..planning.plan import ENTER, LEFT, MOVE, RIGHT, Admit, Plan, Step
 from ..planning.wheel import plan_sweeps
+from ..program.builder import ProgramBuilder
 from ..program.model import Program
 from .gadget import Gadget, lay_out
 
@@ -64,3 +65,13 @@ def _on_device(source: Program, form: Program, gadget: Gadget, column: Schedule,
             schedule = lay_out(source, _plan(form, gadget, floor.admit), gadget, floor)
             best = schedule if best is None or len(schedule.sweeps) < len(best.sweeps) else best
     return best
+
+
+def one_row_sweep(gadget: Gadget) -> Schedule:
+    """A row enters, and then makes one sweep with every angle at 0. It has insulators all round."""
+    builder, tile = ProgramBuilder(1), gadget.tiles[MOVE, LEFT]
+    steps = [Step(0, 0, ENTER, RIGHT, (0.0,) * 3), Step(1, 0, MOVE, LEFT, (0.0,) * tile.angles)]
+    source = builder.finish("one sweep", ["q"])
+    device = Device(gadget.shape.width + 2, gadget.shape.bus + 3)
+    floor = Floor(device, [(1, 1)], gadget.shape, gadget.sites, gadget.timing)
+    return lay_out(source, Plan.of(source.interface, steps, (), (), ()), gadget, floor)

@@ -23,29 +23,38 @@ _BATCH_BITS = 2**24
 Batch = tuple[int, dict]
 
 
-def sample_schedule(schedule: Schedule, shots: int, seed: int | None = None) -> dict[str, int]:
-    check_sampling(shots, seed)
-    return sample_program(extract(schedule).program, shots, np.random.default_rng(seed))
+def sample_schedule(schedule: Schedule, shots: int, random: np.random.Generator) -> dict[str, int]:
+    counts: Counter[str] = Counter()
+    for bits in sample_bits(extract(schedule).program, shots, random):
+        counts.update(tally(bits))
+    return dict(sorted(counts.items()))
 
 
-def check_sampling(shots: int, seed: int | None) -> None:
+def check_shots(shots: int) -> None:
     if not isinstance(shots, int | np.integer) or not 1 <= shots <= limits.SHOTS:
         raise InputError(f"shots must be a whole number from 1 to {limits.SHOTS:,}, not {shots!r}")
+
+
+def check_seed(seed: int | None) -> None:
     if seed is not None and (not isinstance(seed, int | np.integer) or seed < 0):
         raise InputError(f"the seed must be a whole number that is not negative, not {seed!r}")
 
 
-def sample_program(program: Program, shots: int, random: np.random.Generator) -> dict[str, int]:
+def sample_bits(program: Program, shots: int, random: np.random.Generator) -> Iterator[np.ndarray]:
+    """Batches of shots by classical bits."""
     program = with_readout(program)
     interface = program.interface
-    counts: Counter[str] = Counter()
     for size, values in _batches(program, shots, random):
-        digits = np.empty((size, len(interface.bits)), np.uint8)
-        for column, bit in enumerate(reversed(interface.bits)):
-            digits[:, column] = evaluate(bit, interface.products, values)
-        strings, repeats = np.unique((digits + ord("0")).view(f"S{len(interface.bits)}"), return_counts=True)
-        counts.update(dict(zip(map(bytes.decode, strings.tolist()), repeats.tolist(), strict=True)))
-    return dict(sorted(counts.items()))
+        bits = np.empty((size, len(interface.bits)), bool)
+        for column, bit in enumerate(interface.bits):
+            bits[:, column] = evaluate(bit, interface.products, values)
+        yield bits
+
+
+def tally(bits: np.ndarray) -> dict[str, int]:
+    digits = np.ascontiguousarray(bits[:, ::-1] + np.uint8(ord("0")))
+    strings, repeats = np.unique(digits.view(f"S{bits.shape[1]}"), return_counts=True)
+    return dict(zip(map(bytes.decode, strings.tolist()), repeats.tolist(), strict=True))
 
 
 def with_readout(program: Program) -> Program:

@@ -23,7 +23,7 @@ class Logical(NamedTuple):
     paulis: dict[int, str]
 
 
-class _Part(NamedTuple):
+class Part(NamedTuple):
     """One flow on one input block."""
 
     flow: int
@@ -60,7 +60,7 @@ def _miscorrected(
     return None
 
 
-def _parts(sweep: Sweep, claims: Claims, inputs: Propagation, machine: Machine) -> list[_Part]:
+def input_parts(sweep: Sweep, claims: Claims, inputs: Propagation, machine: Machine) -> list[Part]:
     steps = sweep.steps
     homes = sorted((site, index, qubit) for index, s in enumerate(steps) for qubit, site in enumerate(s.reads))
     sites, owners, qubits = ints(homes).reshape(-1, 3).T
@@ -90,7 +90,7 @@ def _parts(sweep: Sweep, claims: Claims, inputs: Propagation, machine: Machine) 
     if not len(starts):
         return []
     table = np.column_stack((*np.divmod(keys[order[starts]], len(steps)), np.add.reduceat(masks[order], starts)))
-    return list(map(_Part._make, table.tolist()))
+    return list(map(Part._make, table.tolist()))
 
 
 def flow_failure(flow: Flow, sweep: Sweep, machine: Machine, cause: str, site: int | None = None) -> CheckError:
@@ -103,7 +103,7 @@ def logical_inputs(
     sweep: Sweep, code: StabilizerCode, claims: Claims, inputs: Propagation, machine: Machine
 ) -> list[Logical]:
     """What each flow is on the logical qubits, whatever the frame and after any correctable error."""
-    parts, flows = _parts(sweep, claims, inputs, machine), claims.flows
+    parts, flows = input_parts(sweep, claims, inputs, machine), claims.flows
     own = {part.flow: part.operator for part in parts if part.step == flows[part.flow].owner}
     checks: list[tuple[Mask, ...]] = [() for _ in sweep.steps]
     decoded_by = [-1] * len(sweep.steps)

@@ -16,6 +16,7 @@ from ..program.classical import TRUE, Parity
 from ..program.gates import PAULIS
 from ..program.model import CZ, GATE, MEASURE, PREPARE, Program, Recorder
 from ..program.storage import unmeasured_variable
+from ..progress import tracked
 from .action import Action, sweep_action
 from .legality import Lattice
 
@@ -34,7 +35,7 @@ class Extraction:
 def extract(schedule: Schedule, sweeps: Iterable[Sweep] | None = None, with_stim: bool = False) -> Extraction:
     """Raises `CheckError` unless the layers are legal and do one logical operation for every outcome."""
     extractor = _Extractor(schedule, with_stim)
-    for sweep in Expander(schedule) if sweeps is None else sweeps:
+    for sweep in tracked(Expander(schedule) if sweeps is None else sweeps, len(schedule.sweeps), "checking"):
         try:
             extractor.add(sweep)
         except CheckError as error:
@@ -43,7 +44,7 @@ def extract(schedule: Schedule, sweeps: Iterable[Sweep] | None = None, with_stim
     return extractor.finish()
 
 
-def _shape_of(sweep: Sweep) -> bytes:
+def shape_of(sweep: Sweep) -> bytes:
     """A digest of everything that a sweep's flows depend on, which is all but its angles.
 
     Holding rows are left out because the legality check has shown that nothing touches them.
@@ -75,7 +76,7 @@ class _Extractor:
         entering = {step.row: step.reads for step in sweep.steps if step.enters}
         present = self._lattice.blocks | entering if sweep.flips else {}
         bonds = self._lattice.run(sweep)
-        shape = _shape_of(sweep)
+        shape = shape_of(sweep)
         action = self._actions.get(shape)
         if action is None:
             action = sweep_action(sweep, bonds, self._schedule.code, self._lattice.machine, self._with_stim)
@@ -154,8 +155,10 @@ class _Extractor:
                 changes = [(row, gates.turning_to_z(axis)) for row, axis in axes if axis != gates.Z]
                 for row, change in changes:
                     recorder.add(GATE, row, 0, change)
+                self._mark(sweep.index, index, site)
                 for angle, when in turns:
                     recorder.add_zz(axes[0][0], axes[1][0], angle, when)
+                self._mark(sweep.index, index, site, is_angle=True)
                 for row, change in changes:
                     recorder.add(GATE, row, 0, gates.inverse(change))
-            self._mark(sweep.index, index, site, is_angle=True)
+            self._mark(sweep.index, index, site, is_angle=len(axes) == 1)

@@ -27,7 +27,7 @@ class Lattice:
         self.machine = Machine(schedule.width, schedule.height)
         self.blocks: dict[int, tuple[int, ...]] = {}
         self._reserved = np.zeros(len(self.machine.states), np.uint8)
-        self._reserved[[y * schedule.width + x for x, y in schedule.dead]] = _DEAD
+        self._reserved[schedule.dead_sites] = _DEAD
         self._data_sites = 0
 
     def run(self, sweep: Sweep) -> Bonds:

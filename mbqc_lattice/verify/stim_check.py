@@ -19,32 +19,40 @@ def confirm_flows(sweep: Sweep, bonds: Bonds, claims: Claims, inputs: Propagatio
     entries = ints([step.reads[0] for step in sweep.steps if step.enters])
     used = np.unique(np.concatenate((reads, claims.operators[:, 1], *(layer.sites for layer in sweep.layers))))
 
-    def includes(flows: Ints, sites: Ints, codes: Ints) -> list[str]:
-        targets = [f"{'IXZY'[c]}{q}" for c, q in zip(codes.tolist(), used.searchsorted(sites).tolist(), strict=True)]
-        return [f"OBSERVABLE_INCLUDE({flow}) {' '.join(part)}" for flow, part in grouped(flows, targets)]
-
     # Each input is half of a Bell pair, so the flows must hold for every input state.
     pairs = np.stack((len(used) + np.arange(len(reads)), used.searchsorted(reads)), axis=1)
     lines = [f"H {joined(pairs[:, 0])}", f"CX {joined(pairs)}"]
-    lines += includes(inputs.flows, inputs.sites, inputs.codes)
+    lines += pauli_includes(np.stack((inputs.flows, inputs.sites, inputs.codes), axis=1), used)
     starts = ints([flow.layer for flow in claims.flows])[claims.operators[:, 0]]
     for layer in sweep.layers:
-        lines += includes(*claims.operators[starts == layer.index].T)
+        lines += pauli_includes(claims.operators[starts == layer.index], used)
         if layer.kind in PULSES:
             lines.append(f"CZ {joined(used.searchsorted(np.stack(bonds[layer.index], axis=1)))}")
         else:
             kept = ~np.isin(layer.sites, entries) if layer is sweep.layers[0] else slice(None)
             lines += clifford_lines(layer.actions[kept], used.searchsorted(layer.sites[kept]))
-    lines += includes(*claims.operators[starts == END].T)
+    lines += pauli_includes(claims.operators[starts == END], used)
 
+    lines += record_includes(sweep, claims)
+    try:
+        stim.Circuit("\n".join(lines)).detector_error_model()
+    except ValueError as error:
+        raise CheckError(f"stim finds a flow that does not hold: {str(error).splitlines()[0]}") from None
+
+
+def pauli_includes(operators: Ints, used: Ints) -> list[str]:
+    """Stim's qubits are the positions of the sites in `used`."""
+    flows, sites, codes = operators.T
+    targets = [f"{'IXZY'[c]}{q}" for c, q in zip(codes.tolist(), used.searchsorted(sites).tolist(), strict=True)]
+    return [f"OBSERVABLE_INCLUDE({flow}) {' '.join(part)}" for flow, part in grouped(flows, targets)]
+
+
+def record_includes(sweep: Sweep, claims: Claims) -> list[str]:
+    """For the end of the sweep."""
     outcomes = record_order(sweep)
     lookback = np.zeros(len(sweep.signals), np.int64)
     lookback[outcomes] = np.arange(-len(outcomes), 0)
     flows, leaves = claims.leaves
     recorded = lookback[leaves] < 0
     records = [f"rec[{offset}]" for offset in lookback[leaves[recorded]].tolist()]
-    lines += [f"OBSERVABLE_INCLUDE({flow}) {' '.join(part)}" for flow, part in grouped(flows[recorded], records)]
-    try:
-        stim.Circuit("\n".join(lines)).detector_error_model()
-    except ValueError as error:
-        raise CheckError(f"stim finds a flow that does not hold: {str(error).splitlines()[0]}") from None
+    return [f"OBSERVABLE_INCLUDE({flow}) {' '.join(part)}" for flow, part in grouped(flows[recorded], records)]

@@ -18,6 +18,7 @@ from ...files import PathLike, atomic_write
 from ...lattice.controller_export import SweepWriter
 from ...lattice.layers import ACTIONS, NO_SIGNAL
 from ...lattice.schedule import Schedule
+from ...progress import tracked
 from ..chart import angle_text, program_columns, row_names, step_columns
 from ..scene import ROLES, SweepScene, sweep_scenes
 from ..selection import Choice, chosen, described
@@ -36,7 +37,7 @@ def write_page(schedule: Schedule, path: PathLike, sweep: Choice, rows: Choice) 
     except CheckError as error:
         columns, problem = step_columns(schedule), f"This schedule is not valid: {error}"
     packed, layer_counts = [], []
-    for scene in sweep_scenes(schedule, sweeps):
+    for scene in tracked(sweep_scenes(schedule, sweeps), len(sweeps), "drawing"):
         value = _sweep_value(scene, schedule.width)
         packed.append(base64.b64encode(zlib.compress(json.dumps(value, separators=(",", ":")).encode())).decode())
         layer_counts.append(max(1, len(scene.layers)))
@@ -45,7 +46,7 @@ def write_page(schedule: Schedule, path: PathLike, sweep: Choice, rows: Choice) 
         "problem": problem,
         "width": schedule.width,
         "height": schedule.height,
-        "dead": [y * schedule.width + x for x, y in schedule.dead],
+        "dead": schedule.dead_sites.tolist(),
         "focus": [box for row, box in schedule.row_boxes().items() if shown and row in shown],
         "actions": ACTIONS,
         "roles": ROLES,

@@ -1,0 +1,122 @@
+"""The `noise` and `scan` commands."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import click
+
+from ..errors import InputError, located
+from .common import json_option, output_option, refuse_overwriting, report
+
+_SITES_PRINTED = 8
+
+
+def _sampling_options(command: Callable[..., None]) -> Callable[..., None]:
+    for option in (
+        click.option("--workers", type=int, help="Processes to sample with.  [default: one per core]"),
+        click.option("--seed", type=int, help="Makes the result repeatable."),
+        click.option("--errors", "--max-errors", "errors", type=int, help="Stop early at this many failures."),
+        click.option("--shots", type=int, default=100_000, show_default=True),
+    ):
+        command = option(command)
+    return json_option(command)
+
+
+def _rate_text(found: dict[str, Any]) -> str:
+    low, high = found["interval"]
+    return f"{found['errors']:,} errors in {found['shots']:,} shots: {found['rate']:.4g} (95%: {low:.4g} to {high:.4g})"
+
+
+def _fault_lines(found: dict[str, Any]) -> Iterator[str]:
+    yield f"{found['failing']:,} of {found['faults']:,} single faults cause a failure"
+    yield f"circuit distance: {found['distance'] or 'at least ' + str(found['distance_at_least'])}"
+    if found["order"]:
+        yield f"leading term: {found['coefficient']:.5g} p^{found['order']}, where p is the largest rate given"
+        yield "by kind: " + ", ".join(f"{kind} {share:.4g}" for kind, share in found["by_kind"].items())
+        yield "by site: " + ", ".join(f"({x}, {y}) {share:.3g}" for x, y, share in found["by_site"][:_SITES_PRINTED])
+
+
+@click.command("noise")
+@click.argument("schedule", required=False)
+@click.option("--noise", "spec", required=True, metavar="SPEC", help="Rates, such as storage=0.01,circuit=1e-4.")
+@click.option("--code", metavar="NAME|FILE")
+@click.option("--protocol", metavar="NAME")
+@click.option("--faults", is_flag=True, help="Also try every single fault: distance, coefficient and budget.")
+@_sampling_options
+def noise_command(
+    schedule: str | None,
+    spec: str,
+    code: str | None,
+    protocol: str | None,
+    faults: bool,
+    as_json: bool,
+    **sampling: Any,
+) -> None:
+    """Measure a schedule's failure rate or, with none, the logical error of one row's sweep."""
+    from .. import api, noise
+    from ..lattice.noise import parse_rates
+
+    rates, loaded = parse_rates(spec), None if schedule is None else api.load(schedule)
+    found = noise.estimate(rates, schedule=loaded, code=code, protocol=protocol, **sampling)
+    lines = [_rate_text(found)]
+    if faults:
+        found["single_faults"] = noise.single_faults(rates, loaded, code=code, protocol=protocol)
+        lines += _fault_lines(found["single_faults"])
+    report(as_json, found, "\n".join(lines))
+
+
+def _grid(specs: tuple[str, ...]) -> dict[str, list[float]]:
+    import numpy as np
+
+    from ..lattice.noise import parse_rates
+
+    grid: dict[str, list[float]] = {}
+    for spec in specs:
+        name, _, values = (part.strip() for part in spec.partition("="))
+        if name in grid:
+            raise InputError(f'noise: "{name}" is given twice')
+        *ends, count = values.split(":")
+        grid[name] = [parse_rates(f"{name}={value}")[name] for value in ends or values.split(",")]
+        if ends:
+            if len(ends) != 2 or 0 in grid[name] or not count.isdecimal() or not 1 < int(count) <= 1000:
+                raise InputError(f'noise: write a range as {name}=FIRST:LAST:COUNT, above 0, not "{spec}"')
+            grid[name] = [float(f"{value:.4g}") for value in np.geomspace(grid[name][0], grid[name][1], int(count))]
+    return grid
+
+
+@click.command("scan")
+@click.argument("schedules", nargs=-1)
+@output_option
+@click.option("--rate", "rates", multiple=True, required=True, metavar="NAME=A,B,...|NAME=FIRST:LAST:COUNT")
+@click.option("--code", "codes", multiple=True, metavar="NAME|FILE", help="May be repeated.")
+@click.option("--protocol", "protocols", multiple=True, metavar="NAME", help="May be repeated.")
+@click.option("--plot", metavar="FILE", help="Draw curves over one rate, or a break-even map over two.")
+@click.option("--dask", metavar="ADDRESS", help="Sample on the Dask cluster with this scheduler.")
+@_sampling_options
+def scan_command(
+    schedules: tuple[str, ...], output: str, rates: tuple[str, ...], plot: str | None, as_json: bool, **options: Any
+) -> None:
+    """Sample a grid of rates into a sinter CSV file. Running it again resumes."""
+    from ..noise import scans
+
+    refuse_overwriting(output, *schedules)
+    grid = _grid(rates)
+    if plot:
+        from ..draw.pictures import image_format
+
+        image_format(plot)
+    points = scans.scan(grid, path=output, schedules=schedules, **options)
+    crossings = scans.pseudo_thresholds(points)
+    lines = [f"{scans.scheme_of(p)}, {' '.join(f'{n}={p[n]:g}' for n in grid)}: {_rate_text(p)}" for p in points]
+    for crossing in crossings:
+        fixed = "".join(f", at {name}={value:g}" for name, value in crossing["fixed"].items())
+        lines.append("{scheme} beats the bare qubit {wins} {name}={value:.4g}".format(**crossing) + fixed)
+    report(as_json, {"points": points, "pseudo_thresholds": crossings}, "\n".join(lines))
+    if plot:
+        from ..draw.pictures import save_figure
+        from ..noise.plots import plot_scan
+
+        with located(plot):
+            save_figure(plot_scan(points), plot)

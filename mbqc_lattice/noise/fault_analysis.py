@@ -1,0 +1,152 @@
+"""Follows every single fault through a schedule, and every pair if no single one fails."""
+
+from __future__ import annotations
+
+import random
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats, Ints, find, ints
+from ..progress import tracked
+from ..simulate.noisy import NoisyProgram, Outcome
+from ..simulate.shots import Shots, packed, unpacked
+from ..simulate.sweep_noise import Fault, SweepNoise
+
+MOST_CLASSES_PAIRED = 5000
+_AT_ONCE = 2**17
+_EXAMPLES = 10
+
+
+class _Classes:
+    """Faults of one sweep that flip the same flows act alike, and are followed once."""
+
+    def __init__(self, noisy: NoisyProgram) -> None:
+        self._noisy = noisy
+        self.members: list[tuple[int, list[Fault]]] = []
+        self._tables: dict[int, tuple[int, np.ndarray]] = {}  # by sweep: its first class, and flow x class
+        for number, model in tracked(noisy.sweeps.items(), len(noisy.sweeps), "listing faults"):
+            by_flips = defaultdict(list)
+            for fault in model.faults:
+                by_flips[fault.flips].append(fault)
+            by_flips.pop(0, None)
+            table = np.array([unpacked(flips, model.observables) for flips in (*by_flips, 0)])
+            self._tables[number] = (len(self.members), np.ascontiguousarray(table.T))
+            self.members += [(number, faults) for faults in by_flips.values()]
+        self.chances: Floats = np.array([sum(fault.chance for fault in faults) for _, faults in self.members])
+
+    def __len__(self) -> int:
+        return len(self.members)
+
+    def outcomes(self, *columns: Ints, decode: bool = True) -> Iterator[tuple[int, Outcome]]:
+        """Each shot has one class from each column."""
+        for start in range(0, len(columns[0]), _AT_ONCE):
+            parts = [column[start : start + _AT_ONCE] for column in columns]
+
+            def source(number: int, model: SweepNoise, parts: list[Ints] = parts) -> Sequence[Shots]:
+                first, table = self._tables[number]
+                flips, nothing = [0] * model.observables, table.shape[1] - 1
+                for part in parts:
+                    here = (part >= first) & (part < first + nothing)
+                    if here.any():
+                        chosen = np.where(here, part - first, nothing)
+                        flips = [old ^ packed(row[chosen]) for old, row in zip(flips, table, strict=True)]
+                return flips
+
+            yield len(parts[0]), self._noisy.follow(len(parts[0]), source, decode)
+
+    def fail(self, *columns: Ints) -> np.ndarray:
+        found = [unpacked(outcome.failures, size) for size, outcome in self.outcomes(*columns)]
+        return np.concatenate([np.zeros(0, bool), *found])
+
+
+def analyse(noisy: NoisyProgram, rate: float) -> dict[str, Any]:
+    """`coefficient` x `rate`^`order` is the leading term of the failure rate."""
+    classes = _Classes(noisy)
+    fails = classes.fail(np.arange(len(classes)))
+    order, shares = (1, fails.astype(float)) if fails.any() else (2, _pair_shares(classes))
+    by_kind: Counter[str] = Counter()
+    by_site: dict[int, float] = defaultdict(float)
+    for index in () if shares is None else np.flatnonzero(shares).tolist():
+        for fault in classes.members[index][1]:
+            by_kind[fault.kind] += (weight := fault.chance * shares[index] / rate**order)  # type: ignore[index]
+            for site in fault.sites:
+                by_site[site] += weight / len(fault.sites)
+    width, coefficient = noisy.schedule.width, sum(by_site.values())
+    failing = [
+        (number, fault)
+        for index in np.flatnonzero(fails)
+        for number, group in [classes.members[index]]
+        for fault in group
+    ]
+    distance, is_exact = _circuit_distance(classes)
+    return {
+        "faults": sum(len(model.faults) for model in noisy.sweeps.values()),
+        "failing": len(failing),
+        "distance": distance if is_exact else None,
+        "distance_at_least": distance,
+        "order": order if coefficient else None,
+        "coefficient": coefficient or None,
+        "by_kind": {kind: float(share) for kind, share in by_kind.most_common()},
+        "by_site": [[s % width, s // width, float(by_site[s])] for s in sorted(by_site, key=lambda s: -by_site[s])],
+        "examples": [
+            {
+                "sweep": number,
+                "layer": f.layer,
+                "kind": f.kind,
+                "pauli": f.pauli,
+                "sites": [[s % width, s // width] for s in f.sites],
+            }
+            for number, f in failing[:: max(1, len(failing) // _EXAMPLES)][:_EXAMPLES]
+        ],
+    }
+
+
+def _pair_shares(classes: _Classes) -> Floats | None:
+    """Per class, half the chance that a second fault makes it fail. None if there are too many pairs."""
+    if len(classes) > MOST_CLASSES_PAIRED:
+        return None
+    firsts, seconds = (ints(column) for column in np.triu_indices(len(classes), 1))
+    fails = np.zeros((len(classes), len(classes)), bool)
+    fails[firsts, seconds] = classes.fail(firsts, seconds)
+    fails |= fails.T
+    shares = fails @ classes.chances / 2
+    # Two faults of one location never happen together.
+    locations = defaultdict(list)
+    for index, (number, faults) in enumerate(classes.members):
+        for fault in faults:
+            locations[number, fault.location].append((index, fault.chance))
+    for group in locations.values():
+        for (first, first_chance), (second, second_chance) in combinations(group, 2):
+            if fails[first, second]:
+                shares[[first, second]] -= first_chance * second_chance / 2 / classes.chances[[first, second]]
+    return np.where(shares > 1e-9 * classes.chances.max(initial=0), shares, 0)
+
+
+def _fingerprint(parts: Sequence[Shots], size: int) -> Ints:
+    """Random parities of the parts, per shot. They tell two shots apart but for a chance of 2^-63."""
+    chance, prints = random.Random(0), np.zeros(size, np.int64)
+    for part in parts:
+        key = chance.getrandbits(63)
+        if part:
+            prints ^= unpacked(part, size) * key
+    return prints
+
+
+def _circuit_distance(classes: _Classes) -> tuple[int, bool]:
+    """The fewest faults that do harm and raise no alarm, up to 3; and whether that is exact, or only a bound."""
+    undecoded = list(classes.outcomes(np.arange(len(classes)), decode=False))
+    rows = [np.stack((_fingerprint(o.alarms, size), _fingerprint(o.harms, size)), axis=1) for size, o in undecoded]
+    alarms, harms = np.unique(np.concatenate([ints([[0, 0]]), *rows]), axis=0).T
+    if ((alarms == 0) & (harms != 0)).any():
+        return 1, True
+    if len(np.unique(alarms)) < len(alarms):
+        return 2, True
+    for alarm, harm in zip(alarms[:MOST_CLASSES_PAIRED], harms, strict=False):
+        third, found = find(alarms, alarms ^ alarm)
+        if (found & (harms[third] != harms ^ harm)).any():
+            return 3, True
+    return 4 if len(alarms) <= MOST_CLASSES_PAIRED else 3, False

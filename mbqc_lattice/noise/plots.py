@@ -1,0 +1,74 @@
+"""A scan's curves, or its break-even map."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import cycle
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..draw.canvas import BLUE, GREY, INK, ORANGE, RED, shortened
+from ..errors import InputError
+from ..lattice.noise import NAMES
+from .scans import BARE, Point, pseudo_thresholds, scheme_of, varied_rates
+
+_STYLES = ((BLUE, "o"), (ORANGE, "s"), (RED, "^"), ("#009e73", "D"), ("#cc79a7", "v"), ("#56b4e9", "P"))
+
+
+def plot_scan(points: Sequence[Point]) -> Figure:
+    varied = varied_rates(points)
+    if len(varied) not in (1, 2):
+        raise InputError(f"a plot needs one rate that varies, or two for a map; this scan varies {len(varied)}")
+    figure = Figure(figsize=(7.2, 4.6), layout="constrained")
+    ax, styles = figure.subplots(), cycle(_STYLES)
+    by_scheme = {s: (INK, "x") if s == BARE else next(styles) for s in dict.fromkeys(map(scheme_of, points))}
+    (_curves if len(varied) == 1 else _map)(ax, points, varied, by_scheme)
+    fixed = ", ".join(f"{name} = {points[0][name]:g}" for name in NAMES if name not in varied and points[0].get(name))
+    ax.set(xlabel=f"{varied[0]} rate", title=fixed)
+    for text in figure.legend(loc="outside right upper", frameon=False).get_texts():
+        text.set_parse_math(False)
+    return figure
+
+
+def _curves(ax: Axes, points: Sequence[Point], varied: list[str], styles: dict[str, tuple[str, str]]) -> None:
+    (name,) = varied
+    for scheme, (colour, marker) in styles.items():
+        curve = sorted(
+            (p[name], p["rate"], *p["interval"])
+            for p in points
+            if scheme_of(p) == scheme and p.get(name) and p["errors"]
+        )
+        xs, rates, lows, highs = zip(*curve, strict=True) if curve else ((), (), (), ())
+        ax.plot(xs, rates, "--" if scheme == BARE else "-", color=colour, marker=marker, label=shortened(scheme, 36))
+        ax.fill_between(xs, lows, highs, color=colour, alpha=0.2, linewidth=0)
+    for crossing in pseudo_thresholds(points):
+        ax.axvline(crossing["value"], color=styles[crossing["scheme"]][0], linestyle=":")
+    ax.set(
+        xscale="log",
+        yscale="log",
+        ylabel="failure rate" if "program" in points[0] else "logical error per row and sweep",
+    )
+    ax.grid(color="#e0e0e0")
+
+
+def _map(ax: Axes, points: Sequence[Point], varied: list[str], styles: dict[str, tuple[str, str]]) -> None:
+    """A point shows the scheme that fails least, unless its interval meets another's."""
+    cells = defaultdict(list)
+    for point in points:
+        cells[tuple(point.get(name, 0) for name in varied)].append(point)
+    winners = defaultdict(list)
+    for cell, entries in cells.items():
+        best, *rest = sorted(entries, key=lambda point: point["rate"])
+        winners[scheme_of(best) if all(best["interval"][1] < p["interval"][0] for p in rest) else ""].append(cell)
+    for scheme, (colour, marker) in (styles | {"": (GREY, ".")}).items():
+        label = (
+            f"{shortened(scheme, 36)} wins{'' if winners[scheme] else ' nowhere'}" if scheme else "too close to call"
+        )
+        if scheme or winners[scheme]:
+            xs, ys = ([cell[axis] for cell in winners[scheme]] for axis in range(2))
+            ax.scatter(xs, ys, c=colour, marker=marker, s=70, label=label)
+    ax.set_ylabel(f"{varied[1]} rate")
+    for set_scale, values in zip((ax.set_xscale, ax.set_yscale), zip(*cells, strict=True), strict=True):
+        set_scale("log") if min(values) else set_scale("symlog", linthresh=min(filter(None, values)))
