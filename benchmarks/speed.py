@@ -3,6 +3,7 @@
     python -m benchmarks.speed FILE...
 
 Each tool starts from its own loaded circuit, with its imports done. Ours also saves the schedule.
+graphqomb's time is one run of `circuit2graph` + `qompile`.
 """
 
 import argparse
@@ -15,6 +16,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 import graphix
+from graphqomb import gates
+from graphqomb.circuit import Circuit, circuit2graph
+from graphqomb.qompiler import qompile
 from qiskit import QuantumCircuit, transpile
 
 import mbqc_lattice
@@ -49,13 +53,28 @@ def graphix_job(circuit: QuantumCircuit) -> Callable[[], object]:
     return lambda: theirs.transpile().pattern.standardize()
 
 
+def graphqomb_job(circuit: QuantumCircuit) -> Callable[[], object]:
+    theirs = Circuit(circuit.num_qubits)
+    kinds = {"rz": gates.Rz, "rx": gates.Rx, "ry": gates.Ry, "h": gates.H, "x": gates.X}
+    for name, qubits, angles in plain_gates(circuit):
+        theirs.apply_macro_gate(gates.CNOT(tuple(qubits)) if name == "cx" else kinds[name](*qubits, *angles))
+
+    def job() -> object:
+        graph, flow, scheduler = circuit2graph(theirs)
+        return qompile(graph, flow, scheduler=scheduler)
+
+    return job
+
+
 def compare(path: Path, output: Path, repeats: int) -> str:
     circuit = load_qasm(path)
     ours = best_time(lambda: mbqc_lattice.compile(circuit).save(output), repeats)
     schedule = mbqc_lattice.load(output)
     verify = best_time(lambda: mbqc_lattice.verify(schedule).ok or sys.exit(f"{path} does not verify"), repeats)
     theirs = best_time(graphix_job(circuit), repeats)
-    return f"| {path.stem} | {ours:.2f} | {theirs:.2f} | {theirs / ours:.1f} | {verify:.2f} | {verify / theirs:.2f} |"
+    other = best_time(graphqomb_job(circuit), 1)
+    figures = (ours, theirs, theirs / ours, other, verify, verify / theirs)
+    return f"| {path.stem} | {' | '.join(f'{figure:.2f}' for figure in figures)} |"
 
 
 def main() -> None:
@@ -63,8 +82,8 @@ def main() -> None:
     parser.add_argument("paths", nargs="+", type=Path)
     parser.add_argument("--repeats", type=int, default=3, help="the best of this many runs counts")
     arguments = parser.parse_args()
-    print("| circuit | compile and save (s) | graphix (s) | graphix / ours | verify (s) | verify / graphix |")
-    print("|---|---|---|---|---|---|")
+    print("| circuit | ours (s) | graphix (s) | graphix / ours | graphqomb (s) | verify (s) | verify / graphix |")
+    print("|---|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         for path in circuit_paths(arguments.paths):
             print(compare(path, Path(folder) / "schedule.json", arguments.repeats), flush=True)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from .errors import InputError, located
 from .files import PathLike, atomic_write
+from .garbage import collector_paused
 
 if TYPE_CHECKING:
     from .frontends.patterns.commands import Pattern
@@ -24,12 +25,14 @@ def compile(
     device: PathLike | Mapping[str, Any] | None = None,
     *,
     optimize: bool = True,
+    max_tracks: int | None = None,
 ) -> Schedule:
     """Compile a program to a lattice schedule.
 
     `source` is a path, or a Qiskit, graphix, stim or networkx object. `code` is a name ("five-qubit"
     by default), a file or a list of stabilizers. `protocol` defaults to "wheel". `device` is a file or its JSON value.
-    Without `optimize`, the program's two-qubit gates are not rewritten.
+    Without `optimize`, the program's two-qubit gates are not rewritten and its rows keep their
+    order. `max_tracks` limits the channel's width, at a cost in pulses.
     Raises `InputError` for input that cannot be used.
     """
     from .frontends.dispatch import read_program
@@ -38,9 +41,10 @@ def compile(
     from .protocols.compiler import compile_program
 
     gadget = gadget_for("five-qubit" if code is None else code, protocol or "wheel")
-    program, lattice = read_program(source), None if device is None else read_device(device)
-    with located(_file_name(device)):
-        return compile_program(program, gadget, lattice, optimize)
+    with collector_paused():
+        program, lattice = read_program(source), None if device is None else read_device(device)
+        with located(_file_name(device)):
+            return compile_program(program, gadget, lattice, optimize, max_tracks)
 
 
 def load(path: PathLike) -> Schedule:
@@ -60,7 +64,7 @@ def verify(schedule: Schedule | PathLike, against: Any = None) -> Report:
 
     loaded = _schedule(schedule)
     program = None if against is None else read_program(against)
-    with located(_file_name(schedule)):
+    with located(_file_name(schedule)), collector_paused():
         return verify_schedule(loaded, program)
 
 

@@ -8,16 +8,17 @@ import mbqc_lattice
 
 from .conftest import ROOT
 
-BASE = {"arrays", "errors", "files", "formats", "gf2", "jsonfile", "limits", "notebook", "progress"}
+BASE = {"arrays", "errors", "files", "formats", "garbage", "gf2", "jsonfile", "limits", "notebook", "progress"}
 LATTICE = {"graphs", "codes", "program", "planning", "lattice"}
 MAY_IMPORT = {
     "graphs": set(),
     "codes": {"graphs"},
     "program": set(),
     "frontends": {"graphs", "program"},
-    "planning": {"graphs", "program"},
+    "planning": {"program"},
+    "optimize": {"graphs", "program"},
     "lattice": LATTICE,
-    "protocols": LATTICE,
+    "protocols": LATTICE | {"optimize"},
     "verify": LATTICE - {"planning"},
     "draw": LATTICE - {"planning"} | {"verify"},
     "simulate": LATTICE - {"planning"} | {"verify"},

@@ -11,7 +11,7 @@ GHZ = EXAMPLES / "ghz.qasm"
 
 def test_the_main_job(cli):
     stats = json.loads(cli("compile", GHZ, "-o", "s.json", "--json").out)
-    assert (stats["qubits"], stats["sweeps"], stats["pulses"]) == (3, 3, 6)
+    assert (stats["qubits"], stats["sweeps"], stats["pulses"]) == (3, 2, 4)
     assert stats["sites"] == stats["width"] * stats["height"] and stats["outputs"] == [[], [], []]
     assert json.loads(cli("verify", "s.json", "--against", GHZ, "--json").out)["ok"] is True
     assert cli("verify", "s.json").out.endswith("verified\n")

@@ -115,7 +115,7 @@ def test_drawing_onto_an_axes_keeps_names_as_text():
 def test_a_large_schedule_shows_a_part_and_says_so(cli):
     circuit = QuantumCircuit(30)
     circuit.cx(range(10, 29), range(11, 30))
-    mbqc_lattice.compile(circuit).save("s.json")
+    mbqc_lattice.compile(circuit, optimize=False).save("s.json")
     assert "rows 11-14 of 30 (choose with --sweep and --rows)" in cli("draw", "s.json", "-o", "s.png").out
     for options, cause in (
         (("--sweep", 99), "sweeps are 0 to"),

@@ -15,13 +15,23 @@ from .common import json_option, output_option, refuse_overwriting, report
 @click.option("--protocol", metavar="NAME", help="What a sweep is made of.  [default: wheel]")
 @click.option("--device", metavar="FILE", help="A lattice to fit: its size and its dead sites.")
 @click.option("--optimize/--no-optimize", default=True, help="Rewrite the program to cost less.  [default: on]")
+@click.option("--max-tracks", type=int, metavar="N", help="Limit the channel's width: less area, more pulses.")
 @json_option
 def compile_command(
-    source: str, output: str, code: str | None, protocol: str | None, device: str | None, optimize: bool, as_json: bool
+    source: str,
+    output: str,
+    code: str | None,
+    protocol: str | None,
+    device: str | None,
+    optimize: bool,
+    max_tracks: int | None,
+    as_json: bool,
 ) -> None:
     """Compile a program to a lattice schedule."""
     refuse_overwriting(output, source, code, device)
-    schedule = api.compile(source, code=code, protocol=protocol, device=device, optimize=optimize)
+    schedule = api.compile(
+        source, code=code, protocol=protocol, device=device, optimize=optimize, max_tracks=max_tracks
+    )
     schedule.save(output)
     stats = schedule.stats
     text = (

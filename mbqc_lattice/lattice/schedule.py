@@ -14,6 +14,7 @@ from ..files import PathLike
 from ..notebook import Displayable
 from ..program.classical import Parity
 from ..program.model import Interface, Program
+from ..program.rewrites import Rewrite
 from .layers import FrameFlip, Site
 from .tile import Tile
 
@@ -54,6 +55,7 @@ class Schedule(Displayable):
     interface: Interface  # its wires are rows
     source: Program
     source_wires: tuple[int, ...]  # per row, the source's wire that starts there
+    rewrites: tuple[tuple[Rewrite, ...], ...] = ()  # in rounds: from the source to what the rows carry out
     swaps: tuple[tuple[int, int], ...] = ()  # a sweep and an upper row, where three CZs start that swap two rows
 
     def __repr__(self) -> str:

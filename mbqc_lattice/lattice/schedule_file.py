@@ -16,6 +16,7 @@ from ..files import PathLike, TextFile, atomic_write, read_nonempty_text
 from ..jsonfile import Field, parse_json
 from ..program import storage
 from ..program.gates import PAULIS
+from ..program.rewrites import rewrites_from_json, rewrites_to_json
 from ..program.storage import parity_from_json, parity_to_json
 from .layers import LAYER_KINDS, FrameFlip
 from .schedule import NO_ROW, Schedule, StoredSweep, Switch
@@ -56,6 +57,7 @@ def schedule_lines(schedule: Schedule) -> Iterator[str]:
     for key, entries in (
         ("tiles", map(tile_to_json, schedule.tiles)),
         ("sweeps", map(_sweep_to_json, schedule.sweeps)),
+        ("rewrites", map(rewrites_to_json, schedule.rewrites)),
     ):
         yield f'"{key}": ['
         for index, entry in enumerate(entries):
@@ -109,6 +111,7 @@ def parse_schedule(file: TextFile) -> Schedule:
     source_wires = tuple(wire.integer(0, limits.QUBITS) for wire in root["source_wires"].fixed(interface.wires))
     if len(set(source_wires)) != len(source_wires):
         raise root["source_wires"].error("a wire is listed twice")
+    source = storage.program_from_json(root["source"])
     return Schedule(
         protocol=root["protocol"].text(),
         width=width,
@@ -120,7 +123,8 @@ def parse_schedule(file: TextFile) -> Schedule:
         sweeps=sweeps,
         final_flips=reader.flips(root["final_flips"]),
         interface=interface,
-        source=storage.program_from_json(root["source"]),
+        source=source,
+        rewrites=tuple(rewrites_from_json(part, source.interface.wires) for part in root.get("rewrites", [])),
         source_wires=source_wires,
         swaps=tuple((sweep, row) for sweep, row in root.get("swaps", []).integers(2).tolist()),
     )

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from functools import lru_cache
+
 import stim
 
 from . import gates
 from .classical import TRUE
 from .gates import Gate
-from .model import CZ, GATE, MEASURE, PREPARE, ZZ, Program
+from .model import CZ, GATE, MEASURE, PREPARE, ZZ, Instruction, Program
 
 _ZZ_GATES = ("II", "SQRT_ZZ", "Z", "SQRT_ZZ_DAG")
 
@@ -17,9 +20,20 @@ def _zz_name(angle: float) -> str | None:
     return _ZZ_GATES[quarters % 4] if abs(angle - quarters / 2) < 1e-11 else None
 
 
-def is_clifford(program: Program) -> bool:
-    distinct = {(kind, gate) for kind, _, _, gate, _ in program if kind in (GATE, ZZ)}
-    return all(gates.clifford_name(gate) if kind == GATE else _zz_name(gate[0]) for kind, gate in distinct)
+_clifford_name = lru_cache(maxsize=4096)(gates.clifford_name)
+
+
+def are_clifford(instructions: Iterable[Instruction]) -> bool:
+    turns = ((kind, gate) for kind, _, _, gate, _ in instructions if kind in (GATE, ZZ))
+    return all(_clifford_name(gate) if kind == GATE else _zz_name(gate[0]) for kind, gate in turns)
+
+
+def stim_line(instruction: Instruction) -> str:
+    """Of a Clifford instruction, leaving out its condition."""
+    kind, wire, other, gate, _ = instruction
+    if kind in (CZ, ZZ):
+        return f"{'CZ' if kind == CZ else _zz_name(gate[0])} {wire} {other}"
+    return f"{_clifford_name(gate) if kind == GATE else 'R' if kind == PREPARE else 'M'} {wire}"
 
 
 def linear_circuit(program: Program) -> tuple[stim.Circuit, dict[int, int]] | None:
@@ -29,25 +43,17 @@ def linear_circuit(program: Program) -> tuple[stim.Circuit, dict[int, int]] | No
     """
     lines: list[str] = []
     records: dict[int, int] = {}
-    names: dict[Gate, str | None] = {}
-    for kind, wire, other, gate, when in program:
-        if kind == GATE and gate not in names:
-            names[gate] = gates.clifford_name(gate)
+    for instruction in program:
+        kind, wire, other, gate, when = instruction
         if when != TRUE:
-            if kind != GATE or names[gate] not in gates.PAULIS or not when.variables <= records.keys():
+            name = _clifford_name(gate)
+            if kind != GATE or name not in gates.PAULIS or not when.variables <= records.keys():
                 return None
-            lines += [f"C{names[gate]} rec[{records[v] - len(records)}] {wire}" for v in when.variables]
-            if not when.flip:
-                continue
-        if kind == GATE:
-            lines.append(f"{names[gate]} {wire}")
-        elif kind == PREPARE:
-            lines.append(f"R {wire}")
-        elif kind == MEASURE:
-            lines.append(f"M {wire}")
+            lines += [f"C{name} rec[{records[v] - len(records)}] {wire}" for v in when.variables]
+        if when.flip:
+            lines.append(stim_line(instruction))
+        if kind == MEASURE:
             records[other] = len(records)
-        else:
-            lines.append(f"{'CZ' if kind == CZ else _zz_name(gate[0])} {wire} {other}")
     return stim.Circuit("\n".join(lines)), records
 
 

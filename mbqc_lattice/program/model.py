@@ -35,7 +35,7 @@ class Program:
     interface: Interface
     table: Ints  # per instruction: kind, wire, other, index into `conditions`
     parameters: Floats  # per instruction: four numbers
-    conditions: tuple[Parity, ...]
+    conditions: tuple[Parity, ...]  # the first is TRUE
     name: str = ""
     qubit_names: tuple[str, ...] = ()
 

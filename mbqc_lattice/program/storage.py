@@ -9,7 +9,8 @@ from typing import Any
 from .. import limits
 from ..jsonfile import Field
 from .classical import TRUE, Parity, needed_variables
-from .model import CZ, GATE, KIND_NAMES, MEASURE, PREPARE, ZZ, Interface, Program, Recorder
+from .gates import IDENTITY
+from .model import CZ, GATE, KIND_NAMES, MEASURE, PREPARE, ZZ, Instruction, Interface, Program, Recorder
 
 _OPERANDS = {PREPARE: 1, GATE: 5, CZ: 2, ZZ: 3, MEASURE: 2}
 
@@ -66,22 +67,45 @@ def unmeasured_variable(parity: Parity, interface: Interface, measured: Containe
     return next((variable for variable in needed if variable not in interface.products), None)
 
 
+def instruction_to_json(instruction: Instruction) -> list[Any]:
+    kind, wire, other, gate, when = instruction
+    row: list[Any] = [KIND_NAMES[kind], wire]
+    if kind == GATE:
+        row += gate
+    elif kind != PREPARE:
+        row += (other, gate[0]) if kind == ZZ else (other,)
+    if when != TRUE:
+        row.append(parity_to_json(when))
+    return row
+
+
+def instruction_from_json(entry: Field, wires: int) -> Instruction:
+    parts = list(entry)
+    if not parts:
+        raise entry.error("the instruction is empty")
+    kind = KIND_NAMES.index(parts.pop(0).text(KIND_NAMES))
+    when = parity_from_json(parts.pop()) if kind in (GATE, ZZ) and len(parts) > _OPERANDS[kind] else TRUE
+    if len(parts) != _OPERANDS[kind]:
+        raise entry.error(f"{KIND_NAMES[kind]} takes {_OPERANDS[kind]} operands")
+    wire = parts[0].integer(0, wires - 1)
+    if kind == GATE:
+        w, x, y, z = (part.number() for part in parts[1:])
+        if abs(math.hypot(w, x, y, z) - 1) > 1e-8:
+            raise entry.error("the gate is not a unit quaternion")
+        return kind, wire, 0, (w, x, y, z), when
+    if kind in (PREPARE, MEASURE):
+        return kind, wire, parts[1].integer() if kind == MEASURE else 0, IDENTITY, when
+    if (other := parts[1].integer(0, wires - 1)) == wire:
+        raise entry.error("a link needs two different wires")
+    return kind, wire, other, (parts[2].number(), 0.0, 0.0, 0.0) if kind == ZZ else IDENTITY, when
+
+
 def program_to_json(program: Program) -> dict[str, Any]:
-    instructions = []
-    for kind, wire, other, gate, when in program:
-        row: list[Any] = [KIND_NAMES[kind], wire]
-        if kind == GATE:
-            row += gate
-        elif kind != PREPARE:
-            row += (other, gate[0]) if kind == ZZ else (other,)
-        if when != TRUE:
-            row.append(parity_to_json(when))
-        instructions.append(row)
     return {
         "name": program.name,
         "qubit_names": program.qubit_names,
         **interface_to_json(program.interface),
-        "instructions": instructions,
+        "instructions": list(map(instruction_to_json, program)),
     }
 
 
@@ -91,42 +115,25 @@ def program_from_json(field: Field) -> Program:
     live: set[int] = set()
     measured: set[int] = set()
 
-    def known(entry: Field) -> Parity:
-        parity = parity_from_json(entry)
+    def require_known(parity: Parity, entry: Field) -> None:
         if (variable := unmeasured_variable(parity, interface, measured)) is not None:
             raise entry.error(f"variable {variable} is used before it is measured")
-        return parity
 
     for entry in field["instructions"]:
-        parts = list(entry)
-        if not parts:
-            raise entry.error("the instruction is empty")
-        kind = KIND_NAMES.index(parts.pop(0).text(KIND_NAMES))
-        when = known(parts.pop()) if kind in (GATE, ZZ) and len(parts) > _OPERANDS[kind] else TRUE
-        if len(parts) != _OPERANDS[kind]:
-            raise entry.error(f"{KIND_NAMES[kind]} takes {_OPERANDS[kind]} operands")
-        wires = [part.integer(0, interface.wires - 1) for part in parts[: 2 if kind in (CZ, ZZ) else 1]]
-        if len(set(wires)) != len(wires) or any((wire in live) == (kind == PREPARE) for wire in wires):
-            raise entry.error("a wire is repeated, prepared twice, or used while not prepared")
-        if kind == GATE:
-            w, x, y, z = (part.number() for part in parts[1:])
-            if abs(math.hypot(w, x, y, z) - 1) > 1e-8:
-                raise entry.error("the gate is not a unit quaternion")
-            recorder.add(GATE, wires[0], 0, (w, x, y, z), when)
-        elif kind == ZZ:
-            recorder.add_zz(wires[0], wires[1], parts[2].number(), when)
-        elif kind == MEASURE:
-            variable = parts[1].integer()
-            if variable in measured or variable in interface.products:
-                raise entry.error(f"variable {variable} is set twice")
-            measured.add(variable)
-            live.remove(wires[0])
-            recorder.add(MEASURE, wires[0], variable)
-        else:
-            live.update(wires)
-            recorder.add(kind, wires[0], wires[1] if kind == CZ else 0)
-    for bit in field["bits"]:
-        known(bit)
+        kind, wire, other, gate, when = instruction_from_json(entry, interface.wires)
+        if when != TRUE:
+            require_known(when, entry)
+        if (wire in live) == (kind == PREPARE) or (kind in (CZ, ZZ) and other not in live):
+            raise entry.error("a wire is prepared twice, or used while not prepared")
+        live.add(wire)
+        if kind == MEASURE:
+            if other in measured or other in interface.products:
+                raise entry.error(f"variable {other} is set twice")
+            measured.add(other)
+            live.remove(wire)
+        recorder.add(kind, wire, other, gate, when)
+    for bit, entry in zip(interface.bits, field["bits"], strict=True):
+        require_known(bit, entry)
     if live != set(interface.outputs) - {None}:
         raise field["outputs"].error("these are not the wires that are live at the end")
     names = tuple(name.text() for name in field["qubit_names"].fixed(len(interface.outputs)))

@@ -17,6 +17,7 @@ from ..lattice.schedule import Schedule, StoredSweep
 from ..lattice.tile import Tile
 from ..planning.plan import READ, Plan, PlannedSweep
 from ..program.model import Program
+from ..progress import tracked
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +39,7 @@ def _same(tile: Tile) -> Tile:
 
 
 def lay_out(source: Program, plan: Plan, gadget: Gadget, router: Channel | Floor) -> Schedule:
-    sweeps = tuple(_lay_out_sweep(sweep, gadget, router) for sweep in plan.sweeps)
+    sweeps = tuple(_lay_out_sweep(sweep, gadget, router) for sweep in tracked(plan.sweeps, len(plan.sweeps), "routing"))
     return Schedule(
         protocol=gadget.protocol,
         width=router.width,

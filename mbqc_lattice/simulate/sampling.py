@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..lattice.schedule import Schedule
 from ..program.branching import branches, most_live_wires
 from ..program.classical import Parity, evaluate
-from ..program.clifford import StabilizerState, is_clifford, linear_circuit
+from ..program.clifford import StabilizerState, are_clifford, linear_circuit
 from ..program.model import MEASURE, Interface, Program, Recorder
 from ..program.statevector import StateVector
 from ..verify.extract import extract
@@ -84,7 +84,7 @@ def _batches(program: Program, shots: int, random: np.random.Generator) -> Itera
     def split(weight: float, chance: float) -> float:
         return int(random.binomial(int(weight), chance))
 
-    if not is_clifford(program):
+    if not are_clifford(program):
         live = most_live_wires(program)
         if live > limits.STATE_VECTOR_QUBITS:
             raise InputError(

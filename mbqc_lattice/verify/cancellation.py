@@ -28,8 +28,11 @@ class Mismatch:
 class _Strands:
     """A program as moves on strands, with variables named by where they come from."""
 
-    def __init__(self, program: Program, wires: Sequence[int], products: dict[Hashable, int], only_cz: bool) -> None:
-        self._only_cz = only_cz
+    def __init__(
+        self, program: Program, wires: Sequence[int], products: dict[Hashable, int], cx_order: Sequence[int] = ()
+    ) -> None:
+        """With a `cx_order`, each ZZ rotation becomes CX·Rz·CX, whose control is the earlier wire in that order."""
+        self._cx_rank = {wire: rank for rank, wire in enumerate(cx_order)}
         self._program = program
         self._products = products
         self._names: dict[int, Hashable] = {}
@@ -68,8 +71,8 @@ class _Strands:
             yield index, strand, None, gates.S, ALWAYS
             yield index, other, None, gates.S, ALWAYS
             return
-        if kind == ZZ and other and self._only_cz:
-            control, target = sorted((strand, other))
+        if kind == ZZ and other and self._cx_rank:
+            control, target = sorted((strand, other), key=lambda end: self._cx_rank.get(end[0], -1))
             yield index, target, None, gates.H, ALWAYS
             yield from self._moves(index, CZ, control, target, gate, TRUE)
             yield from self._moves(index, GATE, target, None, gates.rotation(gates.X, gate[0]), when)
@@ -105,8 +108,8 @@ def _cancel(
     source: Program, layers: Program, wires: Sequence[int], sweeps: Sequence[int], only_cz: bool
 ) -> float | Mismatch:
     products: dict[Hashable, int] = {}
-    expected = _Strands(source, range(source.interface.wires), products, only_cz)
-    found = _Strands(layers, wires, products, only_cz)
+    expected = _Strands(source, range(source.interface.wires), products, wires if only_cz else ())
+    found = _Strands(layers, wires, products)
     miter = Miter()
     for _, strand, other, gate, when in reversed(expected.moves):
         if other:

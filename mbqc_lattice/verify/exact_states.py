@@ -13,7 +13,7 @@ import stim
 from ..program import gates
 from ..program.branching import branches
 from ..program.classical import TRUE, evaluate
-from ..program.clifford import is_clifford, linear_circuit
+from ..program.clifford import are_clifford, linear_circuit
 from ..program.model import GATE, MEASURE, PREPARE, Interface, Program, Recorder
 from ..program.statevector import StateVector
 
@@ -47,7 +47,7 @@ def _stabilizers(program: Program) -> list[str] | None:
     """The canonical stabilizers of the mixed state on the bits and the output qubits."""
     interface = program.interface
     outputs = [wire for wire in interface.outputs if wire is not None]
-    linear = linear_circuit(program) if is_clifford(program) else None
+    linear = linear_circuit(program) if are_clifford(program) else None
     if linear is None or any(not bit.variables <= linear[1].keys() for bit in interface.bits):
         return None
     circuit, records = linear

@@ -14,6 +14,7 @@ from ..program.model import Program
 from .cancellation import Mismatch, cancel
 from .exact_states import same_ensembles, same_stabilizers
 from .extract import Extraction, extract
+from .rewriting import checked_rewriting
 from .swaps import without_swaps
 
 
@@ -114,9 +115,11 @@ def _compare(schedule: Schedule, extraction: Extraction, against: Program | None
         cause = f"the schedule has {_signature(layers)}, but {subject} has {_signature(source)}"
         return Check("program", "failed", cause, "counting")
     unswapped, origins = without_swaps(layers, extraction.origins, schedule.swaps)
-    outcome = cancel(source, unswapped, schedule.source_wires, origins[:, 0].tolist())
+    outcome = _cancel_through_rewrites(schedule, against, unswapped, origins[:, 0].tolist())
     if not isinstance(outcome, Mismatch):
-        method = f"gate-by-gate cancellation on every branch; rounding dropped at most {outcome:.1e} in norm"
+        rewrites = sum(map(len, schedule.rewrites))
+        method = f"{rewrites:,} rewrites checked one by one, then " * bool(rewrites)
+        method += f"gate-by-gate cancellation on every branch; rounding dropped at most {outcome:.1e} in norm"
         return Check("program", "proved", claim, method)
 
     sweep = layer = site = None
@@ -134,6 +137,27 @@ def _compare(schedule: Schedule, extraction: Extraction, against: Program | None
     cause = f"the sweeps could not be shown to equal {subject}: {outcome.cause}"
     method = "gate-by-gate cancellation got stuck, and the program is too large for state vectors"
     return Check("program", "undecided", cause, method, sweep, layer, site)
+
+
+def _cancel_through_rewrites(
+    schedule: Schedule, against: Program | None, layers: Program, sweeps: list[int]
+) -> float | Mismatch:
+    if not schedule.rewrites:
+        return cancel(schedule.source if against is None else against, layers, schedule.source_wires, sweeps)
+    source = schedule.source
+    try:
+        carried_out, error = checked_rewriting(source, schedule.rewrites)
+    except CheckError as failure:
+        return Mismatch(failure.cause)
+    outcome = cancel(carried_out, layers, schedule.source_wires, sweeps)
+    if isinstance(outcome, Mismatch):
+        return outcome
+    first = 0.0 if against is None else cancel(against, source, range(source.interface.wires), [0] * len(source))
+    return (
+        Mismatch("it does not cancel against the recorded source")
+        if isinstance(first, Mismatch)
+        else first + error + outcome
+    )
 
 
 def _signature(program: Program) -> str:

@@ -11,28 +11,20 @@ from ..arrays import Ints
 from ..program import gates
 from ..program.classical import TRUE
 from ..program.gates import Gate
-from ..program.model import CZ, GATE, ZZ, Program, Recorder
+from ..program.model import CZ, GATE, ZZ, Instruction, Program, Recorder
+from ..program.pairs import pair_matrix
 from .miter import TOLERANCE
-
-_CZ = np.array([1, 1, 1, -1])[:, None]
 
 
 @dataclass
 class _Swap:
     upper: int
-    matrix: np.ndarray = field(default_factory=lambda: np.eye(4, dtype=complex))
-    waiting: list[Gate] = field(default_factory=lambda: [gates.IDENTITY, gates.IDENTITY])
+    instructions: list[Instruction] = field(default_factory=list)
     links: int = 0
-
-    def add_link(self) -> None:
-        upper, lower = map(gates.to_matrix, self.waiting)
-        self.matrix = _CZ * ((upper[:, None, :, None] * lower[None, :, None, :]).reshape(4, 4) @ self.matrix)
-        self.waiting = [gates.IDENTITY, gates.IDENTITY]
-        self.links += 1
 
     def gates_after_swapping(self) -> list[Gate] | None:
         """A and B, if the matrix is (A ⊗ B)·SWAP."""
-        product = self.matrix.reshape(2, 2, 2, 2).transpose(0, 3, 1, 2).reshape(4, 4)
+        product = pair_matrix(self.instructions, self.upper).reshape(2, 2, 2, 2).transpose(0, 3, 1, 2).reshape(4, 4)
         row, column = np.unravel_index(np.abs(product).argmax(), (4, 4))
         upper, lower = product[:, column], product[row] / product[row, column]
         if np.abs(product - np.outer(upper, lower)).max() > TOLERANCE:
@@ -57,11 +49,12 @@ def without_swaps(program: Program, origins: Ints, hints: Iterable[tuple[int, in
             recorder.add(kind, names[row], names[other] if kind in (CZ, ZZ) else other, gate, when)
             kept.append(index)
         elif kind == GATE and when == TRUE:
-            swap.waiting[row - swap.upper] = gates.multiply(gate, swap.waiting[row - swap.upper])
+            swap.instructions.append((kind, row, other, gate, when))
         elif kind != CZ or rows != [swap.upper, swap.upper + 1]:
             return program, origins
         else:
-            swap.add_link()
+            swap.instructions.append((kind, row, other, gate, when))
+            swap.links += 1
             if swap.links == 3:
                 closing = swap.gates_after_swapping()
                 if closing is None:

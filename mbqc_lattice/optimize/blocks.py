@@ -1,0 +1,135 @@
+"""Resynthesizes runs of gates on one pair of wires with as few links as their Weyl coordinates allow."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..program import gates
+from ..program.classical import TRUE
+from ..program.clifford import are_clifford
+from ..program.model import CZ, GATE, ZZ, Instruction, Program
+from ..program.pairs import SWAP, distance, pair_matrix
+from ..program.rewrites import Rewrite
+from .links import rotation_link, single
+
+_EXACT = 2e-12
+
+
+@dataclass
+class _Block:
+    wires: tuple[int, int]
+    indices: list[int] = field(default_factory=list)
+    links: int = 0
+    trailing: list[int] = field(default_factory=list)  # gates after the latest link
+
+
+def _blocks(instructions: list[Instruction]) -> list[_Block]:
+    blocks: list[_Block] = []
+    current: dict[int, _Block] = {}
+    for index, (kind, wire, other, _, when) in enumerate(instructions):
+        block = current.get(wire)
+        if kind == GATE and when == TRUE:
+            if block:
+                block.trailing.append(index)
+        elif kind in (CZ, ZZ) and when == TRUE:
+            if block is None or block is not current.get(other):
+                block = current[wire] = current[other] = _Block((wire, other))
+                blocks.append(block)
+            block.indices += (*block.trailing, index)
+            block.links, block.trailing = block.links + 1, []
+        else:
+            for end in (wire, other) if kind == ZZ else (wire,):
+                current.pop(end, None)
+    return [block for block in blocks if block.links > 1]
+
+
+def resynthesize_pairs(program: Program, fewest_links: float) -> tuple[list[Rewrite], list[Rewrite]]:
+    """Rewrites that keep every qubit on its wire; and those that may turn a SWAP into a change of names.
+
+    There are none if the blocks hold under `fewest_links` links in all.
+    """
+    instructions = list(program)
+    blocks = _blocks(instructions)
+    if sum(block.links for block in blocks) < fewest_links:
+        return [], []
+    keeping: list[Rewrite] = []
+    renaming: list[Rewrite] = []
+    # Circuits repeat their blocks, so each is solved once, on wires 0 and 1.
+    solved: dict[tuple[Instruction, ...], list[tuple[list[Instruction], bool]]] = {}
+    for block in blocks:
+        old = tuple(_renamed([instructions[index] for index in block.indices], {block.wires[0]: 0, block.wires[1]: 1}))
+        if old not in solved:
+            solved[old] = list(_improvements(old, block.links))
+        names = dict(enumerate(block.wires))
+        found = [Rewrite(block.indices, _renamed(new, names), block.wires if swap else ()) for new, swap in solved[old]]
+        keeping += (rewrite for rewrite in found if not rewrite.swap)
+        renaming += found[-1:]
+    return keeping, renaming
+
+
+def _renamed(instructions: list[Instruction], names: dict[int, int]) -> list[Instruction]:
+    return [
+        (kind, names[wire], 0 if kind == GATE else names[other], gate, when)
+        for kind, wire, other, gate, when in instructions
+    ]
+
+
+def _improvements(old: Sequence[Instruction], fewest: int) -> Iterator[tuple[list[Instruction], bool]]:
+    """Ever shorter circuits for the block, each with whether it leaves the qubits swapped."""
+    matrix = pair_matrix(old, 0)
+    for swap in (False, True):
+        target = SWAP @ matrix if swap else matrix
+        if _fewest_links(target) < fewest and (new := _synthesized(target, (0, 1), are_clifford(old))):
+            links = sum(kind != GATE for kind, *_ in new)
+            if links < fewest and distance(pair_matrix(new, 0), target) < _EXACT:
+                fewest = links
+                yield new, swap
+
+
+_YY = np.fliplr(np.diag([-1, 1, 1, -1]))
+
+
+def _fewest_links(matrix: np.ndarray) -> int:
+    """A quick lower bound. Two links suffice only if this trace is real (Shende, Bullock and Markov)."""
+    trace = np.trace(matrix @ _YY @ matrix.T @ _YY) / np.sqrt(np.linalg.det(matrix))
+    return 3 if abs(trace.imag) > 1e-9 else 0
+
+
+def _synthesized(matrix: np.ndarray, wires: tuple[int, int], keep_clifford: bool) -> list[Instruction] | None:
+    from qiskit.exceptions import QiskitError
+    from qiskit.synthesis import TwoQubitWeylDecomposition
+
+    if keep_clifford:
+        return _clifford_circuit(matrix, wires)
+    try:
+        # This close to 1 Qiskit still picks tidy gates for special cases. The caller checks that they are exact.
+        weyl = TwoQubitWeylDecomposition(matrix, fidelity=1 - 1e-15)
+    except QiskitError:
+        return None
+    new = [single(wire, gates.from_matrix(part)) for wire, part in zip(wires, (weyl.K2l, weyl.K2r), strict=True)]
+    angles = gates.snapped(np.array([weyl.a, weyl.b, weyl.c]) * -2 / math.pi).tolist()
+    for axis, angle in zip(gates.PAULIS.values(), angles, strict=True):
+        if angle:
+            turn = gates.turning_to_z(axis)
+            new += [*(single(wire, turn) for wire in wires), *rotation_link(*wires, angle)]
+            new += [single(wire, gates.inverse(turn)) for wire in wires]
+    return new + [single(wire, gates.from_matrix(part)) for wire, part in zip(wires, (weyl.K1l, weyl.K1r), strict=True)]
+
+
+def _clifford_circuit(matrix: np.ndarray, wires: tuple[int, int]) -> list[Instruction]:
+    """Weyl's local gates need not be Clifford, but a Clifford program must stay one."""
+    from qiskit.quantum_info import Clifford
+    from qiskit.synthesis import synth_clifford_bm
+
+    circuit, new = synth_clifford_bm(Clifford.from_matrix(matrix)), []
+    for instruction in circuit.data:
+        ends = [wires[1 - circuit.find_bit(qubit).index] for qubit in instruction.qubits]
+        if len(ends) == 1:
+            new.append(single(ends[0], gates.from_matrix(instruction.matrix)))
+        else:
+            new += (single(ends[1], gates.H), (CZ, ends[0], ends[1], gates.IDENTITY, TRUE), single(ends[1], gates.H))
+    return new

@@ -1,0 +1,41 @@
+"""The forms of a program that are worth compiling."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..program.model import CZ, ZZ, Program
+from ..program.rewrites import Rewrite, rewritten
+from .blocks import resynthesize_pairs
+from .clifford_start import as_graph_state
+from .links import fold_rotations
+
+# Each form is planned in full, so in a long program a rewrite must touch a fair share of the links to be tried.
+_MANY_LINKS, _LEAST_SHARE = 2000, 0.2
+
+
+class Form(NamedTuple):
+    program: Program
+    rounds: tuple[tuple[Rewrite, ...], ...] = ()  # what leads here from the source
+
+    def after(self, rewrites: Sequence[Rewrite]) -> Form:
+        return Form(rewritten(self.program, rewrites), (*self.rounds, tuple(rewrites))) if rewrites else self
+
+
+def forms_of(source: Program, angled_links: bool) -> list[Form]:
+    """Folding rotations never costs a sweep, so every form has it, if links can have angles. The other rewrites
+    may or may not win.
+    """
+    forms: list[Form] = []
+    links = np.isin(source.table[:, 0], (CZ, ZZ)).sum()
+    fewest_links = _LEAST_SHARE * links if links > _MANY_LINKS else 0
+    start = as_graph_state(source, fewest_links)
+    for form in [Form(source), *([Form(source).after(start)] if start else [])]:
+        folded = form.after(fold_rotations(form.program) if angled_links else ())
+        keeping, renaming = resynthesize_pairs(folded.program, fewest_links)
+        choices = [(), *([keeping] if keeping else []), *([renaming] if any(r.swap for r in renaming) else [])]
+        forms += map(folded.after, choices)
+    return forms

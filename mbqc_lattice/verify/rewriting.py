@@ -1,0 +1,93 @@
+"""Checks the rewrites that lead from a schedule's source to the program that it carries out."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import stim
+
+from ..errors import CheckError
+from ..program import gates
+from ..program.classical import TRUE
+from ..program.clifford import are_clifford, stim_line
+from ..program.model import CZ, GATE, MEASURE, PREPARE, ZZ, Instruction, Program
+from ..program.pairs import SWAP, distance, pair_matrix
+from ..program.rewrites import Rewrite, rewritten
+from .miter import TOLERANCE
+
+
+def _wires(instruction: Instruction) -> tuple[int, ...]:
+    return instruction[1:3] if instruction[0] in (CZ, ZZ) else instruction[1:2]
+
+
+def checked_rewriting(program: Program, rounds: Sequence[Sequence[Rewrite]]) -> tuple[Program, float]:
+    """The program after all the rounds, and a bound on the rounding. Raises `CheckError` at a false rewrite."""
+    error = 0.0
+    for rewrites in rounds:
+        instructions = list(program)
+        owners = {index: number for number, rewrite in enumerate(rewrites) for index in rewrite.remove}
+        if len(owners) != sum(len(rewrite.remove) for rewrite in rewrites) or max(owners, default=0) >= len(program):
+            raise CheckError("two rewrites remove the same instruction, or one that does not exist")
+        if any(rewrite.from_start for rewrite in rewrites):
+            program = _from_start(program, instructions, rewrites)
+            continue
+        error += sum(_pair_error([instructions[i] for i in sorted(r.remove)], r) for r in rewrites)
+        _check_order(instructions, rewrites, owners)
+        program = rewritten(program, rewrites)
+    return program, error
+
+
+def _pair_error(old: list[Instruction], rewrite: Rewrite) -> float:
+    wires = {wire for instruction in old for wire in _wires(instruction)}
+    used = {*rewrite.swap, *(wire for instruction in rewrite.insert for wire in _wires(instruction))}
+    if len(wires) > 2 or not used <= wires or len(set(rewrite.swap)) == 1:
+        raise CheckError(f"the rewrite at instruction {rewrite.remove[0]} is not on one pair of wires")
+    if any(kind in (PREPARE, MEASURE) or when != TRUE for kind, _, _, _, when in old):
+        raise CheckError(f"the rewrite at instruction {rewrite.remove[0]} removes more than plain gates")
+    new = pair_matrix(rewrite.insert, min(wires))
+    error = distance(pair_matrix(old, min(wires)), SWAP @ new if rewrite.swap else new)
+    if error > TOLERANCE:
+        raise CheckError(f"the rewrite at instruction {rewrite.remove[0]} changes the unitary by {error:.2g}")
+    return error
+
+
+def _check_order(instructions: list[Instruction], rewrites: Sequence[Rewrite], owners: dict[int, int]) -> None:
+    """A rewrite's instructions all move to its last one. On a shared wire, only diagonal ones may pass each other."""
+    lasts = [max(rewrite.remove) for rewrite in rewrites]
+    moving: dict[int, dict[int, bool]] = defaultdict(dict)  # by wire and rewrite: all diagonal so far
+    for index, instruction in enumerate(instructions):
+        kind, owner = instruction[0], owners.get(index)
+        diagonal = kind in (CZ, ZZ) or (kind == GATE and gates.is_diagonal(instruction[3]))
+        for wire in _wires(instruction):
+            here = moving[wire]
+            for other in list(here):
+                if lasts[other] < index:
+                    del here[other]
+                elif other != owner and not (diagonal and here[other]):
+                    raise CheckError(f"a rewrite moves past instruction {index}, which does not commute with it")
+            if owner is not None:
+                here[owner] = diagonal and here.get(owner, True)
+
+
+def _from_start(program: Program, instructions: list[Instruction], rewrites: Sequence[Rewrite]) -> Program:
+    (rewrite, *others), removed = rewrites, set(rewrites[0].remove)
+    fresh: dict[int, bool] = {}  # whether all that a wire has had since it was first prepared is removed
+    for index, instruction in enumerate(instructions):
+        if index in removed and not all(fresh.get(wire) for wire in _wires(instruction)):
+            raise CheckError(f"instruction {index} is not at the start of its wires")
+        if index not in removed:
+            fresh |= {wire: instruction[0] == PREPARE and wire not in fresh for wire in _wires(instruction)}
+    old = [instructions[index] for index in sorted(removed)]
+    wires = {wire for instruction in old for wire in _wires(instruction)}
+    plain = all(kind in (GATE, CZ, ZZ) and when == TRUE for kind, _, _, _, when in old)
+    inside = all(wires.issuperset(_wires(instruction)) for instruction in rewrite.insert)
+    if others or rewrite.swap or not (plain and inside and are_clifford([*old, *rewrite.insert])):
+        raise CheckError("a rewrite of the start must stand alone, with Clifford gates on the same wires")
+    states = [stim.TableauSimulator(), stim.TableauSimulator()]
+    for state, part in zip(states, (old, rewrite.insert), strict=True):
+        state.set_num_qubits(max(wires) + 1)
+        state.do(stim.Circuit("\n".join(map(stim_line, part))))
+    if states[0].canonical_stabilizers() != states[1].canonical_stabilizers():
+        raise CheckError("the rewrite of the program's start makes another state")
+    return rewritten(program, rewrites)
