@@ -13,6 +13,7 @@ LATTICE = {"graphs", "codes", "program", "planning", "lattice"}
 MAY_IMPORT = {
     "graphs": set(),
     "codes": {"graphs"},
+    "optics": {"codes"},
     "program": set(),
     "frontends": {"graphs", "program"},
     "planning": {"program"},

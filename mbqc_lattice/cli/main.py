@@ -11,7 +11,7 @@ import click
 from .. import __version__
 from ..errors import CheckError, InputError, InputWarning
 from ..progress import showing_progress
-from . import codes, draw, graphs, noise, papers, schedules
+from . import codes, draw, graphs, noise, optics, papers, schedules
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -34,6 +34,7 @@ for command in (
     codes.code_command,
     codes.tile_command,
     graphs.graph_commands,
+    optics.optics_commands,
     papers.papers_command,
 ):
     cli.add_command(command)

@@ -22,5 +22,5 @@ def papers_command(paper: str | None, as_json: bool) -> None:
         for claim in group:
             lines.append(f"  {'holds' if claim.holds else 'FAILS'}  {claim.claim}")
             lines += (f"           printed:  {claim.printed}", f"           computed: {claim.computed}")
-    lines.append(f"{sum(claim.holds for claim in found)} of {len(found)} claims hold as printed")
+    lines.append(f"{sum(claim.holds for claim in found)} of {len(found)} claims hold, corrected forms included")
     report(as_json, [claim._asdict() for claim in found], "\n".join(lines))

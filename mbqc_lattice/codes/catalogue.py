@@ -87,7 +87,7 @@ def read_code(source: CodeSource | TextFile | StabilizerCode | Codewords) -> Sta
         return StabilizerCode.generated_by(words.name, list(map(pauli_text, generators)), words.n)
 
 
-def stabilizer_code(source: CodeSource | TextFile) -> StabilizerCode:
+def stabilizer_code(source: CodeSource | TextFile | StabilizerCode) -> StabilizerCode:
     code = read_code(source)
     if isinstance(code, Codewords):
         raise InputError(f"the codewords of {code.name} do not span a stabilizer code")

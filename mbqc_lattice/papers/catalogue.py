@@ -7,7 +7,13 @@ from importlib import import_module
 from ..errors import InputError
 from .claim import Claim
 
-PAPERS = {"joo-feder": "joo_feder", "majumdar": "majumdar"}
+PAPERS = {
+    "joo-feder": "joo_feder",
+    "majumdar": "majumdar",
+    "yamaguchi": "yamaguchi",
+    "myers": "myers",
+    "knill": "knill",
+}
 
 
 def claims(paper: str | None = None) -> list[Claim]:

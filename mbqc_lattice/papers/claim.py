@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -31,3 +32,8 @@ def same_state(claim: str, printed: str, *pairs: tuple[np.ndarray, np.ndarray]) 
     """Whether the two sides of an equation are the same state, in every case given."""
     least = min(overlap(*pair) for pair in pairs)
     return claim, printed, f"overlap {least:.6f}", least > 1 - 1e-9
+
+
+def surely(claim: str, printed: str, fidelities: Sequence[float]) -> Finding:
+    """Whether every run of a protocol ends in the state printed."""
+    return claim, printed, f"least fidelity {abs(min(fidelities)):.6f}", min(fidelities) > 1 - 1e-6

@@ -1,0 +1,158 @@
+"""The `optics` commands."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import click
+
+from ..errors import InputError
+from .common import json_option, output_option, refuse_overwriting, report
+
+_theta_option = click.option("--theta", default=0.1, show_default=True, help="The turn per qubit, in radians.")
+_plot_option = click.option("--plot", metavar="FILE", help="Also draw a .png, .svg or .pdf file.")
+
+
+def _table(rows: Iterable[Mapping[str, Any]], keys: Sequence[str]) -> str:
+    cells = [[key.replace("_", " ") for key in keys]]
+    cells += [[f"{row[key]:.5g}" if isinstance(row[key], float) else str(row[key]) for key in keys] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in cells)
+
+
+def _check_plot(path: str | None) -> None:
+    if path:
+        from ..draw.pictures import image_format
+
+        image_format(path)
+
+
+def _save(figure: Any, path: str) -> None:
+    from ..draw.pictures import save_figure
+
+    save_figure(figure, path)
+
+
+@click.group("optics")
+def optics_commands() -> None:
+    """Probe-mode syndrome measurement, and linear-optics thresholds."""
+
+
+@optics_commands.command("probe")
+@click.argument("code", metavar="NAME|FILE", default="five-qubit")
+@click.option("--scheme", "schemes", multiple=True, help="parity, counting, homodyne or cat; by default all that fit.")
+@click.option("--alpha", type=float, help="The probe's amplitude; by default the least that meets the target.")
+@_theta_option
+@click.option("--loss", default=0.0, help="The share of photons lost in each pass over the qubits.")
+@click.option("--target", default=1e-3, show_default=True, help="The error of one whole extraction.")
+@click.option("--steps", is_flag=True, help="Print each stabilizer's sequence.")
+@_plot_option
+@json_option
+def probe_command(
+    code: str,
+    schemes: tuple[str, ...],
+    alpha: float | None,
+    theta: float,
+    loss: float,
+    target: float,
+    steps: bool,
+    plot: str | None,
+    as_json: bool,
+) -> None:
+    """What one syndrome extraction costs under each scheme, and how often it goes wrong."""
+    from ..codes.catalogue import stabilizer_code
+    from ..optics import SCHEMES, Probe, extraction_report, required_alpha
+    from ..optics.extraction import COUNTS, weights_of
+    from ..optics.probe import check_target
+
+    _check_plot(plot)
+    refuse_overwriting(plot or "", code)
+    Probe(1 if alpha is None else alpha, theta, loss)
+    check_target(target)
+    found = stabilizer_code(code)
+    heaviest, rows, notes = max(weights_of(found)), [], []
+    for scheme in dict.fromkeys(schemes) or [name for name in SCHEMES if name != "parity" or heaviest <= 2]:
+        try:
+            size = alpha or required_alpha(found, scheme, target, theta, loss)["alpha"]
+            rows.append(extraction_report(found, scheme, Probe(size, theta, loss)))
+            rows[-1]["meets_target"] = rows[-1]["error"] <= target
+        except InputError as error:
+            if schemes:
+                raise
+            click.echo(f"warning: {scheme} is left out: {error}", err=True)
+    for row in rows:
+        if not row["meets_target"]:
+            notes.append(f"{row['scheme']} misses the target of {target:g}{'' if alpha else ' at every alpha'}")
+        for stabilizer in row["stabilizers"] if steps else ():
+            notes += (f"{row['scheme']}, {stabilizer['stabilizer']}:", *(f"  {step}" for step in stabilizer["steps"]))
+    table = _table(rows, ("scheme", "alpha", *COUNTS, "readout", "dephasing", "error"))
+    report(as_json, rows, "\n".join((f"{found.name}, theta = {theta:g}, loss = {loss:g}", table, *notes)))
+    if plot:
+        from ..optics.plots import plot_errors
+
+        _save(plot_errors(found, {row["scheme"]: Probe(row["alpha"], theta, loss) for row in rows}), plot)
+
+
+@optics_commands.command("phase-space")
+@output_option
+@click.option("--scheme", type=click.Choice(("parity", "counting", "homodyne")), default="counting", show_default=True)
+@click.option("--weight", type=int, help="The number of qubits measured: 4, or 2 for the parity gate.")
+@click.option("--alpha", default=300.0, show_default=True, help="The probe's amplitude.")
+@_theta_option
+def phase_space_command(output: str, scheme: str, weight: int | None, alpha: float, theta: float) -> None:
+    """Draw a single probe after each of its passes."""
+    from ..optics import Probe
+    from ..optics.plots import plot_phase_space
+
+    _check_plot(output)
+    default_weight = 2 if scheme == "parity" else 4
+    _save(plot_phase_space(scheme, default_weight if weight is None else weight, Probe(alpha, theta)), output)
+    click.echo(f"wrote {output}")
+
+
+@optics_commands.command("threshold")
+@click.option("-f", "rates", type=float, multiple=True, default=(0.1, 0.25, 0.4, 0.5, 0.6), help="May be repeated.")
+@click.option("--operation", "operations", multiple=True, default=("z90", "zz90"), help="recovery, z90 or zz90.")
+@click.option("--shots", default=2000, show_default=True)
+@click.option("--copies", default=48, show_default=True, help="The prepared pairs that zz90 can use.")
+@click.option("--seed", type=int)
+@_plot_option
+@json_option
+def threshold_command(
+    rates: tuple[float, ...],
+    operations: tuple[str, ...],
+    shots: int,
+    copies: int,
+    seed: int | None,
+    plot: str | None,
+    as_json: bool,
+) -> None:
+    """Sample the two-qubit code's operations under gates that fail with probability f, beside F_Z."""
+    from ..optics import encoded_failure, sample_failures
+
+    _check_plot(plot)
+    levels = {f: {f"level_{level}": encoded_failure(f, level) for level in (2, 3)} for f in rates}
+    rows: list[dict[str, Any]] = [
+        sample_failures(name, f, shots, seed, copies) | levels[f] for name in operations for f in rates
+    ]
+    shown = (row | {"interval": "{:.4f} to {:.4f}".format(*row["interval"])} for row in rows)
+    keys = ("operation", "f", "rate", "interval", "expected", "short", "wrong", "level_2", "level_3")
+    report(as_json, rows, _table(shown, keys))
+    if plot:
+        from ..optics.plots import plot_threshold
+
+        _save(plot_threshold(rows), plot)
+
+
+@optics_commands.command("cost")
+@click.option("-f", "f", default=0.25, show_default=True, help="The failure probability of a gate's qubit.")
+@click.option("--target", default=0.05, show_default=True, help="The failure probability wanted.")
+@click.option("--depth", default=3, show_default=True, help="A coupling prepares 2**depth pairs.")
+@json_option
+def cost_command(f: float, target: float, depth: int, as_json: bool) -> None:
+    """The levels of the two-qubit code that reach a target, and the operations behind one encoded coupling."""
+    from ..optics import concatenation_cost
+
+    levels = concatenation_cost(f, target, depth)
+    report(as_json, levels, _table(levels, list(levels[0])))
