@@ -37,14 +37,14 @@ def compile(
     """
     from .frontends.dispatch import read_program
     from .lattice.device import read_device
-    from .protocols.choice import gadget_for
+    from .protocols.choice import scheme_for
     from .protocols.compiler import compile_program
 
-    gadget = gadget_for("five-qubit" if code is None else code, protocol or "wheel")
+    scheme = scheme_for("five-qubit" if code is None else code, protocol or "wheel")
     with collector_paused():
         program, lattice = read_program(source), None if device is None else read_device(device)
         with located(_file_name(device)):
-            return compile_program(program, gadget, lattice, optimize, max_tracks)
+            return compile_program(program, scheme, lattice, optimize, max_tracks)
 
 
 def load(path: PathLike) -> Schedule:

@@ -20,6 +20,7 @@ class Controller:
         self.machine = stim.TableauSimulator(seed=seed)
         self.machine.set_num_qubits(self.width * self.height)
         self.frame, self.blocks, self.variables = {}, {}, {}
+        self.retries = 0
 
     def qubit(self, site):
         return site[1] * self.width + site[0]
@@ -86,13 +87,24 @@ class Controller:
                     self.gate(pauli, self.qubit(self.blocks[row][index]))
             for flip in sweep["flips"]:
                 self.flip(*flip)
-            for layer in sweep["layers"]:
-                if layer["kind"].endswith("pulse"):
-                    self.pulse(*((1, 0) if layer["kind"] == "horizontal-pulse" else (0, 1)))
-                for operation in layer["operations"]:
-                    self.operate(layer["layer"], operation)
+            until = sweep.get("repeat_until", 0)
+            while True:
+                self.play(layer for layer in sweep["layers"] if layer["layer"] < until)
+                if not any(map(self.signal, sweep.get("checks", ()))):
+                    break
+                self.retries += 1
+                data = {self.qubit(site) for block in self.blocks.values() for site in block}
+                self.machine.reset(*set(range(self.width * self.height)) - data)
+            self.play(layer for layer in sweep["layers"] if layer["layer"] >= until)
             self.end_sweep()
         return self.bits()
+
+    def play(self, layers):
+        for layer in layers:
+            if layer["kind"].endswith("pulse"):
+                self.pulse(*((1, 0) if layer["kind"] == "horizontal-pulse" else (0, 1)))
+            for operation in layer["operations"]:
+                self.operate(layer["layer"], operation)
 
     def bits(self):
         return "".join(str(self.parity(bit)) for bit in reversed(self.header["logic"]["bits"]))

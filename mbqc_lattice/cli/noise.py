@@ -61,6 +61,10 @@ def noise_command(
     rates, loaded = parse_rates(spec), None if schedule is None else api.load(schedule)
     found = noise.estimate(rates, schedule=loaded, code=code, protocol=protocol, **sampling)
     lines = [_rate_text(found)]
+    if "acceptance" in found:
+        lines.append(
+            "{acceptance:.1%} of attempts pass in the worst sweep; {expected_pulses:,.1f} pulses".format(**found)
+        )
     if faults:
         found["single_faults"] = noise.single_faults(rates, loaded, code=code, protocol=protocol)
         lines += _fault_lines(found["single_faults"])

@@ -12,7 +12,7 @@ from .common import json_option, output_option, refuse_overwriting, report
 @click.argument("source", metavar="INPUT")
 @output_option
 @click.option("--code", metavar="NAME|FILE", help="The code that stores each qubit.  [default: five-qubit]")
-@click.option("--protocol", metavar="NAME", help="What a sweep is made of.  [default: wheel]")
+@click.option("--protocol", metavar="NAME", help="wheel, paper or verified.  [default: wheel]")
 @click.option("--device", metavar="FILE", help="A lattice to fit: its size and its dead sites.")
 @click.option("--optimize/--no-optimize", default=True, help="Rewrite the program to cost less.  [default: on]")
 @click.option("--max-tracks", type=int, metavar="N", help="Limit the channel's width: less area, more pulses.")
@@ -38,6 +38,7 @@ def compile_command(
         "{output}: {qubits:,} qubits, {sweeps:,} sweeps, {pulses:,} pulses, {width} x {height} = {sites:,} sites, "
         "{measurements:,} measurements ({protocol}, {code})"
     )
+    text += "; {unprotected_steps:,} unprotected steps" * ("unprotected_steps" in stats)
     report(as_json, stats, text.format(output=output, **stats), output)
 
 

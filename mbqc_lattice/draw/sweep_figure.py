@@ -15,6 +15,8 @@ from .selection import Choice, chosen, described
 
 _DEFAULT_LINES = 30
 _DEFAULT_ROWS = 4
+_MOST_DEFAULT_LAYERS = 40
+_LINE_GAP = 2  # from a verified block to its cats
 _LABELS = {
     "PLUS": "+",
     "ZERO": "0",
@@ -39,7 +41,7 @@ def draw_sweep(canvas: Canvas, schedule: Schedule, sweep: Choice, rows: Choice, 
     (scene,) = sweep_scenes(schedule, sweeps)
     boxes = schedule.row_boxes()
     shown = chosen(rows, schedule.interface.wires, "row") or _typical_rows(schedule, sweeps[0], boxes)
-    wanted = chosen(layers, len(schedule.layer_kinds), "layer") or range(len(schedule.layer_kinds))
+    wanted = chosen(layers, len(schedule.layer_kinds), "layer") or _typical_layers(schedule, scene)
     panels = _panels(schedule, scene, wanted)
     if not panels:
         raise InputError(f"sweep {sweeps[0]} does nothing in layer {layers}")
@@ -48,12 +50,18 @@ def draw_sweep(canvas: Canvas, schedule: Schedule, sweep: Choice, rows: Choice, 
     busy = [site for panel in panels for site, role in panel.roles.items() if role != DEAD]
     if len(shown) == schedule.interface.wires:
         ys = range(min(y for _, y in (*busy, (0, ys[0]))), max(y for _, y in (*busy, (0, ys[-1]))) + 1)
+    elif schedule.repeat_until:
+        ys = range(ys.start - _LINE_GAP, ys.stop + _LINE_GAP)
     elif any(y == ys.stop for _, y in busy):
         ys = range(ys.start, ys.stop + 1)  # the last row's way into the channel
     columns = [x for x, y in busy if y in ys] + [x for part in parts for x in part[::2]]
     draw_panels(canvas, panels, range(min(columns), max(*columns, min(columns) + 3) + 1), ys, _KEY)
     part = f"{described(sweeps, count, 'sweep')}, {described(shown, schedule.interface.wires, 'row')}"
-    canvas.heading(f"{shortened(schedule.source.name, 40)}: {part}", shortened(schedule.scheme_text(), 90))
+    scheme = schedule.scheme_text()
+    if schedule.repeat_until:
+        part += f", {described(wanted, len(schedule.layer_kinds), 'layer')}"
+        scheme += f"; layers 0-{schedule.repeat_until - 1} repeat until the checks pass"
+    canvas.heading(f"{shortened(schedule.source.name, 40)}: {part}", shortened(scheme, 130))
     return part
 
 
@@ -67,6 +75,16 @@ def _typical_sweep(schedule: Schedule) -> range:
 
     best = max(range(min(len(schedule.sweeps), 200)), key=interest)
     return range(best, best + 1)
+
+
+def _typical_layers(schedule: Schedule, scene: SweepScene) -> range:
+    """All of them; or, of a long sweep that repeats, the last repeated round and the round after it."""
+    indices, until = [part.layer.index for part in scene.layers], scene.sweep.repeat_until
+    if not until or len(indices) <= _MOST_DEFAULT_LAYERS:
+        return range(len(schedule.layer_kinds))
+    reads = [part.layer.index for part in scene.layers if part.layer.kind == "measure"]
+    before, after = [index for index in reads if index < until], [index for index in reads if index >= until]
+    return range(before[-2] + 1 if len(before) > 1 else 0, (after or indices[-1:])[0] + 1)
 
 
 def _typical_rows(schedule: Schedule, sweep: int, boxes: dict[int, tuple[int, int, int, int]]) -> range:
@@ -105,8 +123,10 @@ def _panels(schedule: Schedule, scene: SweepScene, wanted: range) -> list[Panel]
             if sign != NO_SIGNAL
         }
         bonds = list(zip(*(places(ends.tolist()) for ends in part.bonds), strict=True))
-        panels.append(Panel(f"{layer.index}  {layer.kind.replace('-', ' ')}", roles, labels, bonds, notes=notes))
-        if layer.index in edges:
+        title = f"{layer.index}  {layer.kind.replace('-', ' ')}" + " ↻" * (layer.index < scene.sweep.repeat_until)
+        panels.append(Panel(title, roles, labels, bonds, notes=notes))
+        # Cats measure operators; they leave no edges.
+        if layer.index in edges and not schedule.repeat_until:
             ends = {site: role for site, role in roles.items() if role not in (BRIDGE, MEASURED)}
             panels.append(Panel("resulting edges", ends, edges=[(a, b) for a, b in map(places, edges[layer.index])]))
     return panels

@@ -50,8 +50,12 @@ class SweepBuilder:
         self._ports += ports
         self._angles += angles
 
+    def add_angles(self, angles: Sequence[float]) -> None:
+        """More for the latest placement."""
+        self._angles += angles
+
     def switch_last(self, angles: Sequence[float], when: Parity) -> None:
-        """Give the latest placement other angles, for when a condition holds."""
+        """Give the latest angles other values, for when a condition holds."""
         for slot, angle in enumerate(angles, len(self._angles) - len(angles)):
             if angle != self._angles[slot]:
                 self._switches.append(Switch(slot, angle, when))

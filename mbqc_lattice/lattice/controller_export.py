@@ -14,7 +14,7 @@ from ..progress import tracked
 from .expand import Expander
 from .layers import ACTIONS, NO_SIGNAL, ONE, Layer, RowStep, Sweep
 from .schedule import Schedule
-from .schedule_file import code_to_json, flips_to_json
+from .schedule_file import code_to_json, flips_to_json, version_of
 from .tile_file import bit_string
 
 
@@ -22,7 +22,7 @@ def controller_lines(schedule: Schedule) -> Iterator[str]:
     yield json.dumps(
         {
             "format": "mbqc-lattice-layers",
-            "version": 1,
+            "version": version_of(schedule),
             "width": schedule.width,
             "height": schedule.height,
             "code": code_to_json(schedule.code),
@@ -44,6 +44,7 @@ class SweepWriter:
         for signal, layer, site in zip(*(part.tolist() for part in sweep.measurements()), strict=True):
             names[signal] = ["outcome", layer, *self._place(site)]
         wanted = [sign for layer in sweep.layers for sign in layer.signs[layer.signs != NO_SIGNAL].tolist()]
+        wanted += (signal for signal, _ in sweep.checks)
         for step in sweep.steps:
             for bit, (kind, site) in enumerate((k, s) for k in ("frame_x", "frame_z") for s in step.reads):
                 names[step.frame_in + bit] = [kind, *self._place(site)]
@@ -63,12 +64,13 @@ class SweepWriter:
 
     def to_json(self) -> dict[str, Any]:
         sweep = self._sweep
+        checks = [self.terms(signal) for signal, _ in sweep.checks]
         return {
             "sweep": sweep.index,
             "flips": flips_to_json(sweep.flips),
             "layers": [self._layer(layer) for layer in sweep.layers],
             "rows": [self._row(step) for step in sweep.steps],
-        }
+        } | ({"repeat_until": sweep.repeat_until, "checks": checks} if checks else {})
 
     def _layer(self, layer: Layer) -> dict[str, Any]:
         operations = []

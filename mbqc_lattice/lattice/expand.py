@@ -88,7 +88,17 @@ class Expander:
         starts = offsets(np.bincount(targets, minlength=len(is_leaf)))
         signals = Signals(is_leaf, starts, terms[np.argsort(targets, kind="stable")])
         layers = self._layers(stored, bases, numbers)
-        return Sweep(index, stored.flips, layers, self._steps(stored, bases, numbers), signals)
+        steps, checks = self._steps(stored, bases, numbers), self._checks(stored, bases, numbers)
+        return Sweep(index, stored.flips, layers, steps, signals, checks, self._schedule.repeat_until if checks else 0)
+
+    def _checks(self, stored: StoredSweep, bases: Ints, numbers: Ints) -> tuple[tuple[int, int], ...]:
+        schedule = self._schedule
+        placed = zip(stored.placements.tolist(), bases.tolist(), strict=True) if schedule.repeat_until else ()
+        return tuple(
+            (int(numbers[base + self._tiles[tile].numbers[name]]), y * schedule.width + x)
+            for (tile, x, y, _), base in placed
+            for name in schedule.tiles[tile].checks
+        )
 
     def _layers(self, stored: StoredSweep, bases: Ints, numbers: Ints) -> tuple[Layer, ...]:
         schedule = self._schedule
@@ -144,7 +154,7 @@ class Expander:
             reads, writes = (
                 tuple((y + dy) * width + x + dx for dx, dy in sites) for sites in (tile.reads, tile.writes)
             )
-            frame_in = base + local["in_x0"]
+            frame_in = base + 1 + len(tile.ports) + tile.measurements
             frame_out, result = frame_in + 2 * len(reads), base + local["result"]
             steps.append(
                 RowStep(row, reads, writes, tile.enters, frame_in, frame_out, result, results.get(row), decoder)

@@ -66,7 +66,7 @@ class RowStep:
     """What a sweep claims to do with one row. A frame is a run of signals: X per site, then Z."""
 
     row: int
-    reads: tuple[int, ...]  # the block that holds the row before, or the one site where it enters
+    reads: tuple[int, ...]  # the block that holds the row before, or the one site where it enters, or nothing
     writes: tuple[int, ...]  # the block that holds it after; empty if it is read out
     enters: bool
     frame_in: int
@@ -74,6 +74,16 @@ class RowStep:
     result: int
     variable: int | None
     decoder: Decoder | None
+
+    @property
+    def site(self) -> int:
+        """Where a message about the row points."""
+        return (self.reads or self.writes)[0]
+
+    @property
+    def entry(self) -> tuple[int, ...]:
+        """The site where the row enters, if it enters as a bare |+>."""
+        return self.reads if self.enters else ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,6 +126,8 @@ class Sweep:
     layers: tuple[Layer, ...]
     steps: tuple[RowStep, ...]
     signals: Signals
+    checks: tuple[tuple[int, int], ...] = ()  # a signal, and the site where its tile is placed
+    repeat_until: int = 0  # the layers before this one are repeated until every check is 0
 
     def measurements(self) -> tuple[Ints, Ints, Ints]:
         """Every measurement in time order: its signal, its layer's index and its site."""

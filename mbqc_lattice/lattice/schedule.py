@@ -57,6 +57,7 @@ class Schedule(Displayable):
     source_wires: tuple[int, ...]  # per row, the source's wire that starts there
     rewrites: tuple[tuple[Rewrite, ...], ...] = ()  # in rounds: from the source to what the rows carry out
     swaps: tuple[tuple[int, int], ...] = ()  # a sweep and an upper row, where three CZs start that swap two rows
+    repeat_until: int = 0  # the layers of a sweep before this one are repeated until its checks pass
 
     def __repr__(self) -> str:
         keys = ("qubits", "sweeps", "pulses", "width", "height")
@@ -106,6 +107,10 @@ class Schedule(Displayable):
             boxes[row] = (min(old[0], box[0]), min(old[1], box[1]), max(old[2], box[2]), max(old[3], box[3]))
         return boxes
 
+    @property
+    def angle_count(self) -> int:
+        return sum(len(sweep.angles) for sweep in self.sweeps)
+
     def scheme_text(self) -> str:
         return f"protocol {self.protocol}, code {self.code.name}, {self.width} x {self.height} sites"
 
@@ -115,6 +120,7 @@ class Schedule(Displayable):
         blocks = [() if row is None else self.final_blocks.get(row, ()) for row in self.interface.outputs]
         return {
             **self._counts,
+            **({"unprotected_steps": self.angle_count} if self.repeat_until else {}),
             "protocol": self.protocol,
             "code": self.code.name,
             "logical_x": self.code.logical_x[0],

@@ -24,7 +24,7 @@ from .tile import Tile
 from .tile_file import sites_from_json, tile_from_json, tile_to_json
 
 FORMAT = "mbqc-lattice-schedule"
-VERSION = 1
+VERSION = 2
 _MOST_LAYERS = 10_000
 
 _compact = json.JSONEncoder(separators=(",", ":"), check_circular=False, allow_nan=False).encode
@@ -35,11 +35,16 @@ def save_schedule(schedule: Schedule, path: PathLike) -> None:
         stream.writelines(schedule_lines(schedule))
 
 
+def version_of(schedule: Schedule) -> int:
+    """The oldest that can hold it. Version 2 added repeat-until-success."""
+    return 2 if schedule.repeat_until else 1
+
+
 def schedule_lines(schedule: Schedule) -> Iterator[str]:
     """One tile or sweep per line, so that an error's line number means something."""
     header = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": version_of(schedule),
         "protocol": schedule.protocol,
         "width": schedule.width,
         "height": schedule.height,
@@ -50,7 +55,7 @@ def schedule_lines(schedule: Schedule) -> Iterator[str]:
         "final_flips": flips_to_json(schedule.final_flips),
         "source_wires": schedule.source_wires,
         "swaps": schedule.swaps,
-    }
+    } | ({"repeat_until": schedule.repeat_until} if schedule.repeat_until else {})
     yield "{\n"
     for key, value in header.items():
         yield f'"{key}": {_compact(value)},\n'
@@ -104,6 +109,9 @@ def parse_schedule(file: TextFile) -> Schedule:
         raise root["layers"].error(f"a sweep may have {_MOST_LAYERS:,} layers at most")
     interface = storage.interface_from_json(root["logic"])
     tiles = tuple(tile_from_json(entry, layer_kinds, code.n) for entry in root["tiles"])
+    repeat_until = root.get("repeat_until", 0).integer(0, len(layer_kinds))
+    if not repeat_until and any(tile.checks for tile in tiles):
+        raise root["tiles"].error("a tile has checks, but the schedule has no `repeat_until`")
     reader = _SweepReader(tiles, width, height, interface.wires)
     sweeps = tuple(map(reader.sweep, root["sweeps"]))
     if not sweeps:
@@ -126,6 +134,7 @@ def parse_schedule(file: TextFile) -> Schedule:
         source=source,
         rewrites=tuple(rewrites_from_json(part, source.interface.wires) for part in root.get("rewrites", [])),
         source_wires=source_wires,
+        repeat_until=repeat_until,
         swaps=tuple((sweep, row) for sweep, row in root.get("swaps", []).integers(2).tolist()),
     )
 
@@ -148,7 +157,7 @@ class _SweepReader:
         self._bounds = ints([tile.bounds for tile in tiles]).reshape(-1, 4)
         self._ports = ints([len(tile.ports) for tile in tiles])
         self._angles = ints([tile.angles for tile in tiles])
-        self._has_row = np.array([bool(tile.reads) for tile in tiles], bool)
+        self._has_row = np.array([bool(tile.reads or tile.writes) for tile in tiles], bool)
         self._reads_out = np.array([bool(tile.reads) and not tile.writes for tile in tiles], bool)
 
     def flips(self, field: Field) -> tuple[FrameFlip, ...]:
@@ -173,7 +182,9 @@ class _SweepReader:
         low, high = origins + self._bounds[tiles, :2], origins + self._bounds[tiles, 2:]
         refuse(((low < 0) | (high >= self._size)).any(axis=1), "the tile reaches outside the lattice")
         refuse((rows < NO_ROW) | (rows >= self._rows), "there is no such row")
-        refuse(self._has_row[tiles] == (rows == NO_ROW), "a tile has a row if it reads a block, and -1 if not")
+        refuse(
+            self._has_row[tiles] == (rows == NO_ROW), "a tile has a row if it reads or writes a block, and -1 if not"
+        )
         ports, angles = field["ports"].integers(), field["angles"].numbers()
         for key, found, counts in (("ports", ports, self._ports), ("angles", angles, self._angles)):
             if len(found) != counts[tiles].sum():

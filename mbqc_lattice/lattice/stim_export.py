@@ -2,7 +2,7 @@
 
 The frame is applied as feedback at the end of each sweep, so no dependency reaches further back than
 one sweep, except through a classical bit. The decoder is not linear and is left to the reader: the
-syndrome bits are detectors.
+syndrome bits are detectors. So are the checks of a repeated preparation, which the reader post-selects on.
 """
 
 from __future__ import annotations
@@ -128,7 +128,7 @@ class _Exporter:
 
     def _signal_values(self, sweep: Sweep) -> tuple[dict[int, set[int]], set[int]]:
         """The signals that the circuit needs, as sets of measurements; and the outcomes to invert."""
-        raw: list[tuple[int, bool]] = []
+        raw = [(signal, False) for signal, _ in sweep.checks]
         wanted = [sign for layer in sweep.layers for sign in layer.signs[layer.signs != NO_SIGNAL].tolist()]
         for step in sweep.steps:
             wanted += range(step.frame_out, step.frame_out + 2 * len(step.writes))
@@ -167,11 +167,14 @@ class _Exporter:
                 continue
             yield from (*self._channels(before), *self._layer(layer, values, inverted), *self._channels(after))
             if layer is sweep.layers[0]:
-                entries = {step.row: step.reads for step in sweep.steps if step.enters}
+                entries = {step.row: step.entry for step in sweep.steps if step.entry}
                 yield from self._flips(sweep.flips, entries, UNENCODED)
             yield from ["TICK"] * (layer is not sweep.layers[-1])
+        for signal, site in sweep.checks:
+            x, y = self._machine.place(site)
+            yield f"DETECTOR({x}, {y}, {sweep.index}, -1) {' '.join(self._records(values[signal]))}"
         for step in sweep.steps:
-            x, y = self._machine.place(step.reads[0])
+            x, y = self._machine.place(step.site)
             for index, signal in enumerate(step.decoder.syndrome if step.decoder else ()):
                 yield f"DETECTOR({x}, {y}, {sweep.index}, {index}) {' '.join(self._records(values[signal]))}"
             for bit, (pauli, site) in enumerate((p, site) for p in "XZ" for site in step.writes):

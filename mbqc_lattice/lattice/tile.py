@@ -44,6 +44,7 @@ class Tile:
     writes: tuple[Site, ...] = ()
     enters: bool = False
     decoder: TileDecoder | None = None
+    checks: tuple[str, ...] = ()  # signals that must be 0, or else the sweep starts again
 
     @cached_property
     def angles(self) -> int:

@@ -22,12 +22,14 @@ def bit_string(value: int, length: int) -> str:
 
 def tile_to_json(tile: Tile) -> dict[str, Any]:
     value: dict[str, Any] = {"name": tile.name, "ports": tile.ports, "pulses": tile.pulses}
-    if tile.reads:
+    if tile.reads or tile.writes:
         value |= {"enters": tile.enters, "reads": tile.reads, "writes": tile.writes}
     value["operations"] = [
         {key: part for key, part in vars(operation).items() if part is not None} for operation in tile.operations
     ]
     value["signals"] = tile.signals
+    if tile.checks:
+        value["checks"] = tile.checks
     if tile.decoder:
         syndrome, outputs = tile.decoder.syndrome, tile.decoder.outputs
         table = {
@@ -42,7 +44,9 @@ def sites_from_json(field: Field, low: int = -limits.SITES) -> tuple[Site, ...]:
 
 
 def tile_from_json(field: Field, layer_kinds: Sequence[str], block_size: int) -> Tile:
-    field.only_keys("name", "ports", "pulses", "enters", "reads", "writes", "operations", "signals", "decoder")
+    field.only_keys(
+        "name", "ports", "pulses", "enters", "reads", "writes", "operations", "signals", "decoder", "checks"
+    )
     pulses = tuple(entry.integer(0, len(layer_kinds) - 1) for entry in field["pulses"])
     if any(layer_kinds[layer] not in PULSES for layer in pulses):
         raise field["pulses"].error("one of these layers is not a pulse")
@@ -55,8 +59,15 @@ def tile_from_json(field: Field, layer_kinds: Sequence[str], block_size: int) ->
         writes=sites_from_json(field.get("writes", [])),
         enters=field.get("enters", False).flag(),
         decoder=_decoder(field["decoder"]) if "decoder" in field else None,
+        checks=field.get("checks", []).texts(),
     )
-    reads = 1 if tile.enters else block_size if tile.reads or tile.writes or tile.decoder else 0
+    reads = (
+        int(bool(tile.reads) or not tile.writes)
+        if tile.enters
+        else block_size
+        if tile.reads or tile.writes or tile.decoder
+        else 0
+    )
     for sites, sizes in ((tile.reads, {reads}), (tile.writes, {0, block_size})):
         if len(sites) not in sizes or len(set(sites)) != len(sites):
             raise field.error(f"a tile reads and writes blocks of {block_size} different sites, or enters at one")
@@ -72,7 +83,7 @@ def tile_from_json(field: Field, layer_kinds: Sequence[str], block_size: int) ->
     for entry in field["operations"]:
         if "sign" in entry:
             _term(entry["sign"], known, 0)
-    for entry in field["decoder"]["syndrome"] if tile.decoder else ():
+    for entry in (*field.get("checks", []), *(field["decoder"]["syndrome"] if tile.decoder else ())):
         _term(entry, known, 0)
     return replace(tile, signals=signals)
 

@@ -10,19 +10,22 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from ..codes.catalogue import CodeSource
 from ..errors import InputError
 from ..files import PathLike
 from ..lattice.noise import NoiseSpec, parse_noise, parse_rates
 from ..lattice.schedule import Schedule
 from ..lattice.schedule_file import load_schedule, schedule_lines
-from ..protocols.choice import gadget_for
+from ..protocols.choice import scheme_for
 from ..protocols.compiler import one_row_sweep
 from ..simulate.noisy import NoisyProgram
 from .batches import Tally, collect, workers_for
 from .fault_analysis import analyse
 
 _Z_95 = 1.959964
+_ATTEMPTS_SAMPLED = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +40,7 @@ class Experiment:
     ) -> Experiment:
         rates = parse_rates(noise)
         if schedule is None:
-            return cls(one_row_sweep(gadget_for(code or "five-qubit", protocol or "wheel")), rates, True)
+            return cls(one_row_sweep(scheme_for(code or "five-qubit", protocol or "wheel")), rates, True)
         if code or protocol:
             raise InputError("a schedule has its own code and protocol: give those only when there is no schedule")
         return cls(schedule if isinstance(schedule, Schedule) else load_schedule(schedule), rates, False)
@@ -85,7 +88,10 @@ def estimate(
     """Sample a schedule's failure rate or, with none, that of one row's sweep. Stops early at `errors` failures."""
     experiment = Experiment.of(schedule, noise, code, protocol)
     with workers_for(workers, None) as pool:
-        return summary(collect(experiment, Tally(), shots, errors, seed, pool))
+        found = summary(collect(experiment, Tally(), shots, errors, seed, pool))
+    if experiment.schedule.repeat_until:
+        found |= experiment.noisy_program().retry_costs(_ATTEMPTS_SAMPLED, np.random.default_rng(seed))
+    return found
 
 
 def single_faults(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import random
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from itertools import combinations, compress
 from typing import Any
 
 import numpy as np
@@ -58,9 +58,18 @@ class _Classes:
 
             yield len(parts[0]), self._noisy.follow(len(parts[0]), source, decode)
 
+    def faults(self, chosen: np.ndarray) -> list[tuple[int, Fault]]:
+        """Of the chosen classes, each with its sweep."""
+        return [(number, fault) for number, group in compress(self.members, chosen) for fault in group]
+
     def fail(self, *columns: Ints) -> np.ndarray:
         found = [unpacked(outcome.failures, size) for size, outcome in self.outcomes(*columns)]
         return np.concatenate([np.zeros(0, bool), *found])
+
+
+def failing_faults(noisy: NoisyProgram) -> list[tuple[int, Fault]]:
+    classes = _Classes(noisy)
+    return classes.faults(classes.fail(np.arange(len(classes))))
 
 
 def analyse(noisy: NoisyProgram, rate: float) -> dict[str, Any]:
@@ -75,13 +84,8 @@ def analyse(noisy: NoisyProgram, rate: float) -> dict[str, Any]:
             by_kind[fault.kind] += (weight := fault.chance * shares[index] / rate**order)  # type: ignore[index]
             for site in fault.sites:
                 by_site[site] += weight / len(fault.sites)
-    width, coefficient = noisy.schedule.width, sum(by_site.values())
-    failing = [
-        (number, fault)
-        for index in np.flatnonzero(fails)
-        for number, group in [classes.members[index]]
-        for fault in group
-    ]
+    width, coefficient = noisy.schedule.width, float(sum(by_site.values()))
+    failing = classes.faults(fails)
     distance, is_exact = _circuit_distance(classes)
     return {
         "faults": sum(len(model.faults) for model in noisy.sweeps.values()),

@@ -16,6 +16,7 @@ from ..codes.decoding import failure_polynomial, pseudo_threshold
 from ..codes.pentagon import apply, logical_state
 from ..planning.plan import LEFT, MOVE
 from ..protocols.paper import paper_gadget
+from . import joo_feder_faults
 from .claim import Finding, overlap, same_state, same_value
 
 ZERO, ONE = np.eye(2)
@@ -60,6 +61,7 @@ def findings() -> Iterator[Finding]:
     yield from _corrections()
     yield from _teleportation()
     yield from _costs()
+    yield from joo_feder_faults.findings()
 
 
 def _code_states() -> Iterator[Finding]:

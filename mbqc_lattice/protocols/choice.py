@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from functools import cache, lru_cache
+from typing import Literal
 
 from .. import limits
 from ..codes.catalogue import CodeSource, catalogue_name, code_text, stabilizer_code
@@ -18,14 +19,22 @@ from .paper import paper_gadget
 from .unencoded import unencoded_gadget
 from .wheel import wheel_gadget
 
-PROTOCOLS = ("wheel", "paper")
+PROTOCOLS = ("wheel", "paper", "verified")
+# The verified protocol makes its tiles for each step, so it has no fixed gadget.
+Scheme = Gadget | Literal["verified"]
 
 
-def gadget_for(source: CodeSource, protocol: str) -> Gadget:
+def scheme_for(source: CodeSource, protocol: str) -> Scheme:
     if protocol not in PROTOCOLS:
         raise InputError(f'there is no protocol "{protocol}"; the protocols are {", ".join(PROTOCOLS)}')
+    if protocol != "wheel" and catalogue_name(source) != "five-qubit":
+        raise InputError(f"the {protocol} protocol is built on --code five-qubit; other codes need wheel")
+    return "verified" if protocol == "verified" else _gadget_for(source, protocol)
+
+
+def _gadget_for(source: CodeSource, protocol: str) -> Gadget:
     name = catalogue_name(source)
-    if name is None and protocol == "wheel":
+    if name is None:
         file = code_text(source)
         with located(file.name, 1):
             is_layout = detect_format(file) == "json"
@@ -40,10 +49,8 @@ def gadget_for(source: CodeSource, protocol: str) -> Gadget:
 
 
 @cache
-def _catalogue_gadget(name: str | None, protocol: str) -> Gadget:
+def _catalogue_gadget(name: str, protocol: str) -> Gadget:
     if protocol == "paper":
-        if name != "five-qubit":
-            raise InputError("the paper protocol is built on --code five-qubit; other codes need wheel")
         return paper_gadget()
     return unencoded_gadget() if name == "none" else wheel_gadget(parse_layout(read_text(layout_path(f"{name}.json"))))
 

@@ -16,10 +16,13 @@ from ..optimize.forms import Form, forms_of
 from ..planning.paper import plan_paper_sweeps
 from ..planning.plan import ENTER, LEFT, MOVE, RIGHT, Admit, Plan, Step
 from ..planning.row_order import link_length, with_short_links
+from ..planning.verified import clifford_part, plan_verified_sweeps
 from ..planning.wheel import plan_sweeps
 from ..program.builder import ProgramBuilder
 from ..program.model import Program
+from .choice import Scheme
 from .gadget import Gadget, lay_out
+from .verified import placing
 
 _GROWTH, _MOST_GROWTHS = 1.08, 60
 # A program that only links neighbours needs no channel, and no rewrite may give it more than this.
@@ -68,10 +71,12 @@ class _Candidate:
 
 
 def compile_program(
-    program: Program, gadget: Gadget, device: Device | None, optimize: bool, max_tracks: int | None
+    program: Program, gadget: Scheme, device: Device | None, optimize: bool, max_tracks: int | None
 ) -> Schedule:
     if max_tracks is not None and max_tracks < 0:
         raise InputError(f"the number of tracks cannot be negative, and {max_tracks} is")
+    if gadget == "verified":
+        return _verified(program, device, optimize)
     forms = forms_of(program, gadget.protocol == "wheel") if optimize else [Form(program)]
     candidates = []
     for form in forms:
@@ -98,6 +103,23 @@ def compile_program(
     return min(schedules, key=cost) if len(schedules) > 1 else schedules[0]
 
 
+def _verified(program: Program, device: Device | None, optimize: bool) -> Schedule:
+    """The form with the fewest unprotected rotations, and then the fewest sweeps."""
+    options = []
+    for form in forms_of(program, angled_links=False) if optimize else [Form(program)]:
+        rows, wires = with_short_links(form.program) if optimize else (program, tuple(range(program.interface.wires)))
+        plan = plan_verified_sweeps(rows)
+        turns = sum(len(clifford_part(step)[1]) for sweep in plan.sweeps for step in sweep.steps)
+        options.append(((turns, len(plan.sweeps)), plan, wires, form.rounds))
+    _, plan, wires, rounds = min(options, key=lambda option: option[0])
+    schedule = replace(placing.lay_out(program, plan), source_wires=wires, rewrites=rounds)
+    fitted = schedule if device is None else moved_onto(schedule, device)
+    if fitted is None:
+        size = f"{schedule.width} x {schedule.height}"
+        raise InputError(f"the verified protocol does not fold its rows, and needs {size} sites with none dead")
+    return fitted
+
+
 def _fitted(candidates: list[_Candidate], device: Device) -> Schedule:
     def best_on(target: Device) -> Schedule | None:
         best = None
@@ -120,11 +142,14 @@ def _fitted(candidates: list[_Candidate], device: Device) -> Schedule:
     raise InputError(f"{cause}; they would fit {column.width} x {column.height} sites with none dead")
 
 
-def one_row_sweep(gadget: Gadget) -> Schedule:
+def one_row_sweep(gadget: Scheme) -> Schedule:
     """A row enters, and then makes one sweep with every angle at 0. It has insulators all round."""
-    builder, tile = ProgramBuilder(1), gadget.tiles[MOVE, LEFT]
+    source = ProgramBuilder(1).finish("one sweep", ["q"])
+    if gadget == "verified":
+        steps = [Step(0, 0, ENTER, RIGHT, ()), Step(1, 0, MOVE, LEFT, (0.0,) * 3)]
+        return placing.lay_out(source, Plan.of(source.interface, steps, (), (), ()))
+    tile = gadget.tiles[MOVE, LEFT]
     steps = [Step(0, 0, ENTER, RIGHT, (0.0,) * 3), Step(1, 0, MOVE, LEFT, (0.0,) * tile.angles)]
-    source = builder.finish("one sweep", ["q"])
     device = Device(gadget.shape.width + 2, gadget.shape.bus + 3)
     floor = Floor(device, [(1, 1)], gadget.shape, gadget.sites, gadget.timing)
     return lay_out(source, Plan.of(source.interface, steps, (), (), ()), gadget, floor)

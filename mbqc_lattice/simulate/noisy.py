@@ -32,7 +32,7 @@ FaultSource = Callable[[int, SweepNoise], Sequence[Shots]]
 
 class Outcome(NamedTuple):
     deviation: Deviation
-    alarms: list[Shots]  # every syndrome bit and herald
+    alarms: list[Shots]  # every check, syndrome bit and herald
     harms: list[Shots]  # the parities of the deviation that no harmless error can change
 
     @property
@@ -62,7 +62,17 @@ class NoisyProgram:
                 self.sweeps[sweep.index] = models[key]
 
     def sample(self, shots: int, random: np.random.Generator) -> Outcome:
-        return self.follow(shots, lambda _, model: model.sample(shots, int(random.integers(2**63))))
+        return self.follow(shots, lambda _, model: model.sample(shots, random))
+
+    def retry_costs(self, attempts: int, random: np.random.Generator) -> dict[str, float]:
+        """The share of attempts that pass in the worst sweep, and the pulses with all retries counted."""
+        schedule, passes, pulses = self.schedule, {}, 0.0
+        for number, model in self.sweeps.items():
+            if model not in passes:
+                passes[model] = max(1, attempts - model.retries.rejected(model.attempt(attempts, random)).bit_count())
+            layers = schedule.pulse_layers(schedule.sweeps[number])
+            pulses += sum(attempts / passes[model] if layer < schedule.repeat_until else 1 for layer in layers)
+        return {"acceptance": min(passes.values()) / attempts, "expected_pulses": pulses}
 
     def follow(self, shots: int, source: FaultSource, decode: bool = True) -> Outcome:
         checks = self.schedule.code.n - 1
@@ -72,6 +82,8 @@ class NoisyProgram:
         lost: dict[int, list[Shots]] = defaultdict(lambda: [0] * (checks + 1))
         for number, model in self.sweeps.items():
             flips = list(source(number, model))
+            alarms += [flips[index] for index in model.retries.checks]
+            flips = model.retries.after_one_retry(flips) if decode and model.retries.checks else flips
             for row, flows in model.rows.items():
                 for qubit, herald in enumerate(flows.losses):
                     lost[row][qubit] |= flips[herald]

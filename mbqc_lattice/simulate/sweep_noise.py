@@ -22,9 +22,10 @@ from ..lattice.machine import Machine
 from ..lattice.noise import Channel, NoisySweep
 from ..lattice.stim_text import clifford_lines, joined
 from ..verify.blocks import input_parts
-from ..verify.flows import END, RESULT, ROTATION, SYNDROME, Propagation, claimed_flows
+from ..verify.flows import CHECK, CODES, END, RESULT, ROTATION, SYNDROME, Propagation, claimed_flows
 from ..verify.legality import Bonds
 from ..verify.stim_check import pauli_includes, record_includes
+from .retries import Retries
 from .shots import Shots
 
 
@@ -69,9 +70,12 @@ class SweepNoise:
         self.rows = rows = {row: RowFlows() for row in stored}
         rows |= {step.row: RowFlows(True, step.decoder) for step in sweep.steps}
         self.rotations: dict[tuple[int, int], int] = {}
+        self.retries = Retries()
         for index, flow in enumerate(claims.flows):
             if flow.kind == ROTATION:
                 self.rotations[flow.layer, flow.site] = index
+            elif flow.kind == CHECK:
+                self.retries.checks.append(index)
             elif flow.kind == RESULT:
                 rows[sweep.steps[flow.owner].row].result = index
             elif flow.kind == SYNDROME:
@@ -87,6 +91,9 @@ class SweepNoise:
                 rows[step.row].after_decoding[bit] += [part.flow] * (part.decoded >> bit & 1)
 
         self.observables = len(claims.flows)
+        for step in sweep.steps:
+            # A row that enters as a whole block has no logical Z to lose.
+            rows[step.row].outputs += [] if step.reads else [self._new_observable()]
         sites = [ints([s for block in stored.values() for s in block]), noisy.insulators, claims.operators[:, 1]]
         self._sites = np.unique(np.concatenate(sites + [np.append(n.layer.sites, n.pairs) for n in noisy.layers]))
         # Noiseless text, and between its pieces the channels with their layers.
@@ -96,20 +103,34 @@ class SweepNoise:
             rows[row].losses = [self._new_observable() for _ in block]
             self._heralds |= zip(block, rows[row].losses, strict=True)
         starts = ints([flow.layer for flow in claims.flows])[claims.operators[:, 0]]
+        waiting = [site for block in stored.values() for site in block] if sweep.checks else []
+        # Seen before and after the repeated layers, these show what each waiting site suffers in one attempt.
+        waits = {(site, half): self._new_observable() for site in waiting for half in (CODES["X"], CODES["Z"])}
+        watch = pauli_includes(ints([(index, *key) for key, index in waits.items()]).reshape(-1, 3), self._sites)
+        self._pieces += watch
         for layer, pairs, before, after in noisy.layers:
+            if layer.index >= sweep.repeat_until:
+                self._pieces, watch = self._pieces + watch, []
             lines = pauli_includes(claims.operators[starts == layer.index], self._sites)
             if layer.kind in PULSES:
                 lines.append(f"CZ {joined(self._sites.searchsorted(pairs))}")
             else:
                 lines += clifford_lines(layer.actions, self._sites.searchsorted(layer.sites))
             self._pieces += [*((layer.index, c) for c in before), "\n".join(lines), *((layer.index, c) for c in after)]
-        lines = pauli_includes(claims.operators[starts == END], self._sites) + record_includes(sweep, claims)
+        lines = watch + pauli_includes(claims.operators[starts == END], self._sites) + record_includes(sweep, claims)
+        touches = list(zip(inputs.flows.tolist(), inputs.sites.tolist(), inputs.codes.tolist(), strict=True))
         for row, block in stored.items():
             for text in () if rows[row].moves else (*code.stabilizers, *code.logical_x, *code.logical_z):
                 rows[row].outputs.append(self._new_observable())
                 qubits = self._sites.searchsorted(block).tolist()
                 targets = (f"{p}{qubit}" for p, qubit in zip(text.lstrip("+-"), qubits, strict=True) if p != "I")
                 lines.append(f"OBSERVABLE_INCLUDE({rows[row].outputs[-1]}) {' '.join(targets)}")
+                letters = zip(text.lstrip("+-"), block, strict=True)
+                touches += [(rows[row].outputs[-1], site, CODES[p]) for p, site in letters if p != "I"]
+        for index, site, letter in touches if waits else ():
+            for half in (CODES["X"], CODES["Z"]):
+                if letter & half and (site, half) in waits:
+                    self.retries.waits.setdefault(waits[site, half], []).append(index)
         self._pieces.append("\n".join([*lines, f"OBSERVABLE_INCLUDE({self.observables - 1})"]))
 
     def _new_observable(self) -> int:
@@ -134,9 +155,14 @@ class SweepNoise:
             batch_size=shots, num_qubits=len(self._sites), disable_stabilizer_randomization=True, seed=seed
         )
 
-    def sample(self, shots: int, seed: int) -> list[Shots]:
-        """Each observable's flips, from this sweep's own faults."""
-        simulator, mask = self._simulator(shots, seed), (1 << shots) - 1
+    def sample(self, shots: int, random: np.random.Generator) -> list[Shots]:
+        """Each observable's flips, from this sweep's own faults, over as many attempts as each shot needs."""
+        if self.retries.checks:
+            return self.retries.sample(lambda size: self.attempt(size, random), shots)
+        return self.attempt(shots, random)
+
+    def attempt(self, shots: int, random: np.random.Generator) -> list[Shots]:
+        simulator, mask = self._simulator(shots, int(random.integers(2**63))), (1 << shots) - 1
         simulator.do(self.circuit)
         return [int.from_bytes(row, "little") & mask for row in simulator.get_observable_flips(bit_packed=True)]
 

@@ -63,7 +63,7 @@ def sweep_action(sweep: Sweep, bonds: Bonds, code: StabilizerCode, machine: Mach
             if list(logical.paulis) != [flow.owner]:
                 raise fail(flow, "does not come from that row's own logical qubit")
             zs[flow.owner] = (logical.sign, logical.paulis[flow.owner])
-        elif flow.kind == LOGICAL_X:
+        elif flow.kind == LOGICAL_X and sweep.steps[flow.owner].reads:
             xs[flow.owner] = (flow, logical)
         elif logical.paulis:
             raise fail(flow, "depends on the logical state")
@@ -71,9 +71,10 @@ def sweep_action(sweep: Sweep, bonds: Bonds, code: StabilizerCode, machine: Mach
             raise fail(flow, "has the wrong sign")
 
     cliffords, links = [], []
-    for owner in range(len(sweep.steps)):
+    for owner, step in enumerate(sweep.steps):
         if owner not in xs:
-            cliffords.append(_clifford(None, zs[owner]))
+            # A row that enters as a whole block is in logical |+>.
+            cliffords.append(_clifford(None, zs[owner]) if step.reads else gates.IDENTITY)
             continue
         flow, (sign, paulis) = xs[owner]
         for other, pauli in paulis.items():

@@ -13,7 +13,7 @@ from ..codes.stabilizer import UNENCODED, Mask, StabilizerCode, anticommute, fli
 from ..errors import CheckError
 from ..lattice.layers import ONE, Sweep
 from ..lattice.machine import Machine
-from .flows import END, SYNDROME, Claims, Flow, Propagation, describe
+from .flows import CHECK, END, SYNDROME, Claims, Flow, Propagation, describe
 
 
 class Logical(NamedTuple):
@@ -116,6 +116,8 @@ def logical_inputs(
     paulis: list[dict[int, str]] = [{} for _ in flows]
     for index, owner, operator, frame, decoded in parts:
         flow, step = flows[index], sweep.steps[owner]
+        if flow.kind == CHECK:
+            raise flow_failure(flow, sweep, machine, f"depends on the data of row {step.row}", step.site)
         block_code = UNENCODED if step.enters else code
         if wrong := frame ^ swapped_halves(operator, block_code.n):
             site = step.reads[(wrong.bit_length() - 1) % block_code.n]

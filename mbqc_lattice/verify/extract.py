@@ -57,7 +57,7 @@ def shape_of(sweep: Sweep) -> bytes:
         digest.update(array.tobytes())
     steps = [(s.reads, s.writes, s.enters, s.frame_in, s.frame_out, s.result, s.decoder) for s in sweep.steps]
     layers = [(layer.index, layer.kind) for layer in sweep.layers]
-    digest.update(repr((steps, layers, [len(array) for array in arrays])).encode())
+    digest.update(repr((steps, layers, sweep.checks, sweep.repeat_until, [len(array) for array in arrays])).encode())
     return digest.digest()
 
 
@@ -73,8 +73,8 @@ class _Extractor:
         self._cached_flows = self._flows = self._bonds = self._blocks_read = 0
 
     def add(self, sweep: Sweep) -> None:
-        entering = {step.row: step.reads for step in sweep.steps if step.enters}
-        present = self._lattice.blocks | entering if sweep.flips else {}
+        entering = [step for step in sweep.steps if step.enters]
+        present = self._lattice.blocks | {s.row: s.entry for s in entering if s.entry} if sweep.flips else {}
         bonds = self._lattice.run(sweep)
         shape = shape_of(sweep)
         action = self._actions.get(shape)
@@ -87,10 +87,10 @@ class _Extractor:
         self._bonds += sum(len(ends) for ends, _ in bonds.values())
         self._blocks_read += len(sweep.steps) - len(entering)
 
-        for row, (site,) in entering.items():
-            self._recorder.add(PREPARE, row)
-            self._recorder.add(GATE, row, 0, gates.H)
-            self._mark(sweep.index, 0, site)
+        for step in entering:
+            self._recorder.add(PREPARE, step.row)
+            self._recorder.add(GATE, step.row, 0, gates.H)
+            self._mark(sweep.index, 0, step.site)
         self._flip(sweep.flips, present, sweep.index)
         self._rotate(sweep, action)
         last = sweep.layers[-1].index
@@ -102,7 +102,7 @@ class _Extractor:
                     raise CheckError(f"variable {step.variable} is set twice")
                 self._measured.add(step.variable)
                 self._recorder.add(MEASURE, step.row, step.variable)
-            self._mark(sweep.index, last, step.reads[0])
+            self._mark(sweep.index, last, step.site)
         pulse = max((layer.index for layer in sweep.layers if layer.kind in PULSES), default=last)
         for first, second in action.links:
             self._recorder.add(CZ, sweep.steps[first].row, sweep.steps[second].row)

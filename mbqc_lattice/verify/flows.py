@@ -21,7 +21,7 @@ from ..lattice.machine import Machine
 from ..program.gates import cliffords
 from .legality import Bonds
 
-ROTATION, STABILIZER, LOGICAL_X, LOGICAL_Z, SYNDROME, RESULT = range(6)
+ROTATION, STABILIZER, LOGICAL_X, LOGICAL_Z, SYNDROME, RESULT, CHECK = range(7)
 END = 10**6  # later than every layer
 
 # On one site, a Pauli is i^phase · X^(bit 0) · Z^(bit 1) of its code.
@@ -50,7 +50,7 @@ class Flow(NamedTuple):
     kind: int
     layer: int  # where its operator stands
     site: int  # where to point at if it fails
-    owner: int  # a rotation's position in its layer, or else the index of the row's step
+    owner: int  # a rotation's position in its layer, or the index of the row's step; -1 for a check
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,15 +77,21 @@ def claimed_flows(sweep: Sweep, code: StabilizerCode) -> Claims:
         parities = [(SYNDROME, signal) for signal in step.decoder.syndrome] if step.decoder else []
         for kind, signal in parities if step.writes else (*parities, (RESULT, step.result)):
             seeds += (len(flows), signal)
-            flows.append(Flow(kind, END, step.reads[0], owner))
+            flows.append(Flow(kind, END, step.site, owner))
             phases.append(0)
         for kind, phase, parts, frame_bits in _output_operators(code) if step.writes else ():
+            if kind == LOGICAL_Z and not step.reads:
+                continue
             for qubit, pauli in parts:
                 operators += (len(flows), step.writes[qubit], pauli)
             for bit in frame_bits:
                 seeds += (len(flows), step.frame_out + bit)
             flows.append(Flow(kind, END, step.writes[parts[0][0]], owner))
             phases.append(phase)
+    for signal, site in sweep.checks:
+        seeds += (len(flows), signal)
+        flows.append(Flow(CHECK, sweep.repeat_until, site, -1))
+        phases.append(0)
     leaves = sweep.signals.leaves(*ints(seeds).reshape(-1, 2).T)
     return Claims(flows, ints(operators).reshape(-1, 3), ints(phases), leaves)
 
@@ -107,6 +113,8 @@ def _output_operators(code: StabilizerCode) -> list[tuple[int, int, list[tuple[i
 def describe(flow: Flow, sweep: Sweep, machine: Machine) -> str:
     if flow.kind == ROTATION:
         return f"the sign of the angle at {machine.place(flow.site)}"
+    if flow.kind == CHECK:
+        return "a check"
     names = ("", "a stabilizer", "logical X", "logical Z", "a syndrome bit", "the result")
     return f"{names[flow.kind]} of row {sweep.steps[flow.owner].row}"
 
@@ -136,13 +144,13 @@ class Propagation:
         starts = ints([flow.layer for flow in claims.flows])
         if (early := self.last_outcome >= starts).any():
             flow = claims.flows[early.argmax()]
-            cause = "the basis depends on an outcome that is not known yet"
+            cause = f"{'a check' if flow.kind == CHECK else 'the basis'} depends on an outcome that is not known yet"
             raise CheckError(cause, layer=flow.layer, site=self._machine.place(flow.site))
 
         owners, targets, codes = claims.operators.T
         operator_keys, operator_layers = owners * self._size + targets, starts[owners]
         self._multiply(operator_keys[operator_layers == END], codes[operator_layers == END])
-        entries = ints(sorted(step.reads[0] for step in sweep.steps if step.enters))
+        entries = ints(sorted(site for step in sweep.steps for site in step.entry))
         for layer in reversed(sweep.layers):
             if layer.kind in PULSES:
                 self._undo_pulse(*bonds[layer.index])

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Flags, Ints, find, ints
 from ..errors import CheckError
-from ..lattice.layers import ACTION_CODES, ACTIONS_BY_KIND, PLUS, PULSES, Layer, Sweep
+from ..lattice.layers import ACTION_CODES, ACTIONS_BY_KIND, NO_SIGNAL, PLUS, PULSES, Layer, Sweep
 from ..lattice.machine import LIVE, MEASURED, Machine
 from ..lattice.schedule import Schedule
 
@@ -31,15 +31,21 @@ class Lattice:
         self._data_sites = 0
 
     def run(self, sweep: Sweep) -> Bonds:
-        self._take_rows(sweep)
+        taken = self._take_rows(sweep)
         bonds = {}
         for layer in sweep.layers:
+            # While layers may be repeated, the rows that are about to move hold like the others.
+            if layer.index >= sweep.repeat_until:
+                self._reserved[taken], taken = 0, taken[:0]
+            else:
+                self._refuse(layer.signs != NO_SIGNAL, layer.sites, layer, "a repeated layer has an angle")
             if layer.kind in PULSES:
                 self._refuse(np.ones(len(layer.sites), bool), layer.sites, layer, "a pulse takes no targets")
                 bonds[layer.index] = self._pulse(layer)
             else:
                 self._check_targets(layer)
                 self.machine.apply(layer)
+        self._reserved[taken] = 0
         self._store_rows(sweep)
         return bonds
 
@@ -48,24 +54,24 @@ class Lattice:
             place = self.machine.place(sites[bad.argmax()])
             raise CheckError(cause, layer=layer.index if layer else None, site=place)
 
-    def _take_rows(self, sweep: Sweep) -> None:
+    def _take_rows(self, sweep: Sweep) -> Ints:
         first = sweep.layers[0] if sweep.layers else None
         if len({step.row for step in sweep.steps}) != len(sweep.steps):
             raise CheckError("a row has two tiles")
         for step in sweep.steps:
             if self.blocks.pop(step.row, None) != (None if step.enters else step.reads):
                 cause = "enters while it is stored" if step.enters else "is not stored in the block that is read"
-                raise CheckError(f"row {step.row} {cause}", layer=0, site=self.machine.place(step.reads[0]))
+                raise CheckError(f"row {step.row} {cause}", layer=0, site=self.machine.place(step.site))
         stored = ints([site for step in sweep.steps if not step.enters for site in step.reads])
-        entries = ints(sorted(step.reads[0] for step in sweep.steps if step.enters))
+        entries = ints(sorted(site for step in sweep.steps for site in step.entry))
         if len(entries):
             prepared = first.sites[first.actions == PLUS] if first else ints([])
             taken = (self._reserved[entries] != 0) | (np.diff(entries, append=-1) == 0)
             self._refuse(taken, entries, first, "a row enters at a site that is not free")
             cause = "a row must enter at a site that the sweep's first layer prepares in |+>"
             self._refuse(~find(prepared, entries)[1], entries, first, cause)
-        self._reserved[stored] = 0
         self._data_sites -= len(stored)
+        return stored
 
     def _check_targets(self, layer: Layer) -> None:
         sites = layer.sites

@@ -102,9 +102,19 @@ def verify_schedule(
                 correction,
                 f"each error against each flow and the decoder table ({extraction.blocks_read:,} blocks read)",
             ),
+            *_repeat_check(schedule),
             _compare(schedule, extraction, against),
         )
     )
+
+
+def _repeat_check(schedule: Schedule) -> list[Check]:
+    claim = (
+        f"layers 0 to {schedule.repeat_until - 1} touch no data, and their checks pass if there is no fault;"
+        f" unprotected steps: {schedule.angle_count:,}"
+    )
+    method = "the flow of every check; `noise --faults` shows which faults they catch"
+    return [Check("repeat", "proved", claim, method)] if schedule.repeat_until else []
 
 
 def _compare(schedule: Schedule, extraction: Extraction, against: Program | None) -> Check:

@@ -16,7 +16,7 @@ from .legality import Bonds
 def confirm_flows(sweep: Sweep, bonds: Bonds, claims: Claims, inputs: Propagation) -> None:
     """Each flow becomes an observable, from its input operator to its output. Stim refuses a random one."""
     reads = ints([site for step in sweep.steps for site in step.reads])
-    entries = ints([step.reads[0] for step in sweep.steps if step.enters])
+    entries = ints([site for step in sweep.steps for site in step.entry])
     used = np.unique(np.concatenate((reads, claims.operators[:, 1], *(layer.sites for layer in sweep.layers))))
 
     # Each input is half of a Bell pair, so the flows must hold for every input state.

@@ -94,6 +94,7 @@ def _sweep_value(scene: SweepScene, width: int) -> dict[str, Any]:
             {
                 "index": layer.index,
                 "kind": layer.kind,
+                **({"repeats": True} if layer.index < scene.sweep.repeat_until else {}),
                 "sites": _steps_between(layer.sites),
                 "actions": layer.actions.tolist(),
                 "roles": part.roles.tolist(),

@@ -47,7 +47,8 @@ async function goTo(wanted) {
   const layer = sweep.layers[position - starts[index]] ?? { index: 0, kind: "nothing", sites: [] };
   const [count, unit] = layer.kind.endsWith("pulse") ? [layer.bonds.length, "bond"] : [layer.sites.length, "site"];
   byId("status").textContent =
-    `sweep ${data.firstSweep + index}, layer ${layer.index}: ${layer.kind.replace("-", " ")}, ${count} ${unit}${count === 1 ? "" : "s"}`;
+    `sweep ${data.firstSweep + index}, layer ${layer.index}: ${layer.kind.replace("-", " ")}, ${count} ${unit}${count === 1 ? "" : "s"}` +
+    (layer.repeats ? " (repeated until the checks pass)" : "");
 }
 
 function togglePlaying() {

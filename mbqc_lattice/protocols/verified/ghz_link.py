@@ -1,0 +1,76 @@
+"""Joo and Feder's section III C on the lattice: a checked block, linked to the data through two GHZ states.
+
+The next block is encoded first, and checked with four-qubit GHZ states. The old block is then read in the
+fault-tolerant way, so that what still fails is due to the link.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ...arrays import ints
+from ...lattice.assembly import SweepBuilder
+from ...lattice.schedule import Schedule
+from ...lattice.tile import Tile
+from ...planning.plan import ENTER, RIGHT, Plan, Step
+from ...program import gates
+from ...program.builder import ProgramBuilder
+from .placing import LEFT_MARGIN, TOP_MARGIN, lay_out
+from .rounds import READ, ROUND, Rounds
+from .tiles import (
+    BLOCK_PITCH,
+    LAYER_KINDS,
+    LINK_ROUND,
+    SHARED,
+    Z_ROUND,
+    Generator,
+    Port,
+    X,
+    Z,
+    code_generators,
+    light,
+    logical,
+    prepare_checked,
+    row_tile,
+)
+
+# The bond's bridge has an even length, so the next block stands an odd number of lines away.
+_READER, _DATA, _NEXT = -BLOCK_PITCH, 0, BLOCK_PITCH + 1
+_BRIDGE = ((0, _DATA + 3), (0, _DATA + 4))
+
+
+def _tile() -> Tile:
+    rounds = Rounds()
+    port = Port(rounds, 0)
+    port.take(_DATA)
+    zeros = [(*code_generators(y), Generator(Z_ROUND, {y: light(Z)}, y)) for y in (_READER, _NEXT)]
+    prepare_checked(rounds, [*zeros[0], *zeros[1]])
+
+    # Logical X is ZZZZZ. Two GHZ states and one bond leave all 25 CZs between the blocks.
+    ends = ({_DATA: logical(X)}, {_NEXT: logical(X)})
+    values = [rounds.measure(LINK_ROUND, end, [y]) for end, y in zip(ends, (_DATA + 2, _NEXT - 2), strict=True)]
+    rounds.ancillas(LINK_ROUND, {(0, _DATA + 2), (0, _NEXT - 2)}, set(_BRIDGE))
+    for other, value, far_site in zip(ends[::-1], values, _BRIDGE[::-1], strict=True):
+        rounds.apply(other, value ^ {(LINK_ROUND * len(ROUND) + READ, far_site)})
+
+    port.measure_pairs(_DATA, _READER)
+    rounds.apply({_NEXT: light(Z)}, port.decoded(Z))
+    rounds.apply({_NEXT: light(X)}, port.get("error_z"))
+    port.give(_NEXT)
+    return rounds.tile("link by GHZ states", port.names, len(LAYER_KINDS) - 1)
+
+
+def ghz_link_schedule() -> Schedule:
+    """A row enters as |+>, and is teleported over the link, which applies H."""
+    builder = ProgramBuilder(1)
+    builder.gate(0, gates.H)
+    builder.gate(0, gates.H)
+    source = builder.finish("section III C", ["q"])
+    start = lay_out(source, Plan.of(source.interface, [Step(0, 0, ENTER, RIGHT, ())], (), (), ()))
+    lowered = replace(start.sweeps[0], placements=start.sweeps[0].placements - ints([0, 0, _READER, 0]))
+    sweep = SweepBuilder()
+    signals, origin = [sweep.new_signal() for _ in SHARED], (LEFT_MARGIN, TOP_MARGIN - _READER)
+    sweep.place(len(start.tiles), *origin, signals, row=0)
+    sweep.place(len(start.tiles) + 1, *origin, signals)
+    tiles = (*start.tiles, row_tile(_DATA, _NEXT), _tile())
+    return replace(start, height=start.height + 1, tiles=tiles, sweeps=(lowered, sweep.finish()))
