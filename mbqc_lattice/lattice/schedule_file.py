@@ -13,6 +13,7 @@ from ..arrays import ints
 from ..codes.stabilizer import StabilizerCode
 from ..errors import InputError
 from ..files import PathLike, TextFile, atomic_write, read_nonempty_text
+from ..garbage import collector_paused
 from ..jsonfile import Field, parse_json
 from ..program import storage
 from ..program.gates import PAULIS
@@ -31,7 +32,7 @@ _compact = json.JSONEncoder(separators=(",", ":"), check_circular=False, allow_n
 
 
 def save_schedule(schedule: Schedule, path: PathLike) -> None:
-    with atomic_write(path) as stream:
+    with collector_paused(), atomic_write(path) as stream:
         stream.writelines(schedule_lines(schedule))
 
 

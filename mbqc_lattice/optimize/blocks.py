@@ -47,20 +47,29 @@ def _blocks(instructions: list[Instruction]) -> list[_Block]:
     return [block for block in blocks if block.links > 1]
 
 
+def _links_in_runs(program: Program) -> int:
+    """The links that directly follow or precede another on both of their wires."""
+    ends = np.sort(program.table[np.isin(program.table[:, 0], (CZ, ZZ)), 1:3]).ravel()
+    order = ends.argsort(kind="stable")
+    previous = np.full(len(ends), -1)
+    previous[order[1:]] = np.where(np.diff(ends[order]) == 0, order[:-1] // 2, -1)
+    repeats = np.flatnonzero((previous[::2] == previous[1::2]) & (previous[::2] >= 0))
+    return len(np.union1d(repeats, previous[::2][repeats]))
+
+
 def resynthesize_pairs(program: Program, fewest_links: float) -> tuple[list[Rewrite], list[Rewrite]]:
     """Rewrites that keep every qubit on its wire; and those that may turn a SWAP into a change of names.
 
-    There are none if the blocks hold under `fewest_links` links in all.
+    There are none if such runs hold under `fewest_links` links in all.
     """
-    instructions = list(program)
-    blocks = _blocks(instructions)
-    if sum(block.links for block in blocks) < fewest_links:
+    if _links_in_runs(program) < fewest_links:
         return [], []
+    instructions = list(program)
     keeping: list[Rewrite] = []
     renaming: list[Rewrite] = []
     # Circuits repeat their blocks, so each is solved once, on wires 0 and 1.
     solved: dict[tuple[Instruction, ...], list[tuple[list[Instruction], bool]]] = {}
-    for block in blocks:
+    for block in _blocks(instructions):
         old = tuple(_renamed([instructions[index] for index in block.indices], {block.wires[0]: 0, block.wires[1]: 1}))
         if old not in solved:
             solved[old] = list(_improvements(old, block.links))

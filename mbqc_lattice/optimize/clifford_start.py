@@ -21,6 +21,8 @@ def as_graph_state(program: Program, fewest_links: float) -> list[Rewrite]:
 
     A start with under `fewest_links` links is left alone.
     """
+    if _most_links_at_start(program) < fewest_links:
+        return []
     start, depth = _clifford_start(program)
     links = sum(kind != GATE for kind, *_ in start.values())
     if links < max(2, fewest_links) or program.interface.wires > _MOST_WIRES:
@@ -53,6 +55,17 @@ def prepares_graph_state(program: Program) -> bool:
     if not np.isin(kinds, (PREPARE, GATE, CZ)).all() or not np.allclose(program.parameters[kinds == GATE], gates.H):
         return False
     return _clifford_start(program)[1] <= 1
+
+
+def _most_links_at_start(program: Program) -> int:
+    """A quick upper bound. The square of each part of a Clifford gate is a multiple of 1/4."""
+    kinds, wires, others, _ = program.table.T
+    squares = 4 * program.parameters**2
+    stops = np.flatnonzero((kinds == GATE) & (np.abs(squares - squares.round()) > 1e-6).any(axis=1))
+    first_stop = np.full(program.interface.wires, len(program))
+    np.minimum.at(first_stop, wires[stops], stops)
+    links = np.flatnonzero(np.isin(kinds, (CZ, ZZ)))
+    return int((links < np.minimum(first_stop[wires[links]], first_stop[others[links]])).sum())
 
 
 def _clifford_start(program: Program) -> tuple[dict[int, Instruction], int]:

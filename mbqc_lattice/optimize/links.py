@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import reduce
 
 import numpy as np
 
@@ -32,21 +33,22 @@ def rotation_link(first: int, second: int, angle: float) -> Iterator[Instruction
 def fold_rotations(program: Program) -> list[Rewrite]:
     # Per wire: its latest CZ and partner, if only gates have followed; those gates; and its latest break.
     opened: dict[int, tuple[int, int]] = {}
-    since: dict[int, tuple[list[int], Gate]] = {}
+    since: dict[int, list[int]] = {}
     diagonal_after = [-1] * program.interface.wires
     found: list[tuple[list[int], int, int, Gate]] = []
-    for index, (kind, wire, other, gate, when) in enumerate(program):
+    instructions = list(program)
+    for index, (kind, wire, other, gate, when) in enumerate(instructions):
         if kind == GATE and when == TRUE:
             if not gates.is_diagonal(gate):
                 diagonal_after[wire] = index
             if wire in opened:
-                indices, product = since[wire]
-                since[wire] = ([*indices, index], gates.multiply(gate, product))
+                since[wire].append(index)
         elif kind == CZ:
             for target, control in ((wire, other), (other, wire)):
                 start, partner = opened.get(target, (-1, -1))
                 if partner == control and diagonal_after[control] < start < diagonal_after[target]:
-                    found.append(([start, *since[target][0], index], control, target, since[target][1]))
+                    product = reduce(gates.multiply, (instructions[i][3] for i in reversed(since[target])))
+                    found.append(([start, *since[target], index], control, target, product))
                     # The first CZ is used up, and the target now turns here.
                     diagonal_after[target] = index
                     opened.pop(wire, None)
@@ -54,7 +56,7 @@ def fold_rotations(program: Program) -> list[Rewrite]:
                     break
             else:
                 opened[wire], opened[other] = (index, other), (index, wire)
-                since[wire] = since[other] = ([], IDENTITY)
+                since[wire], since[other] = [], []
         else:
             for end in (wire, other) if kind == ZZ else (wire,):
                 opened.pop(end, None)
