@@ -68,10 +68,11 @@ def graphqomb_job(circuit: QuantumCircuit) -> Callable[[], object]:
 
 def compare(path: Path, output: Path, repeats: int) -> str:
     circuit = load_qasm(path)
-    ours = best_time(lambda: mbqc_lattice.compile(circuit).save(output), repeats)
+    # Taking turns keeps a change in the machine's load out of the ratio.
+    jobs = (lambda: mbqc_lattice.compile(circuit).save(output), graphix_job(circuit))
+    ours, theirs = map(min, zip(*([best_time(job, 1) for job in jobs] for _ in range(repeats)), strict=True))
     schedule = mbqc_lattice.load(output)
     verify = best_time(lambda: mbqc_lattice.verify(schedule).ok or sys.exit(f"{path} does not verify"), repeats)
-    theirs = best_time(graphix_job(circuit), repeats)
     other = best_time(graphqomb_job(circuit), 1)
     figures = (ours, theirs, theirs / ours, other, verify, verify / theirs)
     return f"| {path.stem} | {' | '.join(f'{figure:.2f}' for figure in figures)} |"

@@ -27,7 +27,7 @@ class Stage:
     has_own_sweep: bool = False  # it is an event, links or none
 
     def then(self, gate: Gate) -> None:
-        self.gate = gates.multiply(gate, self.gate)
+        self.gate = gate if self.gate is IDENTITY else gates.multiply(gate, self.gate)
         if self.switch:
             self.switch = (self.switch[0], gates.multiply(gate, self.switch[1]))
 

@@ -66,7 +66,8 @@ class ProgramBuilder:
         if self._resting[wire] is not None:
             self._wake(wire)
         if when == TRUE:
-            self._pending[wire] = gates.multiply(gate, self._pending[wire])
+            pending = self._pending[wire]
+            self._pending[wire] = gate if pending is IDENTITY else gates.multiply(gate, pending)
         elif not gates.is_identity(gate):
             self._flush(wire)
             self._recorder.add(GATE, wire, 0, gate, when)
@@ -183,7 +184,8 @@ class ProgramBuilder:
             self.gate(wire, gates.X, value)
 
     def _flush(self, wire: int) -> None:
-        self._wake(wire)
+        if self._resting[wire] is not None:
+            self._wake(wire)
         gate, self._pending[wire] = self._pending[wire], IDENTITY
         if gate is not IDENTITY and not gates.is_identity(gate, 1e-15):
             self._recorder.add(GATE, wire, 0, gate)

@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 from ..codes.stabilizer import StabilizerCode
 from ..lattice.assembly import SweepBuilder
@@ -39,7 +40,8 @@ def _same(tile: Tile) -> Tile:
 
 
 def lay_out(source: Program, plan: Plan, gadget: Gadget, router: Channel | Floor) -> Schedule:
-    sweeps = tuple(_lay_out_sweep(sweep, gadget, router) for sweep in tracked(plan.sweeps, len(plan.sweeps), "routing"))
+    place = _SweepPlacer(gadget, router, plan.interface.wires)
+    sweeps = tuple(map(place, tracked(plan.sweeps, len(plan.sweeps), "routing")))
     return Schedule(
         protocol=gadget.protocol,
         width=router.width,
@@ -57,26 +59,34 @@ def lay_out(source: Program, plan: Plan, gadget: Gadget, router: Channel | Floor
     )
 
 
-def _lay_out_sweep(planned: PlannedSweep, gadget: Gadget, router: Channel | Floor) -> StoredSweep:
-    sweep = SweepBuilder()
-    sweep.flips += [FrameFlip(*flip[1:]) for flip in planned.flips]
-    ports = {}
-    for step in planned.steps:
-        if step.kind != READ:
-            (x, y), (dx, dy) = router.origin(step.row), gadget.shape.ports[step.side]
-            ports[step.row] = Node(x + dx, y + dy, sweep.new_signal(), sweep.new_signal())
-    twists = Counter(router.route(sweep, planned.links, ports))
-    for _, row, kind, side, angles, variable, switch in planned.steps:
-        tile, twist = gadget.tiles[kind, side], twists.get(row, 0)
-        signals = () if kind == READ else ports[row][2:]
-        sweep.place(
-            router.tiles.index(_same, tile), *router.origin(row), signals, _twisted(angles, twist)[: tile.angles], row
-        )
-        if switch:
-            sweep.switch_last(_twisted(switch[1], twist)[: tile.angles], switch[0])
-        if kind == READ:
-            sweep.results.append((row, variable))
-    return sweep.finish()
+class _SweepPlacer:
+    """Looks up each row's place and each tile's number once, since a long program asks for them very often."""
+
+    def __init__(self, gadget: Gadget, router: Channel | Floor, rows: int) -> None:
+        self._router = router
+        self._origins = [router.origin(row) for row in range(rows)]
+        self._ports = [[(x + dx, y + dy) for dx, dy in gadget.shape.ports] for x, y in self._origins]
+        self._tile = cache(lambda *key: (router.tiles.index(_same, gadget.tiles[key]), gadget.tiles[key].angles))
+
+    def __call__(self, planned: PlannedSweep) -> StoredSweep:
+        sweep = SweepBuilder()
+        sweep.flips += [FrameFlip(*flip[1:]) for flip in planned.flips]
+        ports = {
+            row: Node(*self._ports[row][side], sweep.new_signal(), sweep.new_signal())
+            for _, row, kind, side, _, _, _ in planned.steps
+            if kind != READ
+        }
+        twisted = self._router.route(sweep, planned.links, ports)
+        twists = Counter(twisted) if twisted else None
+        for _, row, kind, side, angles, variable, switch in planned.steps:
+            (tile, count), twist = self._tile(kind, side), twists[row] if twists else 0
+            signals = () if kind == READ else ports[row][2:]
+            sweep.place(tile, *self._origins[row], signals, _twisted(angles, twist)[:count], row)
+            if switch:
+                sweep.switch_last(_twisted(switch[1], twist)[:count], switch[0])
+            if kind == READ:
+                sweep.results.append((row, variable))
+        return sweep.finish()
 
 
 def _twisted(angles: Sequence[float], quarter_turns: int) -> Sequence[float]:
