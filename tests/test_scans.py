@@ -46,7 +46,9 @@ def test_an_interrupted_scan_resumes_with_nothing_lost(tmp_path):
 def test_ctrl_c_stops_a_scan_cleanly(tmp_path):
     command = [sys.executable, "-m", "mbqc_lattice", "scan", "--rate", "circuit=0.001", "--shots", str(10**11)]
     path = tmp_path / "s.csv"
-    process = subprocess.Popen([*command, "-o", path], stderr=subprocess.PIPE, text=True, start_new_session=True)
+    # A background job ignores Ctrl-C and passes that on, which a terminal would not.
+    as_in_a_terminal = {"start_new_session": True, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    process = subprocess.Popen([*command, "-o", path], stderr=subprocess.PIPE, text=True, **as_in_a_terminal)
     deadline = time.monotonic() + 120
     while time.monotonic() < deadline and not (path.exists() and path.read_text().count("\n") > 5):
         time.sleep(0.05)
