@@ -97,3 +97,11 @@ def test_a_pipeline_from_standard_input():
     compiled = subprocess.run([*command, "compile", "-", "-o", "-"], input=GHZ.read_bytes(), capture_output=True)
     verified = subprocess.run([*command, "verify", "-"], input=compiled.stdout, capture_output=True)
     assert verified.returncode == 0 and verified.stdout.endswith(b"verified\n")
+
+
+def test_progress_shows_on_a_terminal_and_nowhere_else(cli, monkeypatch):
+    monkeypatch.setattr("mbqc_lattice.progress._DELAY_SECONDS", 0)
+    assert cli("compile", GHZ, "-o", "s.json").err == cli("verify", "s.json").err == ""
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    assert "routing" in cli("compile", GHZ, "-o", "s.json").err
+    assert "checking" in cli("verify", "s.json").err
