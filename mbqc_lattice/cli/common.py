@@ -23,3 +23,11 @@ def refuse_overwriting(output: str, *inputs: str | None) -> None:
     for path in inputs:
         if path and os.path.isfile(path) and os.path.exists(output) and os.path.samefile(path, output):
             raise InputError("the output would overwrite this input file", path)
+
+
+def check_plot_name(path: str | None) -> None:
+    """Before the work that the plot is of, which can be long."""
+    if path:
+        from ..draw.pictures import image_format
+
+        image_format(path)

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from ..errors import InputError, located
-from .common import json_option, output_option, refuse_overwriting, report
+from .common import check_plot_name, json_option, output_option, refuse_overwriting, report
 
 _SITES_PRINTED = 8
 
@@ -107,10 +107,7 @@ def scan_command(
 
     refuse_overwriting(output, *schedules)
     grid = _grid(rates)
-    if plot:
-        from ..draw.pictures import image_format
-
-        image_format(plot)
+    check_plot_name(plot)
     points = scans.scan(grid, path=output, schedules=schedules, **options)
     crossings = scans.pseudo_thresholds(points)
     lines = [f"{scans.scheme_of(p)}, {' '.join(f'{n}={p[n]:g}' for n in grid)}: {_rate_text(p)}" for p in points]

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from ..errors import InputError
-from .common import json_option, output_option, refuse_overwriting, report
+from .common import check_plot_name, json_option, output_option, refuse_overwriting, report
 
 _theta_option = click.option("--theta", default=0.1, show_default=True, help="The turn per qubit, in radians.")
 _plot_option = click.option("--plot", metavar="FILE", help="Also draw a .png, .svg or .pdf file.")
@@ -19,13 +19,6 @@ def _table(rows: Iterable[Mapping[str, Any]], keys: Sequence[str]) -> str:
     cells += [[f"{row[key]:.5g}" if isinstance(row[key], float) else str(row[key]) for key in keys] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in cells)
-
-
-def _check_plot(path: str | None) -> None:
-    if path:
-        from ..draw.pictures import image_format
-
-        image_format(path)
 
 
 def _save(figure: Any, path: str) -> None:
@@ -66,7 +59,7 @@ def probe_command(
     from ..optics.extraction import COUNTS, weights_of
     from ..optics.probe import check_target
 
-    _check_plot(plot)
+    check_plot_name(plot)
     refuse_overwriting(plot or "", code)
     Probe(1 if alpha is None else alpha, theta, loss)
     check_target(target)
@@ -105,7 +98,7 @@ def phase_space_command(output: str, scheme: str, weight: int | None, alpha: flo
     from ..optics import Probe
     from ..optics.plots import plot_phase_space
 
-    _check_plot(output)
+    check_plot_name(output)
     default_weight = 2 if scheme == "parity" else 4
     _save(plot_phase_space(scheme, default_weight if weight is None else weight, Probe(alpha, theta)), output)
     click.echo(f"wrote {output}")
@@ -131,7 +124,7 @@ def threshold_command(
     """Sample the two-qubit code's operations under gates that fail with probability f, beside F_Z."""
     from ..optics import encoded_failure, sample_failures
 
-    _check_plot(plot)
+    check_plot_name(plot)
     levels = {f: {f"level_{level}": encoded_failure(f, level) for level in (2, 3)} for f in rates}
     rows: list[dict[str, Any]] = [
         sample_failures(name, f, shots, seed, copies) | levels[f] for name in operations for f in rates

@@ -9,6 +9,7 @@ from math import comb
 import numpy as np
 
 from ..gf2 import Span
+from .distance import weight
 from .stabilizer import Mask, StabilizerCode, single_qubit_errors
 
 # Heavier errors are added a whole weight at a time, until the table is this long.
@@ -68,7 +69,7 @@ def failure_polynomial(code: StabilizerCode) -> list[Fraction]:
     failures = [0] * (n + 1)
     for error in range(4**n):
         if table.get(code.syndrome(error), 0) != code.logical_flips(error):
-            failures[((error | error >> n) % 2**n).bit_count()] += 1
+            failures[weight(error, n)] += 1
     # An error of weight w has the chance (p/3)^w (1 - p)^(n - w).
     return [
         sum(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import stim
 
 from ..graphs import cliffords
-from ..graphs.adjacency import adjacency_of, complemented, members
+from ..graphs.adjacency import adjacency_of, complemented, edges_of, members
 from ..graphs.complementation import from_stabilizers
 from ..graphs.reduction import annealed, with_moves
 from .stabilizer import StabilizerCode
@@ -25,7 +25,7 @@ class GraphCode:
 
     @property
     def edges(self) -> list[tuple[int, int]]:
-        return [(a, b) for a, row in enumerate(self.adjacency) for b in members(row) if a < b]
+        return edges_of(self.adjacency)
 
     def complemented(self, *path: int) -> GraphCode:
         gates = with_moves(list(self.gates), list(self.adjacency), list(path))

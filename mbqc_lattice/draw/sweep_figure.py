@@ -109,7 +109,8 @@ def _panels(schedule: Schedule, scene: SweepScene, wanted: range) -> list[Panel]
     def places(sites: Iterable[int]) -> list[Site]:
         return [(site % schedule.width, site // schedule.width) for site in sites]
 
-    panels, edges = [], resulting_edges(scene)
+    # Cats measure operators; they leave no edges.
+    panels, edges = [], {} if schedule.repeat_until else resulting_edges(scene)
     for part, state in zip(scene.layers, scene.states(), strict=True):
         layer = part.layer
         if layer.index not in wanted:
@@ -125,8 +126,7 @@ def _panels(schedule: Schedule, scene: SweepScene, wanted: range) -> list[Panel]
         bonds = list(zip(*(places(ends.tolist()) for ends in part.bonds), strict=True))
         title = f"{layer.index}  {layer.kind.replace('-', ' ')}" + " ↻" * (layer.index < scene.sweep.repeat_until)
         panels.append(Panel(title, roles, labels, bonds, notes=notes))
-        # Cats measure operators; they leave no edges.
-        if layer.index in edges and not schedule.repeat_until:
+        if layer.index in edges:
             ends = {site: role for site, role in roles.items() if role not in (BRIDGE, MEASURED)}
             panels.append(Panel("resulting edges", ends, edges=[(a, b) for a, b in map(places, edges[layer.index])]))
     return panels

@@ -43,10 +43,14 @@ def adjacency_of(graph: nx.Graph, vertices: Sequence[Vertex]) -> Adjacency:
     return [sum(1 << index[other] for other in graph[vertex]) for vertex in vertices]
 
 
+def edges_of(adjacency: Sequence[int]) -> list[tuple[int, int]]:
+    return [(a, b) for a, row in enumerate(adjacency) for b in members(row) if a < b]
+
+
 def graph_of(adjacency: Sequence[int], vertices: Sequence[Vertex]) -> nx.Graph:
     graph = GraphState()
     graph.add_nodes_from(vertices)
-    graph.add_edges_from((vertices[a], vertices[b]) for a, row in enumerate(adjacency) for b in members(row) if a < b)
+    graph.add_edges_from((vertices[a], vertices[b]) for a, b in edges_of(adjacency))
     return graph
 
 

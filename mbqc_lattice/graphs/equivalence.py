@@ -14,7 +14,7 @@ import stim
 
 from ..gf2 import Span, all_sums
 from . import cliffords
-from .adjacency import Adjacency, Vertex, adjacency_of, members, qubit_order
+from .adjacency import Adjacency, Vertex, adjacency_of, edges_of, qubit_order
 from .complementation import GraphForm, without_identities
 
 
@@ -72,10 +72,7 @@ def _with_signs(gates: list[str], source: Adjacency, target: Adjacency) -> list[
     """Undo the target graph as well; a qubit that then reads 1 needs a Z."""
     simulator = stim.TableauSimulator()
     everyone = range(len(gates))
-    before, after = (
-        [qubit for a, row in enumerate(adjacency) for b in members(row) if a < b for qubit in (a, b)]
-        for adjacency in (source, target)
-    )
+    before, after = ([qubit for edge in edges_of(adjacency) for qubit in edge] for adjacency in (source, target))
     simulator.h(*everyone)
     simulator.cz(*before)
     for qubit, gate in enumerate(gates):

@@ -92,7 +92,9 @@ def _improvements(old: Sequence[Instruction], fewest: int) -> Iterator[tuple[lis
     matrix = pair_matrix(old, 0)
     for swap in (False, True):
         target = SWAP @ matrix if swap else matrix
-        if _fewest_links(target) < fewest and (new := _synthesized(target, (0, 1), are_clifford(old))):
+        if _fewest_links(target) < fewest and (
+            new := (_clifford_circuit if are_clifford(old) else _weyl_circuit)(target)
+        ):
             links = sum(kind != GATE for kind, *_ in new)
             if links < fewest and distance(pair_matrix(new, 0), target) < _EXACT:
                 fewest = links
@@ -108,35 +110,33 @@ def _fewest_links(matrix: np.ndarray) -> int:
     return 3 if abs(trace.imag) > 1e-9 else 0
 
 
-def _synthesized(matrix: np.ndarray, wires: tuple[int, int], keep_clifford: bool) -> list[Instruction] | None:
+def _weyl_circuit(matrix: np.ndarray) -> list[Instruction] | None:
     from qiskit.exceptions import QiskitError
     from qiskit.synthesis import TwoQubitWeylDecomposition
 
-    if keep_clifford:
-        return _clifford_circuit(matrix, wires)
     try:
         # This close to 1 Qiskit still picks tidy gates for special cases. The caller checks that they are exact.
         weyl = TwoQubitWeylDecomposition(matrix, fidelity=1 - 1e-15)
     except QiskitError:
         return None
-    new = [single(wire, gates.from_matrix(part)) for wire, part in zip(wires, (weyl.K2l, weyl.K2r), strict=True)]
+    new = [single(wire, gates.from_matrix(part)) for wire, part in enumerate((weyl.K2l, weyl.K2r))]
     angles = gates.snapped(np.array([weyl.a, weyl.b, weyl.c]) * -2 / math.pi).tolist()
     for axis, angle in zip(gates.PAULIS.values(), angles, strict=True):
         if angle:
             turn = gates.turning_to_z(axis)
-            new += [*(single(wire, turn) for wire in wires), *rotation_link(*wires, angle)]
-            new += [single(wire, gates.inverse(turn)) for wire in wires]
-    return new + [single(wire, gates.from_matrix(part)) for wire, part in zip(wires, (weyl.K1l, weyl.K1r), strict=True)]
+            new += [single(0, turn), single(1, turn), *rotation_link(0, 1, angle)]
+            new += [single(wire, gates.inverse(turn)) for wire in (0, 1)]
+    return new + [single(wire, gates.from_matrix(part)) for wire, part in enumerate((weyl.K1l, weyl.K1r))]
 
 
-def _clifford_circuit(matrix: np.ndarray, wires: tuple[int, int]) -> list[Instruction]:
+def _clifford_circuit(matrix: np.ndarray) -> list[Instruction]:
     """Weyl's local gates need not be Clifford, but a Clifford program must stay one."""
     from qiskit.quantum_info import Clifford
     from qiskit.synthesis import synth_clifford_bm
 
     circuit, new = synth_clifford_bm(Clifford.from_matrix(matrix)), []
     for instruction in circuit.data:
-        ends = [wires[1 - circuit.find_bit(qubit).index] for qubit in instruction.qubits]
+        ends = [1 - circuit.find_bit(qubit).index for qubit in instruction.qubits]
         if len(ends) == 1:
             new.append(single(ends[0], gates.from_matrix(instruction.matrix)))
         else:

@@ -116,7 +116,7 @@ def _cancel(
             miter.zz(strand, other, -gate[0], when)
         else:
             miter.gate(strand, gates.inverse(gate), when)
-    trail = _Trail(miter, sweeps)
+    trail = _Trail(sweeps)
     stuck = None
     for index, strand, other, gate, when in found.moves:
         if other:
@@ -148,8 +148,7 @@ def _cancel(
 class _Trail:
     """Each strand's gates since its last link, kept to explain a failure."""
 
-    def __init__(self, miter: Miter, sweeps: Sequence[int]) -> None:
-        self._miter = miter
+    def __init__(self, sweeps: Sequence[int]) -> None:
         self._sweeps = sweeps
         self._gates: dict[Hashable, list[tuple[int, Gate]]] = {}
 

@@ -9,13 +9,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from functools import cache
 
 import stim
 
+from ...graphs import cliffords
 from ...lattice.layers import BASES, HORIZONTAL, VERTICAL, Site
 from ...lattice.tile import Operation, Term, Tile
-from ...program.gates import cliffords
 from ..tile_builder import TileBuilder
 
 ROUND = ("prepare", "local", HORIZONTAL, "prepare", VERTICAL, "measure", "measure")
@@ -26,7 +25,7 @@ Terms = frozenset[Hashable]  # an XOR of signals by name, and of outcomes as (la
 Operator = Mapping[int, stim.PauliString]  # by the line y of each block
 NOTHING: Terms = frozenset()
 ONE: Terms = frozenset({"one"})
-_TO_Z = {"X": "H", "Y": "H_YZ", "Z": "I"}
+_TO_Z = {"X": "H", "Y": "H_YZ", "Z": "I"}  # each is its own inverse
 
 
 def block_sites(y: int) -> tuple[Site, ...]:
@@ -35,12 +34,6 @@ def block_sites(y: int) -> tuple[Site, ...]:
 
 def paulis_of(operator: Operator) -> dict[Site, str]:
     return {block_sites(y)[q]: "IXYZ"[part[q]] for y, part in operator.items() for q in part.pauli_indices()}
-
-
-@cache
-def _change_of_basis(old: str, new: str) -> str:
-    wanted = stim.Tableau.from_named_gate(_TO_Z[old]).then(stim.Tableau.from_named_gate(_TO_Z[new]))
-    return next(name for name in cliffords() if stim.Tableau.from_named_gate(name) == wanted)
 
 
 class Rounds:
@@ -95,16 +88,18 @@ class Rounds:
 
     def measure(self, number: int, operator: Operator, lines: Sequence[int] = ()) -> Terms:
         """A second line repeats the first, and every disagreement is a check."""
-        return self.cat(number, operator, lines)[0]
+        return self._cat(number, operator, lines)[0]
 
     def rotate(self, number: int, operator: Operator, line: int, angle: int) -> None:
         """The root is kept, holds the operator's value in X, and is measured at an angle. This is not protected."""
-        sign, root = self.cat(number, operator, [line], keep_root=True)
+        sign, root = self._cat(number, operator, [line], keep_root=True)
         layer = number * len(ROUND) + READ_AT_ANGLE
         self._angled.append(Operation(layer, "MYZ", (root,), angle, self._name(sign)))
         self.apply(operator, frozenset({(layer, root)}))
 
-    def cat(self, number: int, operator: Operator, lines: Sequence[int], keep_root: bool = False) -> tuple[Terms, Site]:
+    def _cat(
+        self, number: int, operator: Operator, lines: Sequence[int], keep_root: bool = False
+    ) -> tuple[Terms, Site]:
         """Returns the operator's value, and the node from which Z values are counted."""
         start, paulis = number * len(ROUND), paulis_of(operator)
         taps = {(x - 1, y) for x, y in paulis}
@@ -150,7 +145,7 @@ class Rounds:
     def set_bases(self, layer: int, paulis: Mapping[Site, str]) -> None:
         for site, pauli in paulis.items():
             if (old := self._bases.get(site, "Z")) != pauli:
-                self._operations.add(layer, _change_of_basis(old, pauli), [site])
+                self._operations.add(layer, cliffords.then(_TO_Z[old], _TO_Z[pauli]), [site])
                 self._bases[site] = pauli
 
     def read_out(self, number: int, sites: Iterable[Site]) -> Terms:
