@@ -13,7 +13,7 @@ from pathlib import Path
 
 import mbqc_lattice
 from benchmarks.common import circuit_paths, cz_depth, is_dynamic
-from tests import oracles
+from tests.helpers import oracles
 
 SHOTS = 4000
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import mbqc_lattice
 from benchmarks.common import circuit_paths
-from tests.devices import random_device
+from tests.helpers.devices import random_device
 
 SHARES = (0, 0.01, 0.03, 0.05, 0.07, 0.1, 0.15)
 

@@ -11,7 +11,7 @@ from statistics import geometric_mean
 
 import mbqc_lattice
 from benchmarks.common import circuit_paths, cz_depth
-from tests.oracles import load_qasm
+from tests.helpers.oracles import load_qasm
 
 
 def ancilla_operations(schedule: mbqc_lattice.Schedule) -> int:

@@ -23,7 +23,7 @@ from qiskit import QuantumCircuit, transpile
 
 import mbqc_lattice
 from benchmarks.common import circuit_paths
-from tests.oracles import load_qasm
+from tests.helpers.oracles import load_qasm
 
 
 def best_time(job: Callable[[], object], repeats: int) -> float:

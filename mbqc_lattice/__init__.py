@@ -6,16 +6,12 @@ The names in `__all__` are the public interface. Everything else may change betw
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING, Any
 
-# Importing a subpackage binds its name here. Doing it first lets the function of the same name stay.
-_import_module(".draw", __name__)
-_import_module(".verify", __name__)
-
-from .api import compile, draw, export, load, run, to_pattern, verify  # noqa: E402
-from .errors import CheckError, InputError, InputWarning  # noqa: E402
+from .api import compile, draw, export, load, run, to_pattern, verify
+from .errors import CheckError, InputError, InputWarning
 
 if TYPE_CHECKING:
-    from .lattice.schedule import Schedule
-    from .verify.report import Report
+    from .schedule.schedule import Schedule
+    from .verification.report import Report
 
 __version__ = "0.1.0"
 __all__ = [
@@ -33,7 +29,7 @@ __all__ = [
     "verify",
 ]
 
-_LAZY = {"Schedule": ".lattice.schedule", "Report": ".verify.report"}
+_LAZY = {"Schedule": ".schedule.schedule", "Report": ".verification.report"}
 
 
 def __getattr__(name: str) -> Any:

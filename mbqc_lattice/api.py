@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .errors import InputError, located
-from .files import PathLike, atomic_write
-from .garbage import collector_paused
+from .support.files import PathLike, atomic_write
+from .support.garbage import collector_paused
 
 if TYPE_CHECKING:
     from .frontends.patterns.commands import Pattern
-    from .lattice.noise import NoiseSpec
-    from .lattice.schedule import Schedule
-    from .verify.report import Report
+    from .machine.noise import NoiseSpec
+    from .schedule.schedule import Schedule
+    from .verification.report import Report
 
 
 def compile(
@@ -35,10 +35,10 @@ def compile(
     order. `max_tracks` limits the channel's width, at a cost in pulses.
     Raises `InputError` for input that cannot be used.
     """
+    from .compiler import compile_program
     from .frontends.dispatch import read_program
-    from .lattice.device import read_device
-    from .protocols.choice import scheme_for
-    from .protocols.compiler import compile_program
+    from .machine.device import read_device
+    from .protocols.wheel.codes import scheme_for
 
     scheme = scheme_for("five-qubit" if code is None else code, protocol or "wheel")
     with collector_paused():
@@ -49,7 +49,7 @@ def compile(
 
 def load(path: PathLike) -> Schedule:
     """Read a schedule that `Schedule.save` wrote."""
-    from .lattice.schedule_file import load_schedule
+    from .schedule.schedule_file import load_schedule
 
     return load_schedule(path)
 
@@ -60,7 +60,7 @@ def verify(schedule: Schedule | PathLike, against: Any = None) -> Report:
     The report is true only if everything was proved; printing it says what, and how.
     """
     from .frontends.dispatch import read_program
-    from .verify.report import verify_schedule
+    from .verification.report import verify_schedule
 
     loaded = _schedule(schedule)
     program = None if against is None else read_program(against)
@@ -76,9 +76,9 @@ def run(schedule: Schedule | PathLike, shots: int, seed: int | None = None, nois
     """
     import numpy as np
 
-    from .lattice.noise import parse_noise
-    from .simulate.noisy_run import sample_noisy
-    from .simulate.sampling import check_seed, check_shots, sample_schedule
+    from .machine.noise import parse_noise
+    from .simulation.noisy_run import sample_noisy
+    from .simulation.sampling import check_seed, check_shots, sample_schedule
 
     check_shots(shots)
     check_seed(seed)
@@ -93,10 +93,10 @@ def export(schedule: Schedule | PathLike, path: PathLike, noise: NoiseSpec = Non
 
     `noise` is as for `run`.
     """
+    from .exports.controller import controller_lines
+    from .exports.stim_circuit import stim_lines
     from .frontends.patterns.text_format import pattern_lines
-    from .lattice.controller_export import controller_lines
-    from .lattice.noise import parse_noise
-    from .lattice.stim_export import stim_lines
+    from .machine.noise import parse_noise
 
     rates, loaded, suffix = parse_noise(noise), _schedule(schedule), Path(path).suffix.lower()
     writers = {".jsonl": controller_lines, ".mbqc": lambda found: pattern_lines(_logical_pattern(found))}
@@ -124,7 +124,7 @@ def draw(
     With `ax` it is drawn there. `view` is "sweep" (the default) or "program". `sweep`, `rows` and `layers`
     choose a part. `complement` is a vertex or an edge's two ends, to show a graph before and after.
     """
-    from .draw.pictures import Options, draw_picture
+    from .drawing.pictures import Options, draw_picture
 
     return draw_picture(subject, path, ax, Options(view, sweep, rows, layers, complement))[0]
 
@@ -141,8 +141,8 @@ def to_pattern(schedule: Schedule | PathLike) -> Any:
 
 
 def _logical_pattern(schedule: Schedule) -> Pattern:
-    from .frontends.patterns.from_program import to_commands
-    from .verify.extract import extract
+    from .exports.pattern import to_commands
+    from .verification.extract import extract
 
     return to_commands(extract(schedule).program)
 
@@ -152,7 +152,7 @@ def _file_name(value: object) -> str | None:
 
 
 def _schedule(schedule: Schedule | PathLike) -> Schedule:
-    from .lattice.schedule import Schedule
+    from .schedule.schedule import Schedule
 
     if isinstance(schedule, Schedule):
         return schedule

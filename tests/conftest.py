@@ -7,6 +7,8 @@ from mbqc_lattice.cli.main import execute
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
+# Files that released versions saved. Never regenerate one.
+SAMPLES = ROOT / "tests" / "formats"
 # For tests that name particular sites.
 WHEEL = ROOT / "layouts" / "five-qubit-wheel.json"
 HEADER = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'

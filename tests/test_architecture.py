@@ -5,8 +5,7 @@ import ast
 import pytest
 
 import mbqc_lattice
-
-from .conftest import ROOT
+from tests.conftest import ROOT
 
 BASE = {"arrays", "errors", "files", "formats", "garbage", "gf2", "jsonfile", "limits", "notebook", "progress"}
 LATTICE = {"graphs", "codes", "program", "planning", "lattice"}

@@ -90,9 +90,9 @@ def code_command(
 def tile_command(code: str, output: str, seed: int, effort: int, as_json: bool) -> None:
     """Search for a code's layout. `compile --code` takes the file."""
     from ..codes.catalogue import stabilizer_code
-    from ..files import atomic_write
-    from ..protocols.choice import make_layout
-    from ..protocols.wheel import wheel_gadget
+    from ..protocols.wheel.codes import make_layout
+    from ..protocols.wheel.tiles import wheel_gadget
+    from ..support.files import atomic_write
 
     refuse_overwriting(output, code)
     with located(code):

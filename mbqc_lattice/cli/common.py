@@ -28,6 +28,6 @@ def refuse_overwriting(output: str, *inputs: str | None) -> None:
 def check_plot_name(path: str | None) -> None:
     """Before the work that the plot is of, which can be long."""
     if path:
-        from ..draw.pictures import image_format
+        from ..drawing.pictures import image_format
 
         image_format(path)

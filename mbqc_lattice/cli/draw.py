@@ -27,7 +27,7 @@ def draw_command(
     as_json: bool,
 ) -> None:
     """Draw a figure (.png, .svg, .pdf), or a page that plays a schedule (.html)."""
-    from ..draw.pictures import Options, draw_picture
+    from ..drawing.pictures import Options, draw_picture
 
     refuse_overwriting(output, subject)
     options = Options(view, sweep, rows, layers, complement.split(",") if complement else ())

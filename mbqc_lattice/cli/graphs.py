@@ -140,7 +140,7 @@ def from_stabilizers(source: str, output: str | None, as_json: bool) -> None:
     """A graph for a stabilizer state, given as one generator per line."""
     from .. import graphs
     from ..codes.code_file import parse_stabilizers
-    from ..files import read_nonempty_text
+    from ..support.files import read_nonempty_text
 
     with located(source):
         _show(*graphs.from_stabilizers(parse_stabilizers(read_nonempty_text(source))[0]), source, output, as_json)

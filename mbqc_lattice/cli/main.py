@@ -10,7 +10,7 @@ import click
 
 from .. import __version__
 from ..errors import CheckError, InputError, InputWarning
-from ..progress import showing_progress
+from ..support.progress import showing_progress
 from . import codes, draw, graphs, noise, optics, papers, schedules
 
 

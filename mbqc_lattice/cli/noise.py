@@ -56,7 +56,7 @@ def noise_command(
 ) -> None:
     """Measure a schedule's failure rate or, with none, the logical error of one row's sweep."""
     from .. import api, noise
-    from ..lattice.noise import parse_rates
+    from ..machine.noise import parse_rates
 
     rates, loaded = parse_rates(spec), None if schedule is None else api.load(schedule)
     found = noise.estimate(rates, schedule=loaded, code=code, protocol=protocol, **sampling)
@@ -74,7 +74,7 @@ def noise_command(
 def _grid(specs: tuple[str, ...]) -> dict[str, list[float]]:
     import numpy as np
 
-    from ..lattice.noise import parse_rates
+    from ..machine.noise import parse_rates
 
     grid: dict[str, list[float]] = {}
     for spec in specs:
@@ -116,7 +116,7 @@ def scan_command(
         lines.append("{scheme} beats the bare qubit {wins} {name}={value:.4g}".format(**crossing) + fixed)
     report(as_json, {"points": points, "pseudo_thresholds": crossings}, "\n".join(lines))
     if plot:
-        from ..draw.pictures import save_figure
+        from ..drawing.pictures import save_figure
         from ..noise.plots import plot_scan
 
         with located(plot):

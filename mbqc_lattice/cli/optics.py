@@ -22,7 +22,7 @@ def _table(rows: Iterable[Mapping[str, Any]], keys: Sequence[str]) -> str:
 
 
 def _save(figure: Any, path: str) -> None:
-    from ..draw.pictures import save_figure
+    from ..drawing.pictures import save_figure
 
     save_figure(figure, path)
 

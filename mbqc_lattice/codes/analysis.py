@@ -9,7 +9,7 @@ from typing import Any, cast
 
 import stim
 
-from ..gf2 import Span
+from ..support.gf2 import Span
 from .catalogue import CodeSource, read_code
 from .codewords import Codewords, undetected_error
 from .distance import Distance, lightest

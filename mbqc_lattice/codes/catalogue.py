@@ -9,7 +9,7 @@ from functools import cache
 import stim
 
 from ..errors import InputError, located
-from ..files import PathLike, TextFile, read_nonempty_text
+from ..support.files import PathLike, TextFile, read_nonempty_text
 from .code_file import parse_stabilizers
 from .codewords import Codewords, looks_like_codewords, parse_codewords, stabilizers_of
 from .stabilizer import UNENCODED, StabilizerCode, pauli_text

@@ -7,9 +7,9 @@ from itertools import combinations
 
 import stim
 
-from .. import limits
-from ..files import TextFile
-from ..gf2 import Span
+from ..support import limits
+from ..support.files import TextFile
+from ..support.gf2 import Span
 from .stabilizer import mask_of, pauli_text
 
 _PAULI = re.compile(r"[+-]?[IXYZ_]+")

@@ -10,8 +10,8 @@ from itertools import combinations, product
 
 import stim
 
-from ..files import TextFile
-from ..gf2 import Span
+from ..support.files import TextFile
+from ..support.gf2 import Span
 from .code_file import content_lines
 from .stabilizer import Mask, mask_of, pauli_of
 

@@ -8,7 +8,7 @@ from math import comb
 
 import numpy as np
 
-from ..gf2 import Span
+from ..support.gf2 import Span
 from .distance import weight
 from .stabilizer import Mask, StabilizerCode, single_qubit_errors
 

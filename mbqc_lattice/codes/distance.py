@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..gf2 import Span, all_sums
+from ..support.gf2 import Span, all_sums
 from .stabilizer import Mask, flips, swapped_halves
 
 MOST_ERRORS = 3_000_000  # of one weight, held at once

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import stim
 
-from ..graphs import cliffords
 from ..graphs.adjacency import adjacency_of, complemented, edges_of, members
 from ..graphs.complementation import from_stabilizers
 from ..graphs.reduction import annealed, with_moves
+from ..support import cliffords
 from .stabilizer import StabilizerCode
 
 

@@ -11,7 +11,7 @@ from itertools import combinations
 import stim
 
 from ..errors import InputError
-from ..gf2 import Span
+from ..support.gf2 import Span
 
 # A Pauli on n qubits, without its phase: bit i is its X part on qubit i, bit n + i its Z part.
 Mask = int

@@ -8,9 +8,9 @@ from importlib import import_module
 from typing import Any
 
 from ..errors import InputError, located
-from ..files import TextFile, read_nonempty_text
-from ..formats import GRAPH_FORMATS, detect_format
 from ..program.model import Program
+from ..support.files import TextFile, read_nonempty_text
+from ..support.formats import GRAPH_FORMATS, detect_format
 
 _OBJECT_READERS = {
     ("qiskit", "QuantumCircuit"): ("qiskit_circuit", "from_qiskit"),

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import limits
 from ..errors import InputError
 from ..program import gates
 from ..program.model import Program
+from ..support import limits
 from .patterns.commands import Command, Pattern, measurement_axis
 from .patterns.translate import from_pattern
 

@@ -9,10 +9,10 @@ from itertools import pairwise
 from qiskit import qasm2
 from qiskit.exceptions import QiskitError
 
-from .. import limits
 from ..errors import InputError
-from ..files import TextFile
 from ..program.model import Program
+from ..support import limits
+from ..support.files import TextFile
 from .qasm_text import QasmText, with_includes
 from .qiskit_circuit import from_qiskit
 

@@ -11,12 +11,12 @@ from qiskit.circuit import CASE_DEFAULT, CircuitInstruction, Clbit
 from qiskit.circuit.classical import expr
 from qiskit.exceptions import QiskitError
 
-from .. import limits
 from ..errors import InputError
 from ..program import gates
 from ..program.builder import ProgramBuilder
 from ..program.classical import TRUE, Parity
 from ..program.model import Program
+from ..support import limits
 from . import words
 from .words import Word
 

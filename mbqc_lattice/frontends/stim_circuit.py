@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import stim
 
-from .. import limits
 from ..errors import InputError, InputWarning, located
-from ..files import TextFile
 from ..program import gates
 from ..program.builder import ProgramBuilder
 from ..program.classical import FALSE, TRUE, Parity
 from ..program.gates import Gate
 from ..program.model import Program
+from ..support import limits
+from ..support.files import TextFile
 
 _REPEAT = re.compile(r"REPEAT(?:\[[^\]]*\])?\s+(\d{1,18})\s*\{", re.IGNORECASE)
 _ANNOTATIONS = ("DETECTOR", "OBSERVABLE_INCLUDE", "QUBIT_COORDS", "SHIFT_COORDS", "TICK")

@@ -6,9 +6,9 @@ from collections.abc import Hashable, Iterator, Sequence
 
 import networkx as nx
 
-from .. import limits
 from ..errors import InputError
-from ..notebook import Displayable
+from ..support import limits
+from ..support.notebook import Displayable
 
 Vertex = Hashable
 Adjacency = list[int]

@@ -10,7 +10,7 @@ import networkx as nx
 import stim
 
 from ..errors import InputError
-from . import cliffords
+from ..support import cliffords
 from .adjacency import GraphState, Vertex, adjacency_of, complemented, graph_of, qubit_order
 
 # The gates of a local complementation: on the vertex, and on each neighbour.

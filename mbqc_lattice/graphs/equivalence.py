@@ -12,8 +12,8 @@ from itertools import chain, combinations
 import networkx as nx
 import stim
 
-from ..gf2 import Span, all_sums
-from . import cliffords
+from ..support import cliffords
+from ..support.gf2 import Span, all_sums
 from .adjacency import Adjacency, Vertex, adjacency_of, edges_of, qubit_order
 from .complementation import GraphForm, without_identities
 

@@ -10,8 +10,8 @@ from xml.etree import ElementTree
 import networkx as nx
 
 from ..errors import InputError, located
-from ..files import PathLike, TextFile, atomic_write, read_nonempty_text
-from ..formats import detect_format
+from ..support.files import PathLike, TextFile, atomic_write, read_nonempty_text
+from ..support.formats import detect_format
 from .adjacency import GraphState, qubit_order
 
 _WHOLE_NUMBER = re.compile(r"[+-]?\d{1,18}(\.0*)?")

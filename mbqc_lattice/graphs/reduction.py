@@ -7,7 +7,7 @@ import random
 
 import networkx as nx
 
-from . import cliffords
+from ..support import cliffords
 from .adjacency import Adjacency, adjacency_of, complemented, graph_of, members, qubit_order
 from .complementation import CENTRE_GATE, NEIGHBOUR_GATE, GraphForm, without_identities
 

@@ -23,10 +23,10 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from ..errors import InputError
-from ..lattice.schedule import Schedule
-from ..progress import progress
-from ..simulate.noisy import NoisyProgram
-from ..simulate.sampling import check_seed
+from ..schedule.schedule import Schedule
+from ..simulation.noisy import NoisyProgram
+from ..simulation.sampling import check_seed
+from ..support.progress import progress
 
 _FIRST_BATCH = 2**13
 _SHOTS_AT_ONCE = 2**14

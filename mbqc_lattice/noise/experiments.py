@@ -13,14 +13,14 @@ from typing import Any
 import numpy as np
 
 from ..codes.catalogue import CodeSource
+from ..compiler import one_row_sweep
 from ..errors import InputError
-from ..files import PathLike
-from ..lattice.noise import NoiseSpec, parse_noise, parse_rates
-from ..lattice.schedule import Schedule
-from ..lattice.schedule_file import load_schedule, schedule_lines
-from ..protocols.choice import scheme_for
-from ..protocols.compiler import one_row_sweep
-from ..simulate.noisy import NoisyProgram
+from ..machine.noise import NoiseSpec, parse_noise, parse_rates
+from ..protocols.wheel.codes import scheme_for
+from ..schedule.schedule import Schedule
+from ..schedule.schedule_file import load_schedule, schedule_lines
+from ..simulation.noisy import NoisyProgram
+from ..support.files import PathLike
 from .batches import Tally, collect, workers_for
 from .fault_analysis import analyse
 

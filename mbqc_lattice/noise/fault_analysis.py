@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints, find, ints
-from ..progress import tracked
-from ..simulate.noisy import NoisyProgram, Outcome
-from ..simulate.shots import Shots, packed, unpacked
-from ..simulate.sweep_noise import Fault, SweepNoise
+from ..simulation.noisy import NoisyProgram, Outcome
+from ..simulation.shots import Shots, packed, unpacked
+from ..simulation.sweep_noise import Fault, SweepNoise
+from ..support.arrays import Floats, Ints, find, ints
+from ..support.progress import tracked
 
 MOST_CLASSES_PAIRED = 5000
 _AT_ONCE = 2**17

@@ -9,9 +9,9 @@ from itertools import cycle
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..draw.canvas import BLUE, GREY, INK, ORANGE, RED, shortened
+from ..drawing.canvas import BLUE, GREY, INK, ORANGE, RED, shortened
 from ..errors import InputError
-from ..lattice.noise import NAMES
+from ..machine.noise import NAMES
 from .scans import BARE, Point, pseudo_thresholds, scheme_of, varied_rates
 
 _STYLES = ((BLUE, "o"), (ORANGE, "s"), (RED, "^"), ("#009e73", "D"), ("#cc79a7", "v"), ("#56b4e9", "P"))

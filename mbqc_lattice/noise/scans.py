@@ -13,10 +13,10 @@ from typing import Any
 
 from ..codes.catalogue import CodeSource
 from ..errors import InputError
-from ..files import PathLike, TextFile, append_line, atomic_write, read_text
-from ..lattice.noise import NAMES
-from ..lattice.schedule import Schedule
-from ..progress import tracked
+from ..machine.noise import NAMES
+from ..schedule.schedule import Schedule
+from ..support.files import PathLike, TextFile, append_line, atomic_write, read_text
+from ..support.progress import tracked
 from .batches import Tally, collect, workers_for
 from .experiments import Experiment, summary
 

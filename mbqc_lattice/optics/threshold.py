@@ -8,7 +8,7 @@ import numpy as np
 from scipy.stats import binomtest
 
 from ..errors import InputError
-from ..progress import tracked
+from ..support.progress import tracked
 from .failing_gates import FailingGates
 from .probe import check_fraction
 from .resources import encoded_failure

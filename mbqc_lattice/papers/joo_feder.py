@@ -15,7 +15,7 @@ from ..codes import pentagon
 from ..codes.decoding import failure_polynomial, pseudo_threshold
 from ..codes.pentagon import apply, logical_state
 from ..planning.plan import LEFT, MOVE
-from ..protocols.paper import paper_gadget
+from ..protocols.paper.tiles import paper_gadget
 from . import joo_feder_faults
 from .claim import Finding, overlap, same_state, same_value
 

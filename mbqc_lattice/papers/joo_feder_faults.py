@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ..lattice.noise import parse_noise
+from ..machine.noise import parse_noise
 from ..noise.fault_analysis import failing_faults
 from ..protocols.verified.ghz_link import ghz_link_schedule
 from ..protocols.verified.rounds import ROUND
 from ..protocols.verified.tiles import LINK_ROUND
-from ..simulate.noisy import NoisyProgram
-from ..verify.report import verify_schedule
+from ..simulation.noisy import NoisyProgram
+from ..verification.report import verify_schedule
 from .claim import Finding, same_value
 
 

@@ -11,7 +11,7 @@ from .. import codes
 from ..codes.catalogue import code_text, named_code
 from ..codes.codewords import State, applied, expectation, parse_codewords
 from ..codes.stabilizer import mask_of
-from ..gf2 import Span, all_sums
+from ..support.gf2 import Span, all_sums
 from .claim import Finding, same_value
 
 __all__ = ["conditional_correction", "correction_circuit", "savings"]

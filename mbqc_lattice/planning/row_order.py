@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Ints
 from ..program.model import CZ, ZZ, Program
+from ..support.arrays import Ints
 
 _MOST_WIRES = 1500
 _LEAST_GAIN = 0.05

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 
-from .. import limits
 from ..errors import InputError
+from ..support import limits
 from . import gates
 from .classical import FALSE, TRUE, Parity
 from .gates import IDENTITY, Gate

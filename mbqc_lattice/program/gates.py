@@ -12,7 +12,7 @@ from functools import cache
 import numpy as np
 import stim
 
-from ..arrays import Floats
+from ..support.arrays import Floats
 
 Gate = tuple[float, float, float, float]
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..arrays import Floats, Ints, ints
+from ..support.arrays import Floats, Ints, ints
 from .classical import TRUE, Parity, Products
 from .gates import IDENTITY, Gate
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..jsonfile import Field
+from ..support.jsonfile import Field
 from .classical import TRUE
 from .model import CZ, GATE, PREPARE, ZZ, Instruction, Program, Recorder
 from .storage import instruction_from_json, instruction_to_json

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .. import limits
+from ..support import limits
 from . import gates
 from .gates import IDENTITY, Gate
 

@@ -6,8 +6,8 @@ import math
 from collections.abc import Container
 from typing import Any
 
-from .. import limits
-from ..jsonfile import Field
+from ..support import limits
+from ..support.jsonfile import Field
 from .classical import TRUE, Parity, needed_variables
 from .gates import IDENTITY
 from .model import CZ, GATE, KIND_NAMES, MEASURE, PREPARE, ZZ, Instruction, Interface, Program, Recorder

@@ -6,9 +6,9 @@ import math
 import re
 
 from ...errors import InputError
-from ...files import TextFile
 from ...program import gates
 from ...program.gates import Gate
+from ...support.files import TextFile
 from ..qasm_text import without_comments
 from .commands import Command, Pattern, unmeasured_nodes
 from .text_format import parse_angle

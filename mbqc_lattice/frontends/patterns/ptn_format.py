@@ -6,8 +6,8 @@ import math
 from collections import defaultdict
 
 from ...errors import InputError, located
-from ...files import TextFile
 from ...program import gates
+from ...support.files import TextFile
 from .commands import Command, Node, Pattern, measurement_axis
 from .text_format import parse_angle, parse_node, pauli_axis, statements
 

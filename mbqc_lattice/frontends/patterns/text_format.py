@@ -7,9 +7,9 @@ import re
 from collections.abc import Iterator, Sequence
 
 from ...errors import InputError, located
-from ...files import TextFile
 from ...program import gates
 from ...program.gates import Gate
+from ...support.files import TextFile
 from .commands import Command, Node, Pattern, measurement_axis, unmeasured_nodes
 
 _ANGLE = re.compile(r"([+-]?)((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)?\*?(pi|π)?(?:/(\d+\.?\d*))?", re.IGNORECASE)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from ... import limits
 from ...program import gates
 from ...program.builder import ProgramBuilder
 from ...program.classical import FALSE, Parity, xor_all
 from ...program.gates import Gate
 from ...program.model import Program
+from ...support import limits
 from .commands import Node, Pattern
 from .extraction import extract_circuit
 from .open_graph import deterministic_branch

@@ -9,10 +9,10 @@ from typing import Any
 
 from openqasm import ast
 
-from ... import limits
 from ...errors import InputError
 from ...program.builder import ProgramBuilder
 from ...program.classical import Parity
+from ...support import limits
 from .. import words
 from .values import Bits, Qubits, Scope, Unbound, as_integer, as_number, as_word
 

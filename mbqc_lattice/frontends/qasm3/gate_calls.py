@@ -11,9 +11,9 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import Gate
 from qiskit.circuit.library import GlobalPhaseGate, get_standard_gate_name_mapping
 
-from ... import limits
 from ...errors import InputError
 from ...program.classical import Parity
+from ...support import limits
 from ..qiskit_circuit import Lowering, half_turns
 from .expressions import Evaluator
 from .values import Qubits, Scope, Variable, as_number

@@ -10,11 +10,11 @@ import openqasm
 from openqasm import ast
 from qiskit.exceptions import QiskitError
 
-from ... import limits
 from ...errors import InputError
-from ...files import TextFile
 from ...program.classical import FALSE, TRUE, Parity
 from ...program.model import Program
+from ...support import limits
+from ...support.files import TextFile
 from .. import words
 from ..qasm_text import with_includes
 from .expressions import Evaluator

@@ -8,13 +8,13 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...arrays import ints
-from ...lattice.assembly import SweepBuilder
-from ...lattice.schedule import Schedule
-from ...lattice.tile import Tile
 from ...planning.plan import ENTER, RIGHT, Plan, Step
 from ...program import gates
 from ...program.builder import ProgramBuilder
+from ...routing.assembly import SweepBuilder
+from ...schedule.schedule import Schedule
+from ...schedule.tile import Tile
+from ...support.arrays import ints
 from .placing import LEFT_MARGIN, TOP_MARGIN, lay_out
 from .rounds import READ, ROUND, Rounds
 from .tiles import (

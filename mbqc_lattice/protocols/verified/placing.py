@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...lattice.assembly import SweepBuilder, TileSet
-from ...lattice.layers import FrameFlip
-from ...lattice.schedule import Schedule, StoredSweep
+from ...machine.layers import FrameFlip
 from ...planning.plan import ENTER, READ, Plan, PlannedSweep, Step
-from ...planning.verified import clifford_part
 from ...program.model import Program
-from ...progress import tracked
+from ...routing.assembly import SweepBuilder, TileSet
+from ...schedule.schedule import Schedule, StoredSweep
+from ...support.progress import tracked
+from .planning import clifford_part
 from .rounds import COLUMN_PITCH
 from .tiles import CODE, LAYER_KINDS, REPEAT_UNTIL, ROW_PITCH, SHARED, Row, row_tile, work_tile
 

@@ -12,10 +12,10 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 
 import stim
 
-from ...graphs import cliffords
-from ...lattice.layers import BASES, HORIZONTAL, VERTICAL, Site
-from ...lattice.tile import Operation, Term, Tile
-from ..tile_builder import TileBuilder
+from ...machine.layers import BASES, HORIZONTAL, VERTICAL, Site
+from ...routing.tile_builder import TileBuilder
+from ...schedule.tile import Operation, Term, Tile
+from ...support import cliffords
 
 ROUND = ("prepare", "local", HORIZONTAL, "prepare", VERTICAL, "measure", "measure")
 OPEN, TURN, ACROSS, EXTEND, DOWN, READ, READ_AT_ANGLE = range(len(ROUND))

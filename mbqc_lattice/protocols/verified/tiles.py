@@ -12,8 +12,8 @@ import stim
 
 from ...codes.catalogue import named_code
 from ...codes.decoding import decoder_table
-from ...lattice.tile import Tile, TileDecoder, frame_names
 from ...planning.plan import ENTER, LEFT, READ
+from ...schedule.tile import Tile, TileDecoder, frame_names
 from .rounds import NOTHING, ROUND, TURN, Operator, Rounds, Terms, block_sites
 
 CODE = named_code("five-qubit")

@@ -1,0 +1,78 @@
+"""The logical program of a schedule's layers, as rows against sweeps."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
+
+from ..program import gates
+from ..program.classical import TRUE
+from ..program.model import CZ, GATE, ZZ
+from ..schedule.schedule import NO_ROW, Schedule
+from ..verification.extract import extract
+
+
+class ChartLink(NamedTuple):
+    upper: int
+    lower: int
+    label: str  # empty for a CZ
+    lane: int
+
+
+@dataclass
+class Column:
+    """One sweep: each active row's kind of step and its labels, and the links."""
+
+    steps: dict[int, tuple[str, list[str]]] = field(default_factory=dict)
+    links: list[ChartLink] = field(default_factory=list)
+
+
+def angle_text(angle: float) -> str:
+    """Of an angle in half turns."""
+    fraction = Fraction(angle).limit_denominator(64)
+    if abs(fraction - angle) > 1e-12:
+        return f"{angle:.3g}π".replace("-", "−")
+    numerator = {0: "0", 1: "π", -1: "-π"}.get(fraction.numerator, f"{fraction.numerator}π")
+    return (numerator if fraction.denominator == 1 else f"{numerator}/{fraction.denominator}").replace("-", "−")
+
+
+def row_names(schedule: Schedule) -> list[str]:
+    """What each row holds at the start."""
+    source = schedule.source
+    names = dict(zip(source.interface.outputs, source.qubit_names, strict=True))
+    for qubit, wire in enumerate(source.interface.outputs):
+        if wire is None and qubit not in names:
+            names[qubit] = source.qubit_names[qubit]
+    return [names.get(wire, "helper") for wire in schedule.source_wires]
+
+
+def step_columns(schedule: Schedule) -> list[Column]:
+    kinds = ["enter" if tile.enters else "move" if tile.writes else "read" for tile in schedule.tiles]
+    placements = (sweep.placements.tolist() for sweep in schedule.sweeps)
+    return [Column({row: (kinds[tile], []) for tile, _, _, row in rows if row != NO_ROW}) for rows in placements]
+
+
+def program_columns(schedule: Schedule) -> list[Column]:
+    """A label that ends in `?` depends on earlier results."""
+    columns, extraction = step_columns(schedule), extract(schedule)
+    for (kind, row, other, gate, when), origin in zip(extraction.program, extraction.origins.tolist(), strict=True):
+        column, is_angle, doubt = columns[origin[0]], origin[3], "" if when == TRUE else "?"
+        if kind == CZ or (kind == ZZ and gate[0]):
+            label = "" if kind == CZ else angle_text(gate[0]) + doubt
+            column.links.append(ChartLink(min(row, other), max(row, other), label, 0))
+        elif kind == GATE and row in column.steps and not gates.is_identity(gate):
+            if is_angle:
+                axis = max((1, 2, 3), key=lambda index: abs(gate[index]))
+                angle = math.remainder(2 * math.atan2(gate[axis], gate[0]) / math.pi, 2)
+                column.steps[row][1].append(f"R{' xyz'[axis]} {angle_text(angle)}{doubt}")
+            elif origin[1] != 0 or gates.pauli_name(gate):
+                column.steps[row][1].extend([f"{gates.clifford_name(gate)}{doubt}"] if gate != gates.IDENTITY else [])
+    for column in columns:
+        lanes: list[int] = []
+        for index, link in enumerate(sorted(column.links)):
+            lane = next((lane for lane, end in enumerate(lanes) if end < link.upper), len(lanes))
+            lanes[lane : lane + 1] = [link.lower]
+            column.links[index] = link._replace(lane=lane)
+    return columns

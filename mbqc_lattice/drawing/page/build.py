@@ -1,0 +1,106 @@
+"""Writes the page. Each sweep is compressed on its own, so the browser only unpacks what it shows."""
+
+from __future__ import annotations
+
+import base64
+import html
+import json
+import zlib
+from importlib.resources import files
+from string import Template
+from typing import Any
+
+import numpy as np
+
+from ...errors import CheckError
+from ...exports.controller import SweepWriter
+from ...machine.layers import ACTIONS, NO_SIGNAL
+from ...schedule.schedule import Schedule
+from ...support.arrays import Ints, ints
+from ...support.files import PathLike, atomic_write
+from ...support.progress import tracked
+from ..chart import angle_text, program_columns, row_names, step_columns
+from ..scene import ROLES, SweepScene, sweep_scenes
+from ..selection import Choice, chosen, described
+
+_DEFAULT_MEASUREMENTS = 8_000_000
+
+
+def write_page(schedule: Schedule, path: PathLike, sweep: Choice, rows: Choice) -> str:
+    """Returns what part of the schedule the page holds. `rows` only sets where the view starts."""
+    count = len(schedule.sweeps)
+    sweeps = chosen(sweep, count, "sweep") or _default_sweeps(schedule)
+    shown = chosen(rows, schedule.interface.wires, "row")
+    part = described(sweeps, count, "sweep")
+    try:
+        columns, problem = program_columns(schedule), ""
+    except CheckError as error:
+        columns, problem = step_columns(schedule), f"This schedule is not valid: {error}"
+    packed, layer_counts = [], []
+    for scene in tracked(sweep_scenes(schedule, sweeps), len(sweeps), "drawing"):
+        value = _sweep_value(scene, schedule.width)
+        packed.append(base64.b64encode(zlib.compress(json.dumps(value, separators=(",", ":")).encode())).decode())
+        layer_counts.append(max(1, len(scene.layers)))
+    data = {
+        "summary": f"{part}; {schedule.scheme_text()}",
+        "problem": problem,
+        "width": schedule.width,
+        "height": schedule.height,
+        "dead": schedule.dead_sites.tolist(),
+        "focus": [box for row, box in schedule.row_boxes().items() if shown and row in shown],
+        "actions": ACTIONS,
+        "roles": ROLES,
+        "rowNames": row_names(schedule),
+        "firstSweep": sweeps.start,
+        "layerCounts": layer_counts,
+        "columns": [{"steps": column.steps, "links": column.links} for column in columns[sweeps.start : sweeps.stop]],
+        "sweeps": packed,
+    }
+    folder = files(__package__)
+    page = Template(folder.joinpath("page.html").read_text("utf-8")).substitute(
+        title=html.escape(schedule.source.name),
+        style=folder.joinpath("page.css").read_text("utf-8"),
+        script="\n".join(folder.joinpath(f"{name}.js").read_text("utf-8") for name in ("lattice", "program", "player")),
+        # No text of the user's can close the element that holds it.
+        data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
+    )
+    with atomic_write(path) as stream:
+        stream.write(page.encode("utf-8", "replace").decode())
+    return part
+
+
+def _default_sweeps(schedule: Schedule) -> range:
+    per_tile = ints([tile.measurements for tile in schedule.tiles])
+    totals = np.cumsum([per_tile[sweep.placements[:, 0]].sum() for sweep in schedule.sweeps])
+    return range(max(1, int(totals.searchsorted(_DEFAULT_MEASUREMENTS, "right"))))
+
+
+def _steps_between(sites: Ints) -> list[int]:
+    """Differences compress far better than the sites themselves."""
+    return np.diff(sites, prepend=0).tolist()
+
+
+def _sweep_value(scene: SweepScene, width: int) -> dict[str, Any]:
+    writer, layers = SweepWriter(scene.sweep, width), []
+    for part in scene.layers:
+        layer, angles = part.layer, {}
+        for index in np.flatnonzero(layer.signs != NO_SIGNAL).tolist():
+            site = int(layer.sites[index])
+            text = angle_text(float(layer.angles[index]))
+            if site in layer.switches:
+                text += f", or {angle_text(layer.switches[site][1])} on a condition"
+            angles[site] = {"angle": text, "sign": writer.terms(int(layer.signs[index]))}
+        layers.append(
+            {
+                "index": layer.index,
+                "kind": layer.kind,
+                **({"repeats": True} if layer.index < scene.sweep.repeat_until else {}),
+                "sites": _steps_between(layer.sites),
+                "actions": layer.actions.tolist(),
+                "roles": part.roles.tolist(),
+                "bonds": _steps_between(part.bonds[0]),
+                "angles": angles,
+            }
+        )
+    blocks = [*scene.stored.items(), *((step.row, step.writes) for step in scene.sweep.steps)]
+    return {"stored": [site for block in scene.stored.values() for site in block], "blocks": blocks, "layers": layers}

@@ -1,0 +1,120 @@
+"""Chooses the picture for a subject, and saves it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..errors import InputError, located
+from ..machine.device import Device, parse_device
+from ..schedule import layout
+from ..schedule.schedule import Schedule
+from ..schedule.schedule_file import parse_schedule
+from ..support.files import PathLike, atomic_write, read_nonempty_text
+from ..support.formats import GRAPH_FORMATS, detect_format
+from ..support.jsonfile import parse_json
+from .selection import Choice
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+IMAGE_FORMATS = ("png", "svg", "pdf")
+_DOTS_PER_INCH = 150
+# With no date in it, the same picture is the same file.
+_NO_DATE = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+@dataclass(frozen=True)
+class Options:
+    view: str | None = None
+    sweep: Choice = None
+    rows: Choice = None
+    layers: Choice = None
+    complement: Sequence[Any] = ()
+
+
+def draw_picture(subject: Any, path: PathLike | None, ax: Axes | None, options: Options) -> tuple[Figure | None, str]:
+    """Returns the figure (None for a page), and which part of a schedule it shows."""
+    kind = None if path is None else Path(path).suffix.lower().lstrip(".")
+    if path is not None and kind not in (*IMAGE_FORMATS, "html"):
+        raise InputError("a picture's name must end in .png, .svg, .pdf or .html", os.fspath(path))
+    name = os.fspath(subject) if isinstance(subject, str | os.PathLike) else None
+    subject = subject if name is None else _open(name)
+    with located(name):
+        if path is not None and kind == "html":
+            if not isinstance(subject, Schedule):
+                raise InputError("only a schedule can be drawn as a page: use .png, .svg or .pdf")
+            from .page.build import write_page
+
+            return None, write_page(subject, path, options.sweep, options.rows)
+        figure, part = _figure(subject, ax, options, Path(name or "device").stem)
+    if path is not None:
+        save_figure(figure, path)
+    return figure, part
+
+
+def image_format(path: PathLike) -> str:
+    kind = Path(path).suffix.lower().lstrip(".")
+    if kind not in IMAGE_FORMATS:
+        raise InputError("a figure's name must end in .png, .svg or .pdf", os.fspath(path))
+    return kind
+
+
+def save_figure(figure: Figure, path: PathLike) -> None:
+    from matplotlib import rc_context
+
+    kind = image_format(path)
+    with atomic_write(path, binary=True) as stream, rc_context({"svg.hashsalt": "mbqc-lattice", "pdf.fonttype": 42}):
+        figure.savefig(stream, format=kind, dpi=_DOTS_PER_INCH, metadata=_NO_DATE[kind])
+
+
+def _open(name: str) -> Any:
+    from ..graphs.graph_files import parse_graph
+    from ..graphs.states import NAMED_GRAPHS, named_graph
+
+    if name in NAMED_GRAPHS and not os.path.exists(name):
+        return named_graph(name)
+    file = read_nonempty_text(name)
+    kind = detect_format(file)
+    if kind in GRAPH_FORMATS:
+        return parse_graph(file)
+    if kind != "json":
+        raise file.error("this is not a schedule, a graph, a layout or a device; compile a program first", 1)
+    root = parse_json(file)
+    if root.get("format", None).value == layout.FORMAT:
+        return layout.parse_layout(file)
+    return parse_schedule(file) if "sweeps" in root or "tiles" in root else parse_device(file)
+
+
+def _figure(subject: Any, ax: Axes | None, options: Options, name: str) -> tuple[Figure, str]:
+    import networkx as nx
+
+    from . import graph_figure, layout_figure, program_figure, sweep_figure
+    from .canvas import Canvas
+
+    subject = getattr(subject, "graph", subject) if isinstance(subject, tuple) else subject
+    if options.view not in (None, "sweep", "program"):
+        raise InputError(f'there is no view "{options.view}"; the views are sweep and program')
+    if options.complement and not isinstance(subject, nx.Graph):
+        raise InputError("only a graph can be complemented")
+    if not isinstance(subject, Schedule) and {options.view, options.sweep, options.rows, options.layers} != {None}:
+        raise InputError("only a schedule has views, sweeps, rows and layers")
+    canvas, part = Canvas(ax), ""
+    if isinstance(subject, Schedule) and options.view == "program":
+        part = program_figure.draw_program(canvas, subject, options.sweep, options.rows)
+    elif isinstance(subject, Schedule):
+        part = sweep_figure.draw_sweep(canvas, subject, options.sweep, options.rows, options.layers)
+    elif isinstance(subject, nx.Graph):
+        by_name = {str(vertex): vertex for vertex in subject}
+        graph_figure.draw_graph(canvas, subject, [by_name.get(str(end), end) for end in options.complement])
+    elif isinstance(subject, layout.Layout):
+        layout_figure.draw_layout(canvas, subject)
+    elif isinstance(subject, Device):
+        layout_figure.draw_device(canvas, subject, name)
+    else:
+        raise InputError(f"cannot draw a {type(subject).__name__}: give a schedule, a graph, or a file's path")
+    return canvas.finish(), part

@@ -1,0 +1,105 @@
+"""The whole program: rows against sweeps."""
+
+from __future__ import annotations
+
+from ..schedule.schedule import Schedule
+from .canvas import BLUE, GREY, INK, PALE, RED, Canvas, shortened, text_width
+from .chart import Column, program_columns, row_names
+from .selection import Choice, chosen, described
+
+_DEFAULT_SWEEPS, _DEFAULT_ROWS = 12, 24
+_TEXT, _LINE = 0.5, 0.62
+_FACES = {"enter": "#dcecf7", "move": "white", "read": "#fbe8bf"}
+_CAPTIONS = {"enter": ["from |+>"], "move": [], "read": []}
+
+
+def draw_program(canvas: Canvas, schedule: Schedule, sweep: Choice, rows: Choice) -> str:
+    """Returns what part of the schedule is shown."""
+    count, total = len(schedule.sweeps), schedule.interface.wires
+    sweeps = chosen(sweep, count, "sweep") or range(min(count, _DEFAULT_SWEEPS))
+    shown = chosen(rows, total, "row") or range(min(total, _DEFAULT_ROWS))
+    columns, names = program_columns(schedule), row_names(schedule)
+    texts = {
+        (number, row): [*_CAPTIONS[kind], *_at_most_five(labels), *["read Z"] * (kind == "read")] or ["I"]
+        for number in sweeps
+        for row, (kind, labels) in columns[number].steps.items()
+        if row in shown
+    }
+    pitch = _LINE * max(map(len, texts.values()), default=1) + 1.3
+    stored = {row for row in shown if _is_stored_after(columns[: sweeps.start], row)}
+    left = 0.0
+    for number in sweeps:
+        column = columns[number]
+        width = max((text_width(t, _TEXT) for row in shown for t in texts.get((number, row), ())), default=1) + 0.6
+        right = _draw_links(canvas, column, left + width + 0.9, shown, pitch) + 0.2
+        top, bottom = (shown[0] - 0.5) * pitch, (shown[-1] + 0.5) * pitch
+        canvas.box(left, top, right, bottom, PALE if number % 2 == 0 else "white", zorder=0)
+        canvas.text(((left + right) / 2, top - 0.5), str(number), 0.55)
+        wires = []
+        for row in shown:
+            y, kind = row * pitch, column.steps[row][0] if row in column.steps else None
+            if kind or row in stored:
+                wires.append([(left if row in stored else left + 0.5, y), (left + 0.5 if kind == "read" else right, y)])
+            if kind:
+                lines = texts[number, row]
+                half = _LINE * len(lines) / 2 + 0.15
+                canvas.box(left + 0.4, y - half, left + 0.4 + width, y + half, _FACES[kind], INK)
+                for index, text in enumerate(lines):
+                    canvas.text((left + 0.4 + width / 2, y + _LINE * (index - (len(lines) - 1) / 2)), text, _TEXT)
+                stored = stored - {row} if kind == "read" else stored | {row}
+        canvas.lines(wires, 0.07, GREY, zorder=1)
+        left = right
+    for row in shown:
+        canvas.text((-0.3, row * pitch), shortened(names[row]), 0.55, align="right")
+    canvas.text((-0.3, (shown[0] - 0.5) * pitch - 0.5), "sweep", 0.55, align="right")
+    _legend(canvas)
+    part = f"{described(sweeps, count, 'sweep')}, {described(shown, total, 'row')}"
+    canvas.heading(f"{shortened(schedule.source.name, 40)}: {part}", shortened(schedule.scheme_text(), 90))
+    return part
+
+
+def _at_most_five(labels: list[str]) -> list[str]:
+    return labels if len(labels) <= 5 else [*labels[:4], f"and {len(labels) - 4} more"]
+
+
+def _is_stored_after(columns: list[Column], row: int) -> bool:
+    return next((column.steps[row][0] != "read" for column in reversed(columns) if row in column.steps), False)
+
+
+def _draw_links(canvas: Canvas, column: Column, left: float, rows: range, pitch: float) -> float:
+    """Returns where they end on the right."""
+    links = [link for link in column.links if link.upper <= rows[-1] and link.lower >= rows[0]]
+    for lane in sorted({link.lane for link in links}):
+        room = 0.0
+        for upper, lower, label, _ in (link for link in links if link.lane == lane):
+            top, bottom = max(upper, rows[0] - 0.5) * pitch, min(lower, rows[-1] + 0.5) * pitch
+            ends = [(left, row * pitch) for row in (upper, lower) if row in rows]
+            canvas.lines([[(left, top), (left, bottom)]], 0.1, RED if label else BLUE)
+            canvas.marks(
+                ends,
+                "diamond" if label else "circle",
+                0.19,
+                "white" if label else BLUE,
+                RED if label else BLUE,
+                width=0.08,
+            )
+            if label:
+                canvas.text(
+                    (left + 0.2, (max(upper, rows[0]) + 0.5) * pitch if upper < rows[-1] else top + 0.6),
+                    label,
+                    0.45,
+                    align="left",
+                )
+                room = max(room, text_width(label, 0.45))
+        left += room + 0.6
+    return left
+
+
+def _legend(canvas: Canvas) -> None:
+    left, _, _, bottom = canvas.bounds
+    canvas.marks([(left + 0.3, bottom + 0.9)], "circle", 0.19, BLUE, BLUE)
+    canvas.text((left + 0.8, bottom + 0.9), "CZ link", _TEXT, align="left")
+    canvas.marks([(left + 4, bottom + 0.9)], "diamond", 0.19, "white", RED, width=0.08)
+    canvas.text((left + 4.5, bottom + 0.9), "ZZ rotation, with its angle", _TEXT, align="left")
+    note = "A box is read from the top; ? marks a condition. A row with no box holds."
+    canvas.text((left, bottom + 1.8), note, _TEXT, align="left")

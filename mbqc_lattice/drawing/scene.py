@@ -1,0 +1,137 @@
+"""What is on the lattice in each layer of a sweep. Figures and the page both show exactly this."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from ..machine.layers import ACTIONS, NO_SIGNAL, PLUS, PULSES, Layer, Sweep
+from ..machine.state import Machine
+from ..schedule.expand import Expander
+from ..schedule.schedule import Schedule
+from ..support.arrays import Ints, ints
+
+ROLES = ("insulator", "data", "hub", "bridge", "measured", "dead")
+INSULATOR, DATA, HUB, BRIDGE, MEASURED, DEAD = range(len(ROLES))
+
+Edge = tuple[int, int]
+
+
+@dataclass(frozen=True, eq=False)
+class LayerScene:
+    layer: Layer
+    roles: Ints  # of each of the layer's sites, while the layer acts on it
+    bonds: tuple[Ints, Ints]
+
+
+@dataclass(frozen=True, eq=False)
+class SweepScene:
+    sweep: Sweep
+    stored: dict[int, tuple[int, ...]]  # each row's block as the sweep starts
+    layers: list[LayerScene]
+
+    def states(self) -> Iterator[dict[int, int]]:
+        """For each layer, the role of every site that is not in |0>."""
+        state = {site: DATA for block in self.stored.values() for site in block}
+        for scene in self.layers:
+            sites = scene.layer.sites.tolist()
+            state |= zip(sites, scene.roles.tolist(), strict=True)
+            yield {site: role for site, role in state.items() if role != INSULATOR}
+            if scene.layer.kind == "measure":
+                state |= dict.fromkeys(sites, MEASURED)
+
+
+def sweep_scenes(schedule: Schedule, sweeps: range) -> Iterator[SweepScene]:
+    machine, expander = Machine(schedule.width, schedule.height), Expander(schedule)
+    stored: dict[int, tuple[int, ...]] = {}
+    # A site can be left out of |0> by any earlier sweep, so all of them are followed.
+    for sweep in map(expander.sweep, range(sweeps.stop)):
+        bonds = []
+        for layer in sweep.layers:
+            bonds.append(machine.bonds(layer.kind) if layer.kind in PULSES else (ints([]), ints([])))
+            machine.apply(layer)
+        if sweep.index in sweeps:
+            layers = list(map(LayerScene, sweep.layers, _roles(sweep, len(machine.states)), bonds))
+            yield SweepScene(sweep, {row: block for row, block in stored.items() if block}, layers)
+        stored |= {step.row: step.writes for step in sweep.steps}
+
+
+def _roles(sweep: Sweep, sites: int) -> list[Ints]:
+    """A site is data if its qubit comes from a block or ends in one, and a hub if it gets an angle."""
+    life_of, roles = np.zeros(sites, np.int64), [ints([INSULATOR, DATA])]
+    life_of[[site for step in sweep.steps if not step.enters for site in step.reads]] = 1
+    count, lives = 2, []
+    for layer in sweep.layers:
+        if layer.kind == "prepare":
+            life_of[layer.sites] = np.where(layer.actions == PLUS, count + np.arange(len(layer.sites)), 0)
+            roles.append(np.full(len(layer.sites), BRIDGE))
+            count += len(layer.sites)
+        lives.append(life_of[layer.sites])
+    role_of = np.concatenate(roles)
+    for layer, life in zip(sweep.layers, lives, strict=True):
+        role_of[life[layer.signs != NO_SIGNAL]] = HUB
+    role_of[life_of[[site for step in sweep.steps for site in step.writes]]] = DATA
+    role_of[:2] = INSULATOR, DATA
+    return [role_of[life] for life in lives]
+
+
+def resulting_edges(scene: SweepScene) -> dict[int, list[Edge]]:
+    """By layer, once no bridge is live: the CZs between data and hubs that the bonds since then add up to."""
+    found: dict[int, list[Edge]] = {}
+    graph: dict[int, set[int]] = defaultdict(set)
+    live: dict[int, int] = {}  # a bridge site -> its vertex. Those are negative; any other vertex is its site.
+    bridges: list[int] = []
+
+    def toggle(first: int, second: int) -> None:
+        for a, b in {(first, second), (second, first)}:
+            graph[a] ^= {b}
+
+    for part in scene.layers:
+        for first, second in zip(*(ends.tolist() for ends in part.bonds), strict=True):
+            toggle(live.get(first, first), live.get(second, second))
+        chosen = part.roles == BRIDGE
+        for site, code in zip(part.layer.sites[chosen].tolist(), part.layer.actions[chosen].tolist(), strict=True):
+            action, before = ACTIONS[code], live.get(site, site)
+            if action in ("PLUS", "H"):
+                bridges.append(-1 - len(bridges))
+                live[site] = bridges[-1]
+            # H is a step along a chain. A loop marks a quarter turn about Z, which makes an X measurement Y.
+            if action in ("H", "MY", "S", "S_DAG"):
+                toggle(before, live[site] if action == "H" else before)
+            if part.layer.kind == "measure":
+                live.pop(site, None)
+        if graph and not live:
+            _eliminate(graph, [vertex for vertex in graph if vertex < 0])
+            if edges := sorted((a, b) for a, others in graph.items() for b in others if 0 <= a < b):
+                found[part.layer.index] = edges
+            graph.clear()
+    return found
+
+
+def _eliminate(graph: dict[int, set[int]], measured: list[int]) -> None:
+    """Measuring vertices in X leaves the Schur complement of the adjacency matrix, over GF(2)."""
+
+    def remove(vertex: int) -> set[int]:
+        neighbours = graph.pop(vertex) - {vertex}
+        for other in neighbours:
+            graph[other].remove(vertex)
+        return neighbours
+
+    while measured:
+        vertex = measured.pop()
+        partners = [other for other in graph.get(vertex, ()) if other < 0]
+        looped = next((other for other in (vertex, *partners) if other in graph.get(other, ())), None)
+        if looped is not None:
+            pairs = list(product(remove(looped), repeat=2))
+            measured.append(vertex)
+        elif partners:
+            first, second = remove(vertex) - {partners[0]}, remove(partners[0])
+            pairs = [*product(first, second), *product(second, first)]
+        else:
+            continue
+        for a, b in pairs:
+            graph[a] ^= {b}

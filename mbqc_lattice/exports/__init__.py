@@ -1,0 +1,1 @@
+"""Writes a schedule in the formats of other tools."""

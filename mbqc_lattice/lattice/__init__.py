@@ -1,1 +1,0 @@
-"""The machine: layers, tiles, bridges, routing, and the `Schedule` with its file and stim forms."""

@@ -1,0 +1,1 @@
+"""The hardware: its sites, its four kinds of layer, real devices, and where noise strikes."""

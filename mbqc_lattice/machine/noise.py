@@ -1,0 +1,162 @@
+"""The noise model: its rates, and where in a sweep's layers each one strikes. docs/noise.md describes it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, fields
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from ..support.arrays import Ints, ints
+from .layers import ACTIONS, BASES, HORIZONTAL, PLUS, PULSES, Layer, Sweep
+from .state import INSULATING, LIVE, Machine
+from .stim_text import joined
+
+OPERATIONS = ("prepare", "gate", "bond", "phase", "measure", "idle")
+_MEASURES_Z = np.array([BASES.get(action) == "Z" for action in ACTIONS])
+
+
+@dataclass(frozen=True)
+class Noise:
+    storage: float = 0.0
+    loss: float = 0.0
+    prepare: float = 0.0
+    gate: float = 0.0
+    bond: float = 0.0
+    phase: float = 0.0
+    measure: float = 0.0
+    idle: float = 0.0
+
+    def __bool__(self) -> bool:
+        return any(asdict(self).values())
+
+
+NOISELESS = Noise()
+NAMES = ("circuit", *(field.name for field in fields(Noise)))
+NoiseSpec = str | Mapping[str, float] | None
+
+
+def parse_rates(spec: NoiseSpec) -> dict[str, float]:
+    """Read `name=value,...`, or check a dictionary of the same."""
+    if isinstance(spec, str):
+        pairs = [tuple(piece.strip() for piece in part.partition("=")[::2]) for part in spec.split(",") if part.strip()]
+    else:
+        pairs = [(name, str(value)) for name, value in (spec or {}).items()]
+    rates: dict[str, float] = {}
+    for name, value in pairs:
+        problem = None
+        try:
+            rate = float(value)
+        except ValueError:
+            rate, problem = 0, f'write {name}=P with a number P, not "{value}"'
+        if name not in NAMES or name in rates:
+            problem = f'"{name}" is given twice' if name in rates else f'"{name}" is not a known rate'
+        elif not 0 <= rate <= 1:
+            problem = f"{name}={value} is outside [0, 1]"
+        if problem:
+            raise InputError(f"noise: {problem}; the names are {', '.join(NAMES)}")
+        rates[name] = rate
+    return rates
+
+
+def parse_noise(spec: NoiseSpec) -> Noise:
+    """`circuit` sets every operation's rate that is not given by itself."""
+    rates = parse_rates(spec)
+    return Noise(**dict.fromkeys(OPERATIONS, rates.pop("circuit", 0.0)) | rates)
+
+
+class Channel(NamedTuple):
+    """Strikes each row of `sites` on its own, with one of `paulis` chosen evenly."""
+
+    kind: str
+    rate: float
+    paulis: tuple[str, ...]
+    sites: Ints  # one or two columns
+
+    def stim_lines(self, qubits: Ints) -> Iterator[str]:
+        """`qubits` has the shape of `sites`."""
+        if self.paulis == _DEPHASING and self.rate <= 0.75:
+            # The same channel as three independent errors, which stim can turn into an error model.
+            each = (1 - math.sqrt(1 - 4 * self.rate / 3)) / 2
+            yield f"Z_ERROR({each!r}) {joined(qubits)}"
+            yield from (f"E({each!r}) Z{first} Z{second}" for first, second in qubits.tolist())
+        elif self.paulis == _DEPHASING:
+            chances = (self.rate / 3 * (pauli in _DEPHASING) for pauli in _TWO_QUBIT)
+            yield f"PAULI_CHANNEL_2({', '.join(map(repr, chances))}) {joined(qubits)}"
+        else:
+            yield f"{_STIM_NAMES[self.paulis]}({self.rate!r}) {joined(qubits)}"
+
+
+_ONE_QUBIT, _ERASURE, _DEPHASING = ("X", "Y", "Z"), ("I", "X", "Y", "Z"), ("IZ", "ZI", "ZZ")
+_TWO_QUBIT = tuple(first + second for first in "IXYZ" for second in "IXYZ")[1:]
+_STIM_NAMES: dict[tuple[str, ...], str] = {
+    ("X",): "X_ERROR",
+    ("Z",): "Z_ERROR",
+    _ONE_QUBIT: "DEPOLARIZE1",
+    _TWO_QUBIT: "DEPOLARIZE2",
+    _ERASURE: "HERALDED_ERASE",
+}
+
+
+class NoisyLayer(NamedTuple):
+    layer: Layer
+    pairs: Ints  # a pulse's CZs: its bonds, and those with an insulator that may have flipped
+    before: list[Channel]
+    after: list[Channel]
+
+
+class NoisySweep(NamedTuple):
+    insulators: Ints  # prepared afresh as the sweep starts
+    opening: list[Channel]  # the storage window, and that preparation
+    layers: list[NoisyLayer]
+
+
+def noisy_sweep(sweep: Sweep, machine: Machine, dead: Ints, noise: Noise) -> NoisySweep:
+    """Also takes `machine` through the sweep."""
+
+    def channels(*candidates: tuple[str, tuple[str, ...], Ints]) -> list[Channel]:
+        rated = ((kind, getattr(noise, kind), paulis, sites) for kind, paulis, sites in candidates)
+        return [
+            Channel(k, rate, p, sites.reshape(len(sites), -1)) for k, rate, p, sites in rated if rate and len(sites)
+        ]
+
+    stored, layers = machine.occupied(), []
+    prepared, insulators = ints([]), ints([])
+    for layer in sweep.layers:
+        pairs, sites, before, after = np.zeros((0, 2), np.int64), layer.sites, [], []
+        if layer.kind in PULSES:
+            pairs = np.stack(machine.bonds(layer.kind), axis=1)
+            sites, after = pairs.ravel(), channels(("bond", _TWO_QUBIT, pairs), ("phase", _DEPHASING, pairs))
+            if noise.prepare:
+                touching = _next_to_insulators(machine, layer.kind, dead)
+                insulators = np.union1d(insulators, np.setdiff1d(touching[:, 1], prepared))
+                pairs = np.concatenate((pairs, np.sort(touching, axis=1)))
+        elif layer.kind == "prepare":
+            plus, prepared = layer.actions == PLUS, np.union1d(prepared, sites) if noise.prepare else prepared
+            after = channels(("prepare", ("Z",), sites[plus]), ("prepare", ("X",), sites[~plus]))
+        elif layer.kind == "local":
+            after = channels(("gate", _ONE_QUBIT, sites))
+        else:
+            # A measured qubit is never used again, so flipping it first is the same as flipping its outcome.
+            in_z = _MEASURES_Z[layer.actions]
+            before = channels(("measure", ("X",), sites[in_z]), ("measure", ("Z",), sites[~in_z]))
+        machine.apply(layer)
+        if noise.idle:
+            after += channels(("idle", _ONE_QUBIT, np.setdiff1d(np.flatnonzero(machine.states == LIVE), sites)))
+        layers.append(NoisyLayer(layer, pairs, before, after))
+    opening = channels(("loss", _ERASURE, stored), ("storage", _ONE_QUBIT, stored), ("prepare", ("X",), insulators))
+    return NoisySweep(insulators, opening, layers)
+
+
+def _next_to_insulators(machine: Machine, pulse: str, dead: Ints) -> Ints:
+    """Pairs of an occupied site and an insulator beside it, along the pulse's axis."""
+    sites, step = machine.occupied(), 1 if pulse == HORIZONTAL else machine.width
+    pairs = np.concatenate([np.stack((sites, sites + offset), axis=1) for offset in (-step, step)])
+    inside = (pairs[:, 1] >= 0) & (pairs[:, 1] < len(machine.states))
+    if pulse == HORIZONTAL:
+        inside &= pairs[:, 0] // machine.width == pairs[:, 1] // machine.width
+    pairs = pairs[inside]
+    return pairs[(machine.states[pairs[:, 1]] == INSULATING) & ~np.isin(pairs[:, 1], dead)]

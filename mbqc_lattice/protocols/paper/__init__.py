@@ -1,0 +1,1 @@
+"""Joo and Feder's protocol."""

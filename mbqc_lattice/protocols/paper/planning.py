@@ -1,0 +1,101 @@
+"""Plans for Joo and Feder's sweeps: one J(a) = H·Rz(a) per row, and CZs between neighbours in pairs.
+
+All rows that move in a sweep move the same way, so a row can only hold for an even number of sweeps.
+"""
+
+from __future__ import annotations
+
+import math
+
+from ...planning.plan import ENTER, MOVE, READ, Flip, Plan, PlannedLink, Step
+from ...planning.readiness import Readiness
+from ...planning.stages import Link, Stage, Stages
+from ...program import gates
+from ...program.classical import TRUE
+from ...program.gates import IDENTITY, Gate
+from ...program.model import Program
+from .neighbours import NeighbourRouting
+
+_MOST_STEPS = 4
+
+
+class _Planner:
+    def __init__(self, program: Program) -> None:
+        self.steps: list[Step] = []
+        self.flips: list[Flip] = []
+        self.ready = Readiness(program.interface.products)
+        self.stages = stages = Stages(program, commute=False)
+        self._last_sweep: dict[int, int] = {}
+        self._carried: dict[int, Gate] = {}
+        opened = [s for e in stages.events for s in ((e.first, e.second) if isinstance(e, Link) else (e,))]
+        # A last Rz commutes with the CZ, and can wait for the next stage unless a bit flip comes first.
+        self._may_leave_rest = {
+            stage.previous for stage in opened if stage.kind != ENTER and all(p == "Z" for p, _ in stage.flips)
+        }
+
+    def _options(self, stage: Stage) -> list[tuple[list[float], list[float], float]]:
+        """The shortest ways to do a stage: its angles, the switch's angles, and the rest."""
+        carried = self._carried.get(stage.wire, IDENTITY)
+        choices = [stage.gate, stage.switch[1]] if stage.switch else [stage.gate]
+        options = []
+        for steps in range(0 if stage.kind == ENTER else 1, _MOST_STEPS + 1):
+            ways = [way for gate in choices if (way := gates.teleportations(gates.multiply(gate, carried), steps))]
+            rests = {0.0 if stage.kind == READ else rest % 2 for _, rest in ways}
+            if len(ways) == len(choices) and (rests == {0.0} or (len(rests) == 1 and stage in self._may_leave_rest)):
+                options.append((ways[0][0], ways[-1][0], rests.pop()))
+                if stage.kind == ENTER or len({len(angles) % 2 for angles, _, _ in options}) == 2:
+                    break
+        return options
+
+    def place(self, *stages: Stage) -> int:
+        """End these stages in the same sweep, as early as they all can."""
+        options = [self._options(stage) for stage in stages]
+        starts = [max(self._last_sweep.get(stage.wire, -1) + 1, self.ready.for_stage(stage)) for stage in stages]
+        sweep = max(starts)
+        while True:
+            chosen = [self._fitting(*parts, sweep) for parts in zip(stages, options, starts, strict=True)]
+            if all(chosen):
+                break
+            sweep += 1
+        for stage, fitting in zip(stages, chosen, strict=True):
+            self._add(stage, sweep, *fitting[0])
+        return sweep
+
+    def _fitting(
+        self, stage: Stage, options: list[tuple[list[float], list[float], float]], start: int, sweep: int
+    ) -> list[tuple[list[float], list[float], float]]:
+        if stage.kind == ENTER:
+            return [option for option in options if sweep - len(option[0]) >= start]
+        held = [sweep - len(option[0]) - self._last_sweep[stage.wire] for option in options]
+        fits = zip(options, held, strict=True)
+        return [option for option, gap in fits if gap % 2 == 0 and sweep - len(option[0]) + 1 >= start]
+
+    def _add(self, stage: Stage, last: int, angles: list[float], switched: list[float], rest: float) -> None:
+        row, first = stage.wire, last - len(angles) + 1
+        if stage.kind == ENTER:
+            self.steps.append(Step(first - 1, row, ENTER, (first - 1) % 2, ()))
+        self.flips += [Flip(first - (stage.kind == ENTER), row, *flip) for flip in stage.flips]
+        for sweep, (angle, other) in enumerate(zip(angles, switched, strict=True), first):
+            kind = READ if stage.kind == READ and sweep == last else MOVE
+            switch = (stage.switch[0], (other,)) if stage.switch else None
+            self.steps.append(Step(sweep, row, kind, sweep % 2, (angle,), stage.variable, switch))
+        if stage.kind == READ:
+            self.ready.measured(stage.variable, last)
+        self._last_sweep[row], self._carried[row] = last, gates.rz(rest)
+
+
+def plan_paper_sweeps(source: Program) -> Plan:
+    routing = NeighbourRouting(source)
+    planner = _Planner(routing.program)
+    links: list[PlannedLink] = []
+    swaps = []
+    for event in planner.stages.events:
+        if isinstance(event, Stage):
+            planner.place(event)
+            continue
+        sweep = planner.place(event.first, event.second)
+        if len(links) in routing.swaps:
+            swaps.append((sweep, event.first.wire))
+        links.append(PlannedLink(sweep, event.first.wire, event.second.wire, math.nan, TRUE))
+    final_flips = planner.stages.final_flips()
+    return Plan.of(routing.program.interface, planner.steps, links, planner.flips, final_flips, tuple(swaps))

@@ -1,0 +1,65 @@
+"""Finds or makes the gadget for a code and a protocol."""
+
+from __future__ import annotations
+
+import warnings
+from functools import cache, lru_cache
+from typing import Literal
+
+from ...codes.catalogue import CodeSource, catalogue_name, code_text, stabilizer_code
+from ...codes.decoding import correctable_errors
+from ...codes.stabilizer import StabilizerCode
+from ...errors import InputError, InputWarning, located
+from ...routing.gadget import Gadget
+from ...schedule.layout import Layout, parse_layout
+from ...support import limits
+from ...support.files import layout_path, read_text
+from ...support.formats import detect_format
+from ..paper.tiles import paper_gadget
+from .tiles import wheel_gadget
+from .unencoded import unencoded_gadget
+
+PROTOCOLS = ("wheel", "paper", "verified")
+# The verified protocol makes its tiles for each step, so it has no fixed gadget.
+Scheme = Gadget | Literal["verified"]
+
+
+def scheme_for(source: CodeSource, protocol: str) -> Scheme:
+    if protocol not in PROTOCOLS:
+        raise InputError(f'there is no protocol "{protocol}"; the protocols are {", ".join(PROTOCOLS)}')
+    if protocol != "wheel" and catalogue_name(source) != "five-qubit":
+        raise InputError(f"the {protocol} protocol is built on --code five-qubit; other codes need wheel")
+    return "verified" if protocol == "verified" else _gadget_for(source, protocol)
+
+
+def _gadget_for(source: CodeSource, protocol: str) -> Gadget:
+    name = catalogue_name(source)
+    if name is None:
+        file = code_text(source)
+        with located(file.name, 1):
+            is_layout = detect_format(file) == "json"
+            gadget = wheel_gadget(parse_layout(file) if is_layout else make_layout(stabilizer_code(file)))
+    else:
+        gadget = _catalogue_gadget(name, protocol)
+    code, corrected = gadget.code, len(correctable_errors(gadget.code))
+    if corrected < 3 * code.n and name != "none":
+        cause = f"it corrects only {corrected} of its {3 * code.n} single-qubit errors"
+        warnings.warn(InputWarning(f"the code {code.name} cannot correct every error: {cause}"), stacklevel=2)
+    return gadget
+
+
+@cache
+def _catalogue_gadget(name: str, protocol: str) -> Gadget:
+    if protocol == "paper":
+        return paper_gadget()
+    return unencoded_gadget() if name == "none" else wheel_gadget(parse_layout(read_text(layout_path(f"{name}.json"))))
+
+
+@lru_cache(maxsize=32)
+def make_layout(code: StabilizerCode, seed: int = 0, effort: float = 1.0) -> Layout:
+    from ...routing.synthesis import synthesize
+
+    if code.k != 1:
+        raise InputError(f"a row stores one logical qubit, but this code has k = {code.k}")
+    limits.check_limit(code.n, limits.BLOCK_SITES, "qubits in a code block")
+    return synthesize(code, seed, effort)

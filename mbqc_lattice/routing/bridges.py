@@ -1,0 +1,120 @@
+"""Straight bridges as tiles: the pieces that links are made of.
+
+A bridge starts at a node: a site whose Z value is a row's logical Z value, XOR the signal `x`.
+Whatever Z byproduct lands on a node belongs to its row, and is XORed into the row's signal `z`.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ..machine.layers import Site
+from ..schedule.tile import Operation, Term, Tile
+
+
+class Phase(NamedTuple):
+    """The layers in which a site is prepared, measured and put back to |0>."""
+
+    prepare: int
+    measure: int
+    clear: int
+
+
+class Timing(NamedTuple):
+    """Where a protocol's layers have room for links."""
+
+    horizontal_pulse: int
+    vertical_pulse: int
+    horizontal: Phase
+    vertical: Phase
+    node: Phase  # live through both pulses
+    middle: Phase  # the site of a ZZ link that is measured at the angle, after the rows' gates
+    phases: int  # a local layer that is free on every port, after the rows' own local gates
+
+
+def can_bridge(length: int, even: bool) -> bool:
+    """Whether this many sites can act as a bridge of the given parity."""
+    return length >= 3 or (length >= 0 and (length % 2 == 0) == even)
+
+
+def _bases(length: int, even: bool) -> str:
+    # Three Y measurements in a row act as no sites at all, since (HS)^3 = 1.
+    return "X" * length if (length % 2 == 0) == even else "YYY" + "X" * (length - 3)
+
+
+def _flow(bases: str, from_start: bool) -> list[int]:
+    """The sites of a chain whose graph stabilizers multiply to a product of the measured Paulis.
+
+    With `from_start` the product takes in the start's own stabilizer, and otherwise leaves a Z there.
+    """
+    previous, current = from_start, not from_start
+    chosen = []
+    for index, basis in enumerate(bases):
+        if current:
+            chosen.append(index)
+        previous, current = current, previous ^ (current and basis == "Y")
+    return chosen
+
+
+def _operations(sites: list[Site], bases: str, phase: Phase) -> list[Operation]:
+    ys = bases.count("Y")
+    operations = [
+        Operation(phase.prepare, "PLUS", tuple(sites)),
+        Operation(phase.measure, "MY", tuple(sites[:ys])),
+        Operation(phase.measure, "MX", tuple(sites[ys:])),
+        Operation(phase.clear, "ZERO", tuple(sites)),
+    ]
+    return [operation for operation in operations if operation.sites]
+
+
+def _line(timing: Timing, dx: int, dy: int) -> tuple[list[Site], Phase, int]:
+    """The sites strictly between (0, 0) and (dx, dy), with their phase and their pulse."""
+    step = 1 if dx + dy > 0 else -1
+    between = range(step, dx + dy, step)
+    if dy == 0:
+        return [(x, 0) for x in between], timing.horizontal, timing.horizontal_pulse
+    return [(0, y) for y in between], timing.vertical, timing.vertical_pulse
+
+
+def copy_bridge(timing: Timing, dx: int, dy: int) -> Tile:
+    """Makes (dx, dy) a new node of the same row as the node at (0, 0)."""
+    sites, phase, pulse = _line(timing, dx, dy)
+    bases = _bases(len(sites), even=False)
+    return Tile(
+        f"copy {dx},{dy}",
+        (*_operations(sites, bases, phase), *_operations([(dx, dy)], "X", timing.node)),
+        (pulse,),
+        {"new_x": ("x", *_flow(bases, False)), "z": tuple(_flow(bases + "X", True))},
+        ("x", "z", "new_x"),
+    )
+
+
+def cz_bridge(timing: Timing, dx: int, dy: int) -> Tile:
+    """A CZ between the nodes at (0, 0) and (dx, dy)."""
+    sites, phase, pulse = _line(timing, dx, dy)
+    bases = _bases(len(sites), even=True)
+    return Tile(
+        f"cz {dx},{dy}",
+        tuple(_operations(sites, bases, phase)),
+        (pulse,),
+        {"z": ("far_x", *_flow(bases, True)), "far_z": ("x", *_flow(bases, False))},
+        ("x", "z", "far_x", "far_z"),
+    )
+
+
+def zz_bridge(timing: Timing, dx: int, dy: int) -> Tile:
+    """A ZZ rotation: the first site has a CZ to both nodes, and is measured in the YZ plane."""
+    (middle, *sites), phase, pulse = _line(timing, dx, dy)
+    bases = _bases(len(sites), even=True)
+    operations = (
+        *_operations(sites, bases, phase),
+        Operation(phase.prepare, "PLUS", (middle,)),
+        Operation(timing.middle.measure, "MYZ", (middle,), 0, "sign"),
+        Operation(timing.middle.clear, "ZERO", (middle,)),
+    )
+    signals: dict[str, tuple[Term, ...]] = {
+        "sign": ("x", "far_x", *_flow(bases, True)),
+        "z": (len(sites),),
+        "far_z": (len(sites), *_flow(bases, False)),
+    }
+    return Tile(f"zz {dx},{dy}", operations, (pulse,), signals, ("x", "z", "far_x", "far_z"))

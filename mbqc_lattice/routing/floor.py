@@ -1,0 +1,148 @@
+"""Fits rows onto a device, around its dead sites, and routes links between them with the maze router."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..machine.device import Device
+from ..machine.layers import Site
+from ..planning.plan import PlannedLink
+from ..program.classical import TRUE
+from ..schedule.schedule import Schedule
+from ..support.arrays import ints
+from .assembly import SweepBuilder, TileSet
+from .board import Board
+from .bridges import Timing
+from .channel import Node, RowShape
+from .wiring import wiring_tile
+
+# Free columns and lines around a row's tile, from roomy to tight.
+_GAPS = ((3, 2), (2, 1), (1, 1), (1, 0))
+
+Ends = tuple[int, int, bool, int]  # two rows, whether the link has an angle, and the side that they leave
+
+
+def _clear_origins(device: Device, sites: Collection[Site], width: int, height: int) -> np.ndarray:
+    """By y and x: whether a shape of this size, placed there, has none of its sites dead."""
+    clear = np.ones((max(0, device.height - height + 1), max(0, device.width - width + 1)), bool)
+    shape = ints(list(sites)).reshape(-1, 2)
+    for dead in device.dead:
+        xs, ys = (dead - shape).T
+        inside = (xs >= 0) & (xs < clear.shape[1]) & (ys >= 0) & (ys < clear.shape[0])
+        clear[ys[inside], xs[inside]] = False
+    return clear
+
+
+def moved_onto(schedule: Schedule, device: Device) -> Schedule | None:
+    """The same schedule, shifted to where it uses no dead site; None if there is no such place."""
+    if schedule.width > device.width or schedule.height > device.height:
+        return None
+    placed = np.unique(np.concatenate([sweep.placements[:, :3] for sweep in schedule.sweeps]), axis=0).tolist()
+    used = {(x + dx, y + dy) for tile, x, y in placed for dx, dy in schedule.tiles[tile].sites}
+    origins = np.argwhere(_clear_origins(device, used, schedule.width, schedule.height))
+    if not len(origins):
+        return None
+    shift = (0, *origins[0][::-1], 0)
+    sweeps = tuple(replace(sweep, placements=sweep.placements + shift) for sweep in schedule.sweeps)
+    return replace(schedule, width=device.width, height=device.height, dead=tuple(sorted(device.dead)), sweeps=sweeps)
+
+
+def arrangements(device: Device, shape: RowShape, sites: Collection[Site], rows: int) -> Iterator[list[Site]]:
+    """Ways to place the rows' tiles: down one column, up the next, and so on."""
+    exits = {(x, y) for x, _ in shape.ports for y in range(shape.pitch)}
+    seen = []
+    for gap_x, gap_y in _GAPS:
+        # The way out of a port must be alive, unless room is so short that the router has to find another.
+        clear = _clear_origins(device, {*sites, *(exits if gap_y else ())}, shape.width, shape.bus + 1)
+        width, height = shape.width + gap_x, shape.pitch + gap_y
+        squarish = max(height, round(1.5 * math.sqrt(rows * width * height)))
+        for free in (clear[:squarish].copy(), clear.copy()):
+            free[: gap_y // 2] = False
+            origins = _first_fit(free, width, height, rows)
+            if origins and origins not in seen:
+                seen.append(origins)
+                yield origins
+            if origins:
+                break
+
+
+def _first_fit(free: np.ndarray, width: int, height: int, rows: int) -> list[Site] | None:
+    origins: list[Site] = []
+    for x in range(free.shape[1]):
+        while len(origins) < rows and free[:, x].any():
+            y = int(free[:, x].argmax())
+            free[max(0, y - height + 1) : y + height, x : x + width] = False
+            origins.append((x, y))
+    if len(origins) < rows:
+        return None
+    columns = {x: round(x / width - 0.25) for x, _ in origins}
+    return sorted(origins, key=lambda site: (columns[site[0]], -site[1] if columns[site[0]] % 2 else site[1]))
+
+
+class Floor:
+    """Rows at given places. Boards are kept by the links on them, since sweeps repeat."""
+
+    def __init__(
+        self, device: Device, origins: Sequence[Site], shape: RowShape, sites: Collection[Site], timing: Timing
+    ) -> None:
+        self.width, self.height, self.dead = device.width, device.height, tuple(sorted(device.dead))
+        self.tiles = TileSet()
+        self._origins = origins
+        self._shape = shape
+        self._timing = timing
+        busy = {(x + dx, y + dy) for x, y in origins for dx, dy in sites}
+        self._boards: dict[tuple[Ends, ...], Board | None] = {(): Board(self.width, self.height, busy, device.dead)}
+        self._admitted: dict[int, tuple[Ends, ...]] = {}
+
+    def origin(self, row: int) -> Site:
+        return self._origins[row]
+
+    def _port(self, row: int, side: int) -> Site:
+        return self._origins[row][0] + self._shape.ports[side][0], self._origins[row][1] + self._shape.ports[side][1]
+
+    def _board(self, links: tuple[Ends, ...]) -> Board | None:
+        if links not in self._boards:
+            board, (upper, lower, has_angle, side) = self._board(links[:-1]), links[-1]
+            if board:
+                board = board.copy()
+                board.place(upper, self._port(upper, side))
+                board.place(lower, self._port(lower, side))
+                middle: Hashable = ("middle", len(links) - 1) if has_angle else None
+                board = board if board.connect(upper, lower, middle) else None
+            self._boards[links] = board
+        return self._boards[links]
+
+    def admit(self, sweep: int, upper: int, lower: int, has_angle: bool) -> bool:
+        """Take a link into a sweep, if it can be routed beside those already there."""
+        link = (upper, lower, has_angle, 0)
+        if self._board((link,)) is None:
+            raise Unroutable
+        links = (*self._admitted.get(sweep, ()), link)
+        if self._board(links):
+            self._admitted[sweep] = links
+        return self._admitted.get(sweep) == links
+
+    def route(self, sweep: SweepBuilder, links: Sequence[PlannedLink], ports: Mapping[int, Node]) -> list[int]:
+        """Place all the links as one tile. No row needs a quarter turn, so the list is empty."""
+        sides = {row: int(port[:2] != self._port(row, 0)) for row, port in ports.items()}
+        ends = tuple((link.upper, link.lower, not math.isnan(link.angle), sides[link.upper]) for link in links)
+        board = self._board(ends)
+        if board is None:
+            raise Unroutable
+        if links:
+            rows = tuple(sorted({row for link in links for row in (link.upper, link.lower)}))
+            angled = [link for link in links if not math.isnan(link.angle)]
+            signals = [signal for row in rows for signal in ports[row][2:]]
+            angles = [link.angle if link.when == TRUE else 0.0 for link in angled]
+            sweep.place(self.tiles.index(wiring_tile, board, rows, self._timing), 0, 0, signals, angles)
+            for index, link in enumerate(angled):
+                sweep.switch_last([*angles[:index], link.angle, *angles[index + 1 :]], link.when)
+        return []
+
+
+class Unroutable(Exception):
+    """With the rows placed like this, some link has no way through."""

@@ -1,0 +1,1 @@
+"""A compiled program: its tiles, its file, and its expansion to layers."""

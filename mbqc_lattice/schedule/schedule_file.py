@@ -1,0 +1,202 @@
+"""Reads and writes schedule files. docs/schedule-format.md describes them."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from ..codes.stabilizer import StabilizerCode
+from ..errors import InputError
+from ..machine.layers import LAYER_KINDS, FrameFlip
+from ..program import storage
+from ..program.gates import PAULIS
+from ..program.rewrites import rewrites_from_json, rewrites_to_json
+from ..program.storage import parity_from_json, parity_to_json
+from ..support import limits
+from ..support.arrays import ints
+from ..support.files import PathLike, TextFile, atomic_write, read_nonempty_text
+from ..support.garbage import collector_paused
+from ..support.jsonfile import Field, parse_json
+from .schedule import NO_ROW, Schedule, StoredSweep, Switch
+from .tile import Tile
+from .tile_file import sites_from_json, tile_from_json, tile_to_json
+
+FORMAT = "mbqc-lattice-schedule"
+VERSION = 2
+_MOST_LAYERS = 10_000
+
+_compact = json.JSONEncoder(separators=(",", ":"), check_circular=False, allow_nan=False).encode
+
+
+def save_schedule(schedule: Schedule, path: PathLike) -> None:
+    with collector_paused(), atomic_write(path) as stream:
+        stream.writelines(schedule_lines(schedule))
+
+
+def version_of(schedule: Schedule) -> int:
+    """The oldest that can hold it. Version 2 added repeat-until-success."""
+    return 2 if schedule.repeat_until else 1
+
+
+def schedule_lines(schedule: Schedule) -> Iterator[str]:
+    """One tile or sweep per line, so that an error's line number means something."""
+    header = {
+        "format": FORMAT,
+        "version": version_of(schedule),
+        "protocol": schedule.protocol,
+        "width": schedule.width,
+        "height": schedule.height,
+        "dead": schedule.dead,
+        "code": code_to_json(schedule.code),
+        "layers": schedule.layer_kinds,
+        "logic": storage.interface_to_json(schedule.interface),
+        "final_flips": flips_to_json(schedule.final_flips),
+        "source_wires": schedule.source_wires,
+        "swaps": schedule.swaps,
+    } | ({"repeat_until": schedule.repeat_until} if schedule.repeat_until else {})
+    yield "{\n"
+    for key, value in header.items():
+        yield f'"{key}": {_compact(value)},\n'
+    for key, entries in (
+        ("tiles", map(tile_to_json, schedule.tiles)),
+        ("sweeps", map(_sweep_to_json, schedule.sweeps)),
+        ("rewrites", map(rewrites_to_json, schedule.rewrites)),
+    ):
+        yield f'"{key}": ['
+        for index, entry in enumerate(entries):
+            yield f"{',' if index else ''}\n{_compact(entry)}"
+        yield "\n],\n"
+    yield f'"source": {_compact(storage.program_to_json(schedule.source))}\n}}\n'
+
+
+def code_to_json(code: StabilizerCode) -> dict[str, Any]:
+    return {key: getattr(code, key) for key in ("name", "stabilizers", "logical_x", "logical_z")}
+
+
+def flips_to_json(flips: Iterable[FrameFlip]) -> list[Any]:
+    return [[row, pauli, parity_to_json(when)] for row, pauli, when in flips]
+
+
+def _sweep_to_json(sweep: StoredSweep) -> dict[str, Any]:
+    optional = {
+        "flips": flips_to_json(sweep.flips),
+        "switches": [[slot, angle, parity_to_json(when)] for slot, angle, when in sweep.switches],
+        "results": sweep.results,
+    }
+    arrays = {"placements": sweep.placements.tolist(), "ports": sweep.ports.tolist(), "angles": sweep.angles.tolist()}
+    return arrays | {key: value for key, value in optional.items() if value}
+
+
+def load_schedule(path: PathLike) -> Schedule:
+    return parse_schedule(read_nonempty_text(path))
+
+
+def parse_schedule(file: TextFile) -> Schedule:
+    if not file.text.lstrip().startswith(("{", "[")):
+        raise file.error("this is not a schedule file: `mbqc-lattice compile` makes one", 1)
+    root = parse_json(file)
+    root.check_format(FORMAT, VERSION)
+    width = root["width"].integer(1, limits.SITES)
+    height = root["height"].integer(1, limits.SITES // width)
+    dead = sites_from_json(root["dead"], 0)
+    if any(x >= width or y >= height for x, y in dead):
+        raise root["dead"].error("a dead site is outside the lattice")
+    code = code_from_json(root["code"])
+    layer_kinds = root["layers"].texts(LAYER_KINDS)
+    if len(layer_kinds) > _MOST_LAYERS:
+        raise root["layers"].error(f"a sweep may have {_MOST_LAYERS:,} layers at most")
+    interface = storage.interface_from_json(root["logic"])
+    tiles = tuple(tile_from_json(entry, layer_kinds, code.n) for entry in root["tiles"])
+    repeat_until = root.get("repeat_until", 0).integer(0, len(layer_kinds))
+    if not repeat_until and any(tile.checks for tile in tiles):
+        raise root["tiles"].error("a tile has checks, but the schedule has no `repeat_until`")
+    reader = _SweepReader(tiles, width, height, interface.wires)
+    sweeps = tuple(map(reader.sweep, root["sweeps"]))
+    if not sweeps:
+        raise root["sweeps"].error("the schedule has no sweeps")
+    source_wires = tuple(wire.integer(0, limits.QUBITS) for wire in root["source_wires"].fixed(interface.wires))
+    if len(set(source_wires)) != len(source_wires):
+        raise root["source_wires"].error("a wire is listed twice")
+    source = storage.program_from_json(root["source"])
+    return Schedule(
+        protocol=root["protocol"].text(),
+        width=width,
+        height=height,
+        dead=dead,
+        code=code,
+        layer_kinds=layer_kinds,
+        tiles=tiles,
+        sweeps=sweeps,
+        final_flips=reader.flips(root["final_flips"]),
+        interface=interface,
+        source=source,
+        rewrites=tuple(rewrites_from_json(part, source.interface.wires) for part in root.get("rewrites", [])),
+        source_wires=source_wires,
+        repeat_until=repeat_until,
+        swaps=tuple((sweep, row) for sweep, row in root.get("swaps", []).integers(2).tolist()),
+    )
+
+
+def code_from_json(field: Field) -> StabilizerCode:
+    parts = [field[key].texts() for key in ("stabilizers", "logical_x", "logical_z")]
+    if len(parts[1]) != 1 or len(parts[0]) >= limits.BLOCK_SITES:
+        raise field.error(f"a schedule's code has one logical qubit, on at most {limits.BLOCK_SITES} sites")
+    name = field["name"].text()
+    try:
+        return StabilizerCode(name, *parts)
+    except InputError as error:
+        raise field.error(error.cause) from None
+
+
+class _SweepReader:
+    def __init__(self, tiles: tuple[Tile, ...], width: int, height: int, rows: int) -> None:
+        self._size = ints([width, height])
+        self._rows = rows
+        self._bounds = ints([tile.bounds for tile in tiles]).reshape(-1, 4)
+        self._ports = ints([len(tile.ports) for tile in tiles])
+        self._angles = ints([tile.angles for tile in tiles])
+        self._has_row = np.array([bool(tile.reads or tile.writes) for tile in tiles], bool)
+        self._reads_out = np.array([bool(tile.reads) and not tile.writes for tile in tiles], bool)
+
+    def flips(self, field: Field) -> tuple[FrameFlip, ...]:
+        return tuple(
+            FrameFlip(row.integer(0, self._rows - 1), pauli.text(PAULIS), parity_from_json(when))
+            for row, pauli, when in (entry.fixed(3) for entry in field)
+        )
+
+    def sweep(self, field: Field) -> StoredSweep:
+        field.only_keys("placements", "ports", "angles", "flips", "switches", "results")
+        listed = field["placements"]
+        placements = listed.integers(4, -limits.SITES)
+        tiles, origins, rows = placements[:, 0], placements[:, 1:3], placements[:, 3]
+
+        def refuse(bad: np.ndarray | np.bool_, cause: str) -> None:
+            if bad.any():
+                raise listed.child(int(bad.argmax())).error(cause)
+
+        if not len(placements):
+            raise listed.error("the sweep is empty")
+        refuse((tiles < 0) | (tiles >= len(self._ports)), "there is no such tile")
+        low, high = origins + self._bounds[tiles, :2], origins + self._bounds[tiles, 2:]
+        refuse(((low < 0) | (high >= self._size)).any(axis=1), "the tile reaches outside the lattice")
+        refuse((rows < NO_ROW) | (rows >= self._rows), "there is no such row")
+        refuse(
+            self._has_row[tiles] == (rows == NO_ROW), "a tile has a row if it reads or writes a block, and -1 if not"
+        )
+        ports, angles = field["ports"].integers(), field["angles"].numbers()
+        for key, found, counts in (("ports", ports, self._ports), ("angles", angles, self._angles)):
+            if len(found) != counts[tiles].sum():
+                raise field[key].error(f"the sweep's tiles take {counts[tiles].sum()} {key}, not {len(found)}")
+        results = tuple((row, variable) for row, variable in field.get("results", []).integers(2).tolist())
+        if sorted(row for row, _ in results) != sorted(rows[self._reads_out[tiles]].tolist()):
+            raise field.error("`results` must list each row that the sweep reads out, once")
+        switches = tuple(
+            Switch(slot.integer(0, len(angles) - 1), angle.number(), parity_from_json(when))
+            for slot, angle, when in (entry.fixed(3) for entry in field.get("switches", []))
+        )
+        if len({switch.slot for switch in switches}) != len(switches):
+            raise field["switches"].error("an angle has two switches")
+        return StoredSweep(placements, ports, angles, results, switches, self.flips(field.get("flips", [])))

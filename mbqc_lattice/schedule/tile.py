@@ -1,0 +1,81 @@
+"""`Tile`: a piece of a sweep on relative sites, which a schedule stores once and places many times."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from ..machine.layers import BASES, Site
+
+# A signal's name, or the number of one of the tile's own measurements, in the order they are listed.
+Term = str | int
+
+
+@dataclass(frozen=True)
+class Operation:
+    layer: int
+    action: str
+    sites: tuple[Site, ...]
+    angle: int | None = None  # which of the placement's angles
+    sign: str | None = None  # the signal that negates it
+
+
+@dataclass(frozen=True)
+class TileDecoder:
+    syndrome: tuple[str, ...]
+    outputs: tuple[str, ...]
+    table: Mapping[int, int]
+
+
+def frame_names(side: str, sites: int) -> list[str]:
+    """The signals of the `in` or `out` frame."""
+    return [f"{side}_{pauli}{index}" for pauli in "xz" for index in range(sites)]
+
+
+@dataclass(frozen=True, eq=False)
+class Tile:
+    name: str
+    operations: tuple[Operation, ...]
+    pulses: tuple[int, ...]  # the pulse layers that it needs
+    signals: Mapping[str, tuple[Term, ...]] = field(default_factory=dict)
+    ports: tuple[str, ...] = ()  # signals shared with other tiles; each tile XORs its terms in
+    reads: tuple[Site, ...] = ()
+    writes: tuple[Site, ...] = ()
+    enters: bool = False
+    decoder: TileDecoder | None = None
+    checks: tuple[str, ...] = ()  # signals that must be 0, or else the sweep starts again
+
+    @cached_property
+    def angles(self) -> int:
+        return max((op.angle + 1 for op in self.operations if op.angle is not None), default=0)
+
+    @cached_property
+    def measurements(self) -> int:
+        return sum(len(op.sites) for op in self.operations if op.action in BASES)
+
+    @property
+    def sites(self) -> set[Site]:
+        return {site for op in self.operations for site in op.sites} | {*self.reads, *self.writes}
+
+    @cached_property
+    def bounds(self) -> tuple[int, int, int, int]:
+        """The least x and y, then the greatest."""
+        sites = self.sites
+        xs, ys = zip(*sites, strict=True) if sites else ((0,), (0,))
+        return min(xs), min(ys), max(xs), max(ys)
+
+    @property
+    def given_signals(self) -> list[str]:
+        """The signals that the tile reads and cannot define."""
+        return ["one", *frame_names("in", len(self.reads)), *(self.decoder.outputs if self.decoder else ())]
+
+    def renamed(self, name: str) -> Tile:
+        return replace(self, name=name)
+
+    def mirrored(self, name: str, width: int) -> Tile:
+        def mirror(sites: tuple[Site, ...]) -> tuple[Site, ...]:
+            return tuple((width - 1 - x, y) for x, y in sites)
+
+        operations = tuple(replace(op, sites=mirror(op.sites)) for op in self.operations)
+        return replace(self, name=name, operations=operations, reads=mirror(self.reads), writes=mirror(self.writes))

@@ -1,0 +1,162 @@
+"""A schedule under noise: each sweep's faults, decoded as its controller would, and their logical effect."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from functools import reduce
+from operator import or_
+from typing import NamedTuple
+
+import numpy as np
+
+from ..codes.decoding import decoder_table, erasure_guess
+from ..errors import InputError
+from ..machine.noise import Noise, noisy_sweep
+from ..machine.state import Machine
+from ..program.model import MEASURE
+from ..schedule.expand import Expander
+from ..schedule.schedule import Schedule
+from ..support.arrays import grouped
+from ..support.gf2 import Span
+from ..support.progress import tracked
+from ..verification.extract import extract, shape_of
+from ..verification.legality import Lattice
+from .logical_frame import Deviation, LogicalFrame
+from .shots import Shots, looked_up, packed, unpacked
+from .sweep_noise import RowFlows, SweepNoise
+
+# Given a sweep's number and its model: what its own faults flip.
+FaultSource = Callable[[int, SweepNoise], Sequence[Shots]]
+
+
+class Outcome(NamedTuple):
+    deviation: Deviation
+    alarms: list[Shots]  # every check, syndrome bit and herald
+    harms: list[Shots]  # the parities of the deviation that no harmless error can change
+
+    @property
+    def failures(self) -> Shots:
+        return reduce(or_, self.harms, 0)
+
+
+class NoisyProgram:
+    def __init__(self, schedule: Schedule, noise: Noise, first_sweep: int = 0) -> None:
+        """From `first_sweep` on, if that is not 0, the rows hold unknown states: any logical error counts."""
+        self.schedule = schedule
+        extraction = extract(schedule)
+        self.program = extraction.program
+        numbered = [(i, *pair) for i, pair in enumerate(zip(self.program, extraction.origins.tolist(), strict=True))]
+        self._instructions = dict(grouped(extraction.origins[:, 0], numbered))
+        self._table = decoder_table(schedule.code)
+        self.sweeps: dict[int, SweepNoise] = {}
+        lattice, machine = Lattice(schedule), Machine(schedule.width, schedule.height)
+        models: dict[tuple, SweepNoise] = {}
+        for sweep in tracked(Expander(schedule), len(schedule.sweeps), "adding noise"):
+            stored = dict(lattice.blocks)
+            bonds, noisy = lattice.run(sweep), noisy_sweep(sweep, machine, schedule.dead_sites, noise)
+            key = (shape_of(sweep), tuple(step.row for step in sweep.steps), *sorted(stored.items()))
+            if sweep.index >= first_sweep:
+                if key not in models:
+                    models[key] = SweepNoise(sweep, noisy, bonds, stored, schedule.code, machine)
+                self.sweeps[sweep.index] = models[key]
+
+    def sample(self, shots: int, random: np.random.Generator) -> Outcome:
+        return self.follow(shots, lambda _, model: model.sample(shots, random))
+
+    def retry_costs(self, attempts: int, random: np.random.Generator) -> dict[str, float]:
+        """The share of attempts that pass in the worst sweep, and the pulses with all retries counted."""
+        schedule, passes, pulses = self.schedule, {}, 0.0
+        for number, model in self.sweeps.items():
+            if model not in passes:
+                passes[model] = max(1, attempts - model.retries.rejected(model.attempt(attempts, random)).bit_count())
+            layers = schedule.pulse_layers(schedule.sweeps[number])
+            pulses += sum(attempts / passes[model] if layer < schedule.repeat_until else 1 for layer in layers)
+        return {"acceptance": min(passes.values()) / attempts, "expected_pulses": pulses}
+
+    def follow(self, shots: int, source: FaultSource, decode: bool = True) -> Outcome:
+        checks = self.schedule.code.n - 1
+        frame, alarms = LogicalFrame(self.program.interface, shots), []
+        # Per stored row: the stabilizers that its errors trip, and the qubits that it has lost.
+        tripped: dict[int, list[Shots]] = defaultdict(lambda: [0] * checks)
+        lost: dict[int, list[Shots]] = defaultdict(lambda: [0] * (checks + 1))
+        for number, model in self.sweeps.items():
+            flips = list(source(number, model))
+            alarms += [flips[index] for index in model.retries.checks]
+            flips = model.retries.after_one_retry(flips) if decode and model.retries.checks else flips
+            for row, flows in model.rows.items():
+                for qubit, herald in enumerate(flows.losses):
+                    lost[row][qubit] |= flips[herald]
+                if flows.moves:
+                    _spread(flips, flows.after_error, tripped.pop(row, ()))
+                    alarms += [flips[index] for index in flows.syndrome]
+                    self._decode(flips, flows, lost.pop(row, []), shots) if decode else None
+                alarms += [flips[index] for index in flows.losses]
+            for index, instruction, (_, layer, site, is_angle) in self._instructions.get(number, ()):
+                flow = model.rows[instruction[1]].result if instruction[0] == MEASURE else None
+                flow = model.rotations[layer, site] if is_angle else flow
+                frame.step(index, instruction, 0 if flow is None else flips[flow])
+            for row, flows in model.rows.items():
+                if flows.outputs:
+                    *stabilizers, x_flipped, z_flipped = (flips[index] for index in flows.outputs)
+                    tripped[row] = [old ^ new for old, new in zip(tripped[row], stabilizers, strict=True)]
+                    frame.z[row] ^= x_flipped
+                    frame.x[row] ^= z_flipped
+        # A block that is left at the end counts as right if a perfect decoder would restore it.
+        for row, syndrome in tripped.items():
+            alarms += syndrome
+            if decode:
+                some_lost, guess = self._erasure_guess(syndrome, lost[row], shots)
+                usual = looked_up([bit & ~some_lost for bit in syndrome], self._table, 2)
+                frame.x[row] ^= usual[0] ^ guess[0]
+                frame.z[row] ^= usual[1] ^ guess[1]
+        deviation = frame.deviation()
+        return Outcome(deviation, alarms, _harms([*deviation.changes, *deviation.bits, *deviation.qubits], shots))
+
+    def _decode(self, flips: list[Shots], flows: RowFlows, lost: list[Shots], shots: int) -> None:
+        if flows.decoder is None:
+            return
+        syndrome = [flips[index] for index in flows.syndrome]
+        some_lost, guess = self._erasure_guess(syndrome, lost, shots)
+        if some_lost:
+            if any(
+                set(flows.after_error[bit]) & set(flows.syndrome) != {flow} for bit, flow in enumerate(flows.syndrome)
+            ):
+                raise InputError(
+                    "losses can only be decoded where a tile's syndrome is the code's stabilizers, in order"
+                )
+            # Undoing the guessed error in the frame takes the place of the decoder's table.
+            _spread(flips, flows.after_error, [*(bit & some_lost for bit in syndrome), *guess])
+            syndrome = [bit & ~some_lost for bit in syndrome]
+        _spread(flips, flows.after_decoding, looked_up(syndrome, dict(flows.decoder.table), len(flows.decoder.outputs)))
+
+    def _erasure_guess(self, syndrome: list[Shots], lost: list[Shots], shots: int) -> tuple[Shots, list[Shots]]:
+        """The shots that lost a qubit, and in those the logical X and Z of the likeliest error."""
+        some_lost = reduce(or_, lost, 0)
+        if not some_lost:
+            return 0, [0, 0]
+        chosen = unpacked(some_lost, shots)
+        keys = sum(unpacked(bits, shots)[chosen].astype(np.int64) << i for i, bits in enumerate([*syndrome, *lost]))
+        cases, case_of = np.unique(keys, return_inverse=True)
+        guesses = np.zeros(shots, np.uint8)
+        found = [erasure_guess(self.schedule.code, *divmod(case, 1 << len(syndrome))) for case in cases.tolist()]
+        guesses[chosen] = np.array(found)[case_of]
+        return some_lost, [packed(guesses & 1), packed(guesses >> 1)]
+
+
+def _spread(flips: list[Shots], targets: dict[int, list[int]], causes: Sequence[Shots]) -> None:
+    for bit, shots in enumerate(causes):
+        for index in targets[bit] if shots else ():
+            flips[index] ^= shots
+
+
+def _harms(parts: list[Shots], shots: int) -> list[Shots]:
+    """Combine the parts until the extra shots, which follow harmless errors, drop out."""
+    span, harms = Span(), []
+    for part in parts:
+        part = span.remainder(part)
+        if part.bit_length() > shots:
+            span.add(part)
+        else:
+            harms.append(part)
+    return harms

@@ -1,0 +1,58 @@
+"""Shots of a noisy schedule. Shots whose faults change the same angles share one simulation."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from ..machine.noise import Noise
+from ..program.classical import TRUE
+from ..program.model import GATE, Program
+from ..schedule.schedule import Schedule
+from ..support.progress import progress
+from .logical_frame import Deviation
+from .noisy import NoisyProgram
+from .sampling import sample_bits, tally
+from .shots import unpacked
+
+_BATCH_BITS = 2**26
+
+
+def sample_noisy(schedule: Schedule, noise: Noise, shots: int, random: np.random.Generator) -> dict[str, int]:
+    noisy, counts = NoisyProgram(schedule, noise), Counter[str]()
+    batch = max(256, min(2**17, _BATCH_BITS // len(noisy.program)))
+    with progress(shots, "running", "shot") as advance:
+        for size in (min(batch, shots - start) for start in range(0, shots, batch)):
+            deviation = noisy.sample(size, random).deviation
+            # With no classical bits the qubits are read in Z, which only an X changes.
+            flips = np.array([unpacked(bit, size) for bit in deviation.bits or deviation.qubits[::2]]).T
+            changes = np.array([unpacked(change, size) for change in (0, *deviation.changes)]).T
+            _, first, group = np.unique(np.packbits(changes, axis=1), axis=0, return_index=True, return_inverse=True)
+            members = np.split(group.argsort(kind="stable"), np.bincount(group).cumsum()[:-1])
+            for example, shot_numbers in zip(first, members, strict=True):
+                changed = _changed(noisy.program, deviation, changes[example, 1:])
+                bits = np.concatenate(list(sample_bits(changed, len(shot_numbers), random)))
+                # Shots come out branch by branch, but faults are independent of the branch.
+                counts.update(tally(random.permutation(bits) ^ flips[shot_numbers]))
+                advance(len(shot_numbers))
+    return dict(sorted(counts.items()))
+
+
+def _changed(program: Program, deviation: Deviation, chosen: np.ndarray) -> Program:
+    """`chosen` says which of the deviation's changes happen."""
+    flags = iter(chosen.tolist())
+    table, parameters, conditions = program.table.copy(), program.parameters.copy(), list(program.conditions)
+    for index in deviation.signs:
+        if next(flags):
+            parameters[index] *= (1, -1, -1, -1) if table[index, 0] == GATE else -1
+    for index in deviation.conditions:
+        if next(flags):
+            conditions.append(conditions[table[index, 3]] ^ TRUE)
+            table[index, 3] = len(conditions) - 1
+    products = {
+        variable: tuple(~factor if next(flags) else factor for factor in factors)
+        for variable, factors in program.interface.products.items()
+    }
+    return Program(replace(program.interface, products=products), table, parameters, tuple(conditions))

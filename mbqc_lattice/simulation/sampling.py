@@ -1,0 +1,112 @@
+"""Shots of the logical program that a schedule's layers are proved to carry out."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..errors import InputError
+from ..program.branching import branches, most_live_wires
+from ..program.classical import Parity, evaluate
+from ..program.clifford import StabilizerState, are_clifford, linear_circuit
+from ..program.model import MEASURE, Interface, Program, Recorder
+from ..program.statevector import StateVector
+from ..schedule.schedule import Schedule
+from ..support import limits
+from ..verification.extract import extract
+
+_BATCH_BITS = 2**24
+
+# A number of shots, and each measured variable's value in them (one value if they all agree).
+Batch = tuple[int, dict]
+
+
+def sample_schedule(schedule: Schedule, shots: int, random: np.random.Generator) -> dict[str, int]:
+    counts: Counter[str] = Counter()
+    for bits in sample_bits(extract(schedule).program, shots, random):
+        counts.update(tally(bits))
+    return dict(sorted(counts.items()))
+
+
+def check_shots(shots: int) -> None:
+    if not isinstance(shots, int | np.integer) or not 1 <= shots <= limits.SHOTS:
+        raise InputError(f"shots must be a whole number from 1 to {limits.SHOTS:,}, not {shots!r}")
+
+
+def check_seed(seed: int | None) -> None:
+    if seed is not None and (not isinstance(seed, int | np.integer) or seed < 0):
+        raise InputError(f"the seed must be a whole number that is not negative, not {seed!r}")
+
+
+def sample_bits(program: Program, shots: int, random: np.random.Generator) -> Iterator[np.ndarray]:
+    """Batches of shots by classical bits."""
+    program = with_readout(program)
+    interface = program.interface
+    for size, values in _batches(program, shots, random):
+        bits = np.empty((size, len(interface.bits)), bool)
+        for column, bit in enumerate(interface.bits):
+            bits[:, column] = evaluate(bit, interface.products, values)
+        yield bits
+
+
+def tally(bits: np.ndarray) -> dict[str, int]:
+    digits = np.ascontiguousarray(bits[:, ::-1] + np.uint8(ord("0")))
+    strings, repeats = np.unique(digits.view(f"S{bits.shape[1]}"), return_counts=True)
+    return dict(zip(map(bytes.decode, strings.tolist()), repeats.tolist(), strict=True))
+
+
+def with_readout(program: Program) -> Program:
+    """A program with no classical bits is run with qubit i measured into bit i."""
+    interface = program.interface
+    if interface.bits:
+        return program
+    recorder = Recorder()
+    for instruction in program:
+        recorder.add(*instruction)
+    measured = program.table[program.table[:, 0] == MEASURE, 2].tolist()
+    first = max((*measured, *interface.products), default=-1) + 1
+    wires = [wire for wire in interface.outputs if wire is not None]
+    for variable, wire in enumerate(wires, first):
+        recorder.add(MEASURE, wire, variable)
+    bits = tuple(Parity.of(first + index) for index in range(len(wires)))
+    return recorder.program(Interface(interface.wires, (None,) * len(wires), bits, interface.products))
+
+
+def _sizes(shots: int, program: Program) -> Iterator[int]:
+    width = len(program.interface.bits) + int((program.table[:, 0] == MEASURE).sum())
+    most = max(256, _BATCH_BITS // width)
+    return (min(most, shots - start) for start in range(0, shots, most))
+
+
+def _batches(program: Program, shots: int, random: np.random.Generator) -> Iterator[Batch]:
+    def split(weight: float, chance: float) -> float:
+        return int(random.binomial(int(weight), chance))
+
+    if not are_clifford(program):
+        live = most_live_wires(program)
+        if live > limits.STATE_VECTOR_QUBITS:
+            raise InputError(
+                f"the program is not Clifford and keeps {live} qubits live at once; "
+                f"`run` can simulate {limits.STATE_VECTOR_QUBITS}"
+            )
+        for branch in branches(program, StateVector(), shots, split):
+            unread = [wire for wire in program.interface.outputs if wire is not None]
+            amplitudes = branch.state.amplitudes([*branch.deferred, *unread])
+            chances = (np.abs(amplitudes) ** 2).reshape(-1, 1 << len(branch.deferred)).sum(axis=0)
+            for size in _sizes(int(branch.weight), program):
+                picks = random.choice(len(chances), size, p=chances / chances.sum())
+                values = {v: picks >> bit & 1 == 1 for bit, v in enumerate(branch.deferred.values())}
+                yield size, branch.values | values
+    elif linear := linear_circuit(program):
+        sampler = linear[0].compile_sampler(seed=int(random.integers(2**63)))
+        for size in _sizes(shots, program):
+            record = sampler.sample(size)
+            yield size, {variable: record[:, index] for variable, index in linear[1].items()}
+    else:
+        for leaf in branches(program, StabilizerState(), shots, split):
+            for size in _sizes(int(leaf.weight), program):
+                seeds = random.integers(2**63, size=size).tolist()
+                record = np.array([leaf.state.simulator.copy(seed=s).measure_many(*leaf.deferred) for s in seeds])
+                yield size, leaf.values | {v: record[:, i] for i, v in enumerate(leaf.deferred.values())}

@@ -1,0 +1,1 @@
+"""Helpers that know nothing of quantum computing's lattices: files, limits, progress, arrays and GF(2)."""

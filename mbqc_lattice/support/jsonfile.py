@@ -1,0 +1,162 @@
+"""Typed access to a JSON file, with errors that name the line and the field."""
+
+from __future__ import annotations
+
+import json
+import math
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from .arrays import Floats, Ints
+from .files import TextFile
+
+_SEPARATORS = re.compile(r"[\s,:]*")
+_LARGEST = 2**31 - 1
+
+
+def parse_json(file: TextFile) -> Field:
+    try:
+        return Field(json.loads(file.text), file)
+    except json.JSONDecodeError as error:
+        raise file.error(f"not valid JSON: {error.msg.lower().removesuffix(' at')}", error.lineno) from None
+    except (RecursionError, ValueError):
+        raise file.error("not usable JSON: it nests too deeply or holds a huge number", 1) from None
+
+
+@dataclass(frozen=True)
+class Field:
+    """A JSON value that knows where it stands in its file."""
+
+    value: Any
+    file: TextFile
+    path: tuple[str | int, ...] = ()
+
+    def error(self, cause: str) -> InputError:
+        name = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in self.path)
+        return self.file.error(f"{name.lstrip('.')}: {cause}" if name else cause, self.line)
+
+    @property
+    def line(self) -> int:
+        text, decoder = self.file.text, json.JSONDecoder()
+
+        def skip(offset: int) -> int:
+            match = _SEPARATORS.match(text, offset)
+            return match.end() if match else offset
+
+        offset = skip(0)
+        for step in self.path:
+            offset = skip(offset + 1)
+            if isinstance(step, int):
+                for _ in range(step):
+                    offset = skip(decoder.raw_decode(text, offset)[1])
+                continue
+            while True:
+                key, end = decoder.raw_decode(text, offset)
+                offset = skip(end)
+                if key == step:
+                    break
+                offset = skip(decoder.raw_decode(text, offset)[1])
+        return self.file.line_at(offset)
+
+    def _expect(self, kind: type | tuple[type, ...], name: str) -> Any:
+        if not isinstance(self.value, kind) or (isinstance(self.value, bool) and kind is not bool):
+            raise self.error(f"expected {name}, found {json.dumps(self.value)[:40]}")
+        return self.value
+
+    def __contains__(self, key: str) -> bool:
+        return key in self._expect(dict, "an object")
+
+    def __getitem__(self, key: str) -> Field:
+        if key not in self:
+            raise self.error(f'the key "{key}" is missing')
+        return self.child(key)
+
+    def child(self, step: str | int) -> Field:
+        return Field(self.value[step], self.file, (*self.path, step))
+
+    def get(self, key: str, default: Any) -> Field:
+        return self.child(key) if key in self else Field(default, self.file, self.path)
+
+    def only_keys(self, *known: str) -> None:
+        for key in self._expect(dict, "an object"):
+            if key not in known:
+                raise self.child(key).error(f"unknown key; the keys here are {', '.join(known)}")
+
+    def __iter__(self) -> Iterator[Field]:
+        return (self.child(index) for index in range(len(self._expect(list, "a list"))))
+
+    def fixed(self, length: int) -> list[Field]:
+        parts = list(self)
+        if len(parts) != length:
+            raise self.error(f"expected {length} entries, found {len(parts)}")
+        return parts
+
+    def items(self) -> Iterator[tuple[str, Field]]:
+        return ((key, self.child(key)) for key in self._expect(dict, "an object"))
+
+    def text(self, choices: Collection[str] | None = None) -> str:
+        value: str = self._expect(str, "text")
+        if choices is not None and value not in choices:
+            raise self.error(f'"{value}" is not one of {", ".join(choices)}')
+        return value
+
+    def texts(self, choices: Collection[str] | None = None) -> tuple[str, ...]:
+        return tuple(entry.text(choices) for entry in self)
+
+    def flag(self) -> bool:
+        return bool(self._expect(bool, "true or false"))
+
+    def integer(self, low: int = 0, high: int = _LARGEST) -> int:
+        is_whole_float = isinstance(self.value, float) and self.value.is_integer()
+        value = int(self.value if is_whole_float else self._expect(int, "a whole number"))
+        if not low <= value <= high:
+            raise self.error(f"{value} is outside the range {low} to {high}")
+        return value
+
+    def number(self) -> float:
+        value = self._expect((int, float), "a number")
+        if abs(value) > 1e15 or not math.isfinite(value):
+            raise self.error("expected a finite number below 10^15")
+        return float(value)
+
+    def integers(self, columns: int | None = None, low: int = 0, high: int = _LARGEST) -> Ints:
+        """A list of whole numbers, or of rows of them."""
+        array = self._array(columns, "i")
+        if array is None or (array.size and not low <= array.min() <= array.max() <= high):
+            array = np.array([cell.integer(low, high) for cell in self._cells(columns)])
+        return array.astype(np.int64).reshape((-1, columns) if columns else -1)
+
+    def numbers(self, columns: int | None = None) -> Floats:
+        array = self._array(columns, "if")
+        if array is None or not (np.abs(array) <= 1e15).all():
+            array = np.array([cell.number() for cell in self._cells(columns)])
+        return array.astype(float).reshape((-1, columns) if columns else -1)
+
+    def _array(self, columns: int | None, kinds: str) -> np.ndarray | None:
+        """The fast path. None sends the caller through the cells, to find the one at fault."""
+        rows = self._expect(list, "a list")
+        try:
+            array = np.array(rows)
+        except ValueError:
+            return None
+        shape = (len(rows), columns) if columns else (len(rows),)
+        return array if array.shape == shape and array.dtype.kind in kinds else None
+
+    def _cells(self, columns: int | None) -> list[Field]:
+        return [cell for row in self for cell in row.fixed(columns)] if columns else list(self)
+
+    def check_format(self, name: str, newest: int) -> int:
+        """Check the `format` and `version` keys, and return the version."""
+        if not isinstance(self.value, dict) or self.value.get("format") != name:
+            raise self.error(f'this is not a file of format "{name}"')
+        version = self["version"].integer(1)
+        if version > newest:
+            raise self["version"].error(
+                f"the file has version {version}, and this release reads up to {newest}: upgrade mbqc-lattice"
+            )
+        return version

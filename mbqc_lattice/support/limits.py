@@ -1,0 +1,21 @@
+"""Sizes past which input is refused. docs/inputs.md lists them."""
+
+from ..errors import InputError
+
+FILE_BYTES = 512 * 2**20
+QUBITS = 10_000
+BITS = 1_000_000
+GATES = 5_000_000
+NESTING = 64
+SITES = 200_000_000
+SWEEP_OPERATIONS = 50_000_000
+BLOCK_SITES = 31
+CODE_QUBITS = 1_000
+SHOTS = 100_000_000
+STATE_VECTOR_QUBITS = 26
+
+
+def check_limit(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        amount = f"{count:,}" if count < 10**18 else "over 10^18"
+        raise InputError(f"too many {what}: {amount}, and the limit is {limit:,}")

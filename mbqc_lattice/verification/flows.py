@@ -1,0 +1,237 @@
+"""The flows that a sweep claims, read off its dependencies, and followed back to its start.
+
+A site that is rotated by an angle is an open output. With the angles at 0 the rest is a Clifford
+circuit, in which each flow's operator, times its outcomes, must be an operator on the input blocks.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import stim
+
+from ..codes.stabilizer import StabilizerCode, mask_of, swapped_halves
+from ..errors import CheckError
+from ..machine.layers import ACTIONS, BASES, NO_SIGNAL, ONE, PLUS, PULSES, ROTATIONS, Layer, Sweep
+from ..machine.state import Machine
+from ..program.gates import cliffords
+from ..support.arrays import Ints, find, ints, run_starts
+from .legality import Bonds
+
+ROTATION, STABILIZER, LOGICAL_X, LOGICAL_Z, SYNDROME, RESULT, CHECK = range(7)
+END = 10**6  # later than every layer
+
+# On one site, a Pauli is i^phase · X^(bit 0) · Z^(bit 1) of its code.
+CODES = {"X": 1, "Z": 2, "Y": 3}
+_BASIS = ints([CODES[BASES[action]] if action in BASES else 0 for action in ACTIONS])
+_AXIS = ints([CODES[ROTATIONS[action][0]] if action in ROTATIONS else 0 for action in ACTIONS])
+
+
+def phase_of(pauli: stim.PauliString) -> int:
+    return ((1, 1j, -1, -1j).index(pauli.sign) + len(pauli.pauli_indices("Y"))) % 4
+
+
+@cache
+def _conjugations() -> tuple[Ints, Ints]:
+    """By action and code: the code and the phase of G†·P·G."""
+    codes, phases = np.tile(np.arange(4), (len(ACTIONS), 1)), np.zeros((len(ACTIONS), 4), np.int64)
+    for name in cliffords():
+        undo = stim.Tableau.from_named_gate(name).inverse()
+        for code, pauli in enumerate(("I", "X", "Z", "-iY")):
+            image = undo(stim.PauliString(pauli))
+            codes[ACTIONS.index(name), code], phases[ACTIONS.index(name), code] = (mask_of(image), phase_of(image))
+    return codes, phases
+
+
+class Flow(NamedTuple):
+    kind: int
+    layer: int  # where its operator stands
+    site: int  # where to point at if it fails
+    owner: int  # a rotation's position in its layer, or the index of the row's step; -1 for a check
+
+
+@dataclass(frozen=True, eq=False)
+class Claims:
+    flows: list[Flow]
+    operators: Ints  # flow, site, code
+    phases: Ints
+    leaves: tuple[Ints, Ints]  # flow, and a leaf signal that it depends on
+
+
+def claimed_flows(sweep: Sweep, code: StabilizerCode) -> Claims:
+    flows: list[Flow] = []
+    operators: list[int] = []
+    phases: list[int] = []
+    seeds: list[int] = []
+    for layer in sweep.layers:
+        for position in np.flatnonzero(_AXIS[layer.actions]).tolist():
+            site, sign = int(layer.sites[position]), int(layer.signs[position])
+            operators += (len(flows), site, int(_AXIS[layer.actions[position]]))
+            seeds += (len(flows), sign) if sign != NO_SIGNAL else ()
+            flows.append(Flow(ROTATION, layer.index, site, position))
+            phases.append(0)
+    for owner, step in enumerate(sweep.steps):
+        parities = [(SYNDROME, signal) for signal in step.decoder.syndrome] if step.decoder else []
+        for kind, signal in parities if step.writes else (*parities, (RESULT, step.result)):
+            seeds += (len(flows), signal)
+            flows.append(Flow(kind, END, step.site, owner))
+            phases.append(0)
+        for kind, phase, parts, frame_bits in _output_operators(code) if step.writes else ():
+            if kind == LOGICAL_Z and not step.reads:
+                continue
+            for qubit, pauli in parts:
+                operators += (len(flows), step.writes[qubit], pauli)
+            for bit in frame_bits:
+                seeds += (len(flows), step.frame_out + bit)
+            flows.append(Flow(kind, END, step.writes[parts[0][0]], owner))
+            phases.append(phase)
+    for signal, site in sweep.checks:
+        seeds += (len(flows), signal)
+        flows.append(Flow(CHECK, sweep.repeat_until, site, -1))
+        phases.append(0)
+    leaves = sweep.signals.leaves(*ints(seeds).reshape(-1, 2).T)
+    return Claims(flows, ints(operators).reshape(-1, 3), ints(phases), leaves)
+
+
+@cache
+def _output_operators(code: StabilizerCode) -> list[tuple[int, int, list[tuple[int, int]], list[int]]]:
+    """Each one's kind, phase, Paulis by qubit, and the bits of the frame that change its sign."""
+    texts = [(STABILIZER, text) for text in code.stabilizers]
+    texts += [(LOGICAL_X, code.logical_x[0]), (LOGICAL_Z, code.logical_z[0])]
+    operators = []
+    for kind, text in texts:
+        pauli = stim.PauliString(text)
+        parts = [(qubit, CODES["IXYZ"[pauli[qubit]]]) for qubit in pauli.pauli_indices()]
+        crossed = swapped_halves(mask_of(pauli), code.n)
+        operators.append((kind, phase_of(pauli), parts, [bit for bit in range(2 * code.n) if crossed >> bit & 1]))
+    return operators
+
+
+def describe(flow: Flow, sweep: Sweep, machine: Machine) -> str:
+    if flow.kind == ROTATION:
+        return f"the sign of the angle at {machine.place(flow.site)}"
+    if flow.kind == CHECK:
+        return "a check"
+    names = ("", "a stabilizer", "logical X", "logical Z", "a syndrome bit", "the result")
+    return f"{names[flow.kind]} of row {sweep.steps[flow.owner].row}"
+
+
+class Propagation:
+    """All flows at once, as one sparse array of (flow, site) keys, carried backwards in time."""
+
+    def __init__(self, sweep: Sweep, claims: Claims, machine: Machine) -> None:
+        self._sweep = sweep
+        self._claims = claims
+        self._machine = machine
+        self._size = len(machine.states)
+        self.keys = ints([])
+        self.codes = ints([])
+        self.phases = claims.phases.copy()
+        self.last_outcome = np.full(len(claims.flows), -1)
+
+    def run(self, bonds: Bonds) -> None:
+        sweep, claims = self._sweep, self._claims
+        flows, leaves = claims.leaves
+        self.phases[flows[leaves == ONE]] += 2
+        signals, layers, sites = sweep.measurements()
+        layer_of, site_of = np.full((2, len(sweep.signals)), -1)
+        layer_of[signals], site_of[signals] = layers, sites
+        measured_in = layer_of[leaves]
+        np.maximum.at(self.last_outcome, flows, measured_in)
+        starts = ints([flow.layer for flow in claims.flows])
+        if (early := self.last_outcome >= starts).any():
+            flow = claims.flows[early.argmax()]
+            cause = f"{'a check' if flow.kind == CHECK else 'the basis'} depends on an outcome that is not known yet"
+            raise CheckError(cause, layer=flow.layer, site=self._machine.place(flow.site))
+
+        owners, targets, codes = claims.operators.T
+        operator_keys, operator_layers = owners * self._size + targets, starts[owners]
+        self._multiply(operator_keys[operator_layers == END], codes[operator_layers == END])
+        entries = ints(sorted(site for step in sweep.steps for site in step.entry))
+        for layer in reversed(sweep.layers):
+            if layer.kind in PULSES:
+                self._undo_pulse(*bonds[layer.index])
+            elif layer.kind == "prepare":
+                self._undo_prepare(layer, entries if layer is sweep.layers[0] else entries[:0])
+            elif layer.kind == "local":
+                self._undo_local(layer)
+            else:
+                here = measured_in == layer.index
+                self._undo_measure(layer, flows[here], site_of[leaves[here]])
+            here = operator_layers == layer.index
+            self._multiply(operator_keys[here], codes[here])
+        # Before the sweep, every site that holds no data is in |0>.
+        idle = ~find(ints(sorted(site for step in sweep.steps for site in step.reads)), self.sites)[1]
+        self._refuse(idle & (self.codes != CODES["Z"]), sweep.layers[0], "starts in |0>")
+        self._keep(~idle)
+
+    @property
+    def flows(self) -> Ints:
+        return self.keys // self._size
+
+    @property
+    def sites(self) -> Ints:
+        return self.keys % self._size
+
+    def _keep(self, kept: np.ndarray) -> None:
+        self.keys, self.codes = self.keys[kept], self.codes[kept]
+
+    def _add_phases(self, flows: Ints, phases: Ints | int) -> None:
+        np.add.at(self.phases, flows, phases)
+
+    def _multiply(self, keys: Ints, codes: Ints) -> None:
+        """Multiply on the right. The caller accounts for the phase."""
+        if len(keys):
+            keys, codes = np.concatenate((self.keys, keys)), np.concatenate((self.codes, codes))
+            order = keys.argsort(kind="stable")
+            starts = run_starts(keys[order])
+            self.keys, self.codes = keys[order[starts]], np.bitwise_xor.reduceat(codes[order], starts)
+            self._keep(self.codes != 0)
+
+    def _refuse(self, bad: np.ndarray, layer: Layer, what: str) -> None:
+        if bad.any():
+            index = bad.argmax()
+            name = describe(self._claims.flows[self.flows[index]], self._sweep, self._machine)
+            pauli = "IXZY"[self.codes[index]]
+            raise CheckError(
+                f"{name} comes out random: its dependencies need {pauli} on this site, which {what}",
+                layer=layer.index,
+                site=self._machine.place(self.sites[index]),
+            )
+
+    def _undo_pulse(self, first: Ints, second: Ints) -> None:
+        if not len(first):
+            return
+        step = second[0] - first[0]
+        xs = self.keys[self.codes & 1 == 1]
+        sites = xs % self._size
+        forward, backward = xs[find(first, sites)[1]] + step, xs[find(second, sites)[1]] - step
+        self._add_phases(forward[find(xs, forward)[1]] // self._size, 2)
+        self._multiply(np.concatenate((forward, backward)), np.full(len(forward) + len(backward), CODES["Z"]))
+
+    def _undo_prepare(self, layer: Layer, entries: Ints) -> None:
+        sites = self.sites
+        index, hit = find(layer.sites, sites)
+        hit &= ~find(entries, sites)[1]
+        plus = layer.actions[index] == PLUS
+        self._refuse(hit & plus & (self.codes != CODES["X"]), layer, "is prepared in |+>")
+        self._refuse(hit & ~plus & (self.codes != CODES["Z"]), layer, "is prepared in |0>")
+        self._keep(~hit)
+
+    def _undo_local(self, layer: Layer) -> None:
+        index, hit = find(layer.sites, self.sites)
+        codes, phases = (table[layer.actions[index[hit]], self.codes[hit]] for table in _conjugations())
+        self._add_phases(self.flows[hit], phases)
+        self.codes[hit] = codes
+
+    def _undo_measure(self, layer: Layer, flows: Ints, sites: Ints) -> None:
+        index, hit = find(layer.sites, self.sites)
+        self._refuse(hit & (self.codes != _BASIS[layer.actions[index]]), layer, "is measured in another basis")
+        keys, codes = flows * self._size + sites, _BASIS[layer.actions[layer.sites.searchsorted(sites)]]
+        # Y is i·XZ. Where a Y is there already, XZ·XZ = -1.
+        is_y = codes == CODES["Y"]
+        self._add_phases(flows[is_y], 1 + 2 * find(self.keys, keys[is_y])[1])
+        self._multiply(keys, codes)

@@ -1,0 +1,177 @@
+"""`verify_schedule`: runs every check, and reports what was proved and how."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from ..codes.decoding import correctable_errors
+from ..errors import CheckError
+from ..machine.layers import Site, Sweep
+from ..program.model import Program
+from ..schedule.schedule import Schedule
+from .cancellation import Mismatch, cancel
+from .exact_states import same_ensembles, same_stabilizers
+from .extract import Extraction, extract
+from .rewriting import checked_rewriting
+from .swaps import without_swaps
+
+
+@dataclass(frozen=True)
+class Check:
+    """`status` is `proved`, `failed` or `undecided`. A failure says where, as far as that is known."""
+
+    name: str
+    status: str
+    claim: str
+    method: str
+    sweep: int | None = None
+    layer: int | None = None
+    site: Site | None = None
+
+    def __str__(self) -> str:
+        claim = CheckError(self.claim, self.sweep, self.layer, self.site)
+        return f"{self.status:<9} {self.name}: {claim}\n{'':<9} method: {self.method}"
+
+
+@dataclass(frozen=True)
+class Report:
+    """True, like its `ok`, only if every check was proved."""
+
+    checks: tuple[Check, ...]
+
+    @property
+    def ok(self) -> bool:
+        return all(check.status == "proved" for check in self.checks)
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    @property
+    def status(self) -> str:
+        if self.ok:
+            return "verified"
+        return "failed" if any(check.status == "failed" for check in self.checks) else "undecided"
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"ok": self.ok, "status": self.status, "checks": [asdict(check) for check in self.checks]}
+
+    def __str__(self) -> str:
+        return "\n".join((*map(str, self.checks), self.status))
+
+
+def verify_schedule(
+    schedule: Schedule, against: Program | None = None, sweeps: Iterable[Sweep] | None = None
+) -> Report:
+    """`sweeps` replaces the schedule's own expansion, to check layers that were changed afterwards."""
+    flows = "exact Pauli flows of each sweep under global pulses, with angled sites open; confirmed by stim"
+    try:
+        extraction = extract(schedule, sweeps, with_stim=True)
+    except CheckError as error:
+        return Report((Check("layers", "failed", error.cause, flows, error.sweep, error.layer, error.site),))
+    code = schedule.code
+    corrected, errors = len(correctable_errors(code)), 3 * code.n
+    correction = f"all {errors} single-qubit storage errors of each block are corrected when it is next read"
+    if corrected < errors:
+        correction = f"the code can correct only {corrected} of a block's {errors} single-qubit errors"
+        correction += "; those are corrected" if corrected else ""
+    return Report(
+        (
+            Check(
+                "machine",
+                "proved",
+                f"the layers of {len(schedule.sweeps):,} sweeps are legal, and no pulse reaches a holding row",
+                f"the state of every site, followed through every layer ({extraction.bonds:,} bonds)",
+            ),
+            Check(
+                "sweeps",
+                "proved",
+                f"each sweep does one logical operation for every outcome ({extraction.flows:,} flows)",
+                flows,
+            ),
+            Check(
+                "storage",
+                "proved",
+                f"every storage window holds valid blocks of the code {code.name!r}, and |0> elsewhere",
+                "the flow of every stabilizer of every block written, with its frame",
+            ),
+            Check(
+                "correction",
+                "proved",
+                correction,
+                f"each error against each flow and the decoder table ({extraction.blocks_read:,} blocks read)",
+            ),
+            *_repeat_check(schedule),
+            _compare(schedule, extraction, against),
+        )
+    )
+
+
+def _repeat_check(schedule: Schedule) -> list[Check]:
+    claim = (
+        f"layers 0 to {schedule.repeat_until - 1} touch no data, and their checks pass if there is no fault;"
+        f" unprotected steps: {schedule.angle_count:,}"
+    )
+    method = "the flow of every check; `noise --faults` shows which faults they catch"
+    return [Check("repeat", "proved", claim, method)] if schedule.repeat_until else []
+
+
+def _compare(schedule: Schedule, extraction: Extraction, against: Program | None) -> Check:
+    source, layers = schedule.source if against is None else against, extraction.program
+    subject = "the recorded source" if against is None else "the given program"
+    claim = f"the sweeps equal {subject}"
+    if _signature(source) != _signature(layers):
+        cause = f"the schedule has {_signature(layers)}, but {subject} has {_signature(source)}"
+        return Check("program", "failed", cause, "counting")
+    unswapped, origins = without_swaps(layers, extraction.origins, schedule.swaps)
+    outcome = _cancel_through_rewrites(schedule, against, unswapped, origins[:, 0].tolist())
+    if not isinstance(outcome, Mismatch):
+        rewrites = sum(map(len, schedule.rewrites))
+        method = f"{rewrites:,} rewrites checked one by one, then " * bool(rewrites)
+        method += f"gate-by-gate cancellation on every branch; rounding dropped at most {outcome:.1e} in norm"
+        return Check("program", "proved", claim, method)
+
+    sweep = layer = site = None
+    if outcome.instruction is not None:
+        sweep, layer, number, _ = origins[outcome.instruction].tolist()
+        site = (number % schedule.width, number // schedule.width)
+    for method, compare in (("stabilizer groups", same_stabilizers), ("state vectors", same_ensembles)):
+        same = compare(source, layers)
+        method = f"exact {method} of the final bits and qubits, starting from |0...0>"
+        if same:
+            return Check("program", "proved", claim, method)
+        if same is not None:
+            cause = f"the sweeps differ from {subject}: {outcome.cause}"
+            return Check("program", "failed", cause, method, sweep, layer, site)
+    cause = f"the sweeps could not be shown to equal {subject}: {outcome.cause}"
+    method = "gate-by-gate cancellation got stuck, and the program is too large for state vectors"
+    return Check("program", "undecided", cause, method, sweep, layer, site)
+
+
+def _cancel_through_rewrites(
+    schedule: Schedule, against: Program | None, layers: Program, sweeps: list[int]
+) -> float | Mismatch:
+    if not schedule.rewrites:
+        return cancel(schedule.source if against is None else against, layers, schedule.source_wires, sweeps)
+    source = schedule.source
+    try:
+        carried_out, error = checked_rewriting(source, schedule.rewrites)
+    except CheckError as failure:
+        return Mismatch(failure.cause)
+    outcome = cancel(carried_out, layers, schedule.source_wires, sweeps)
+    if isinstance(outcome, Mismatch):
+        return outcome
+    first = 0.0 if against is None else cancel(against, source, range(source.interface.wires), [0] * len(source))
+    return (
+        Mismatch("it does not cancel against the recorded source")
+        if isinstance(first, Mismatch)
+        else first + error + outcome
+    )
+
+
+def _signature(program: Program) -> str:
+    interface = program.interface
+    kept = [qubit for qubit, wire in enumerate(interface.outputs) if wire is not None]
+    ending = "all" if len(kept) == len(interface.outputs) else kept or "none"
+    return f"{len(interface.outputs)} qubits (unmeasured at the end: {ending}) and {len(interface.bits)} bits"

@@ -1,0 +1,70 @@
+"""Replaces three CZs that swap two rows by a change of names, after checking that they do."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..program import gates
+from ..program.classical import TRUE
+from ..program.gates import Gate
+from ..program.model import CZ, GATE, ZZ, Instruction, Program, Recorder
+from ..program.pairs import pair_matrix
+from ..support.arrays import Ints
+from .miter import TOLERANCE
+
+
+@dataclass
+class _Swap:
+    upper: int
+    instructions: list[Instruction] = field(default_factory=list)
+    links: int = 0
+
+    def gates_after_swapping(self) -> list[Gate] | None:
+        """A and B, if the matrix is (A ⊗ B)·SWAP."""
+        product = pair_matrix(self.instructions, self.upper).reshape(2, 2, 2, 2).transpose(0, 3, 1, 2).reshape(4, 4)
+        row, column = np.unravel_index(np.abs(product).argmax(), (4, 4))
+        upper, lower = product[:, column], product[row] / product[row, column]
+        if np.abs(product - np.outer(upper, lower)).max() > TOLERANCE:
+            return None
+        return [gates.from_matrix(factor.reshape(2, 2)) for factor in (upper, lower)]
+
+
+def without_swaps(program: Program, origins: Ints, hints: Iterable[tuple[int, int]]) -> tuple[Program, Ints]:
+    """The same program, with each wire named by the row that it starts in. A false hint changes nothing."""
+    starts = set(hints)
+    if not starts:
+        return program, origins
+    recorder, kept = Recorder(), []
+    names = list(range(program.interface.wires))
+    open_swaps: dict[int, _Swap] = {}
+    for index, (sweep, (kind, row, other, gate, when)) in enumerate(zip(origins[:, 0].tolist(), program, strict=True)):
+        rows = sorted((row, other)) if kind in (CZ, ZZ) else [row]
+        swap = open_swaps.get(rows[0]) or open_swaps.get(rows[-1])
+        if swap is None and kind == CZ and (sweep, rows[0]) in starts:
+            swap = open_swaps[rows[0]] = open_swaps[rows[0] + 1] = _Swap(rows[0])
+        if swap is None:
+            recorder.add(kind, names[row], names[other] if kind in (CZ, ZZ) else other, gate, when)
+            kept.append(index)
+        elif kind == GATE and when == TRUE:
+            swap.instructions.append((kind, row, other, gate, when))
+        elif kind != CZ or rows != [swap.upper, swap.upper + 1]:
+            return program, origins
+        else:
+            swap.instructions.append((kind, row, other, gate, when))
+            swap.links += 1
+            if swap.links == 3:
+                closing = swap.gates_after_swapping()
+                if closing is None:
+                    return program, origins
+                names[row], names[other] = names[other], names[row]
+                for end, last_gate in zip(rows, closing, strict=True):
+                    recorder.add(GATE, names[end], 0, last_gate)
+                    kept.append(index)
+                    del open_swaps[end]
+    if open_swaps:
+        return program, origins
+    outputs = tuple(None if row is None else names[row] for row in program.interface.outputs)
+    return recorder.program(replace(program.interface, outputs=outputs)), origins[kept]
