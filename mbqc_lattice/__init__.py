@@ -1,16 +1,24 @@
 """Compile circuits and MBQC patterns to encoded schedules for lattices with global CZ pulses.
 
-The names in `__all__` are the public interface. Everything else may change between releases.
+The public interface is the names in `__all__`, and those in the `__all__` of the packages `codes`, `graphs`,
+`noise`, `optics` and `papers`. Everything else may change between releases.
 """
 
-from importlib import import_module as _import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from .api import compile, draw, export, load, run, to_pattern, verify
+from .api import compile, draw, export, load, run, to_pattern, to_stim, verify
 from .errors import CheckError, InputError, InputWarning
+from .support.lazy import lazy_names as _lazy_names
+from .support.notebook import show_in_notebooks_with as _show_in_notebooks_with
 
 if TYPE_CHECKING:
-    from .schedule.schedule import Schedule
+    from . import codes as codes
+    from . import graphs as graphs
+    from . import noise as noise
+    from . import optics as optics
+    from . import papers as papers
+    from .schedule.listing import ScheduleLayer, SiteOperation
+    from .schedule.schedule import Schedule, Stats
     from .verification.report import Report
 
 __version__ = "0.1.0"
@@ -20,19 +28,29 @@ __all__ = [
     "InputWarning",
     "Report",
     "Schedule",
+    "ScheduleLayer",
+    "SiteOperation",
+    "Stats",
     "compile",
     "draw",
     "export",
     "load",
     "run",
     "to_pattern",
+    "to_stim",
     "verify",
 ]
 
-_LAZY = {"Schedule": ".schedule.schedule", "Report": ".verification.report"}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _LAZY:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(_import_module(_LAZY[name], __name__), name)
+__getattr__, __dir__ = _lazy_names(
+    __name__,
+    __all__,
+    modules=("codes", "graphs", "noise", "optics", "papers"),
+    homes={
+        "Report": "verification.report",
+        "Schedule": "schedule.schedule",
+        "ScheduleLayer": "schedule.listing",
+        "SiteOperation": "schedule.listing",
+        "Stats": "schedule.schedule",
+    },
+)
+_show_in_notebooks_with(draw)

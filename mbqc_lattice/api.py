@@ -3,61 +3,114 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from collections.abc import Hashable, Mapping, Sequence
+from typing import TYPE_CHECKING, TypeAlias
 
 from .errors import InputError, located
-from .support.files import PathLike, atomic_write
+from .support.files import PathLike
 from .support.garbage import collector_paused
 
 if TYPE_CHECKING:
-    from .frontends.patterns.commands import Pattern
+    import graphix
+    import networkx as nx
+    import qiskit
+    import stim
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from .graphs import GraphForm
     from .machine.noise import NoiseSpec
     from .schedule.schedule import Schedule
     from .verification.report import Report
 
+    ProgramSource: TypeAlias = (
+        PathLike
+        | qiskit.QuantumCircuit
+        | stim.Circuit
+        | graphix.Pattern
+        | graphix.OpenGraph
+        | graphix.Circuit
+        | nx.Graph
+    )
+
 
 def compile(
-    source: Any,
+    source: ProgramSource,
     code: PathLike | Sequence[str] | None = None,
     protocol: str | None = None,
-    device: PathLike | Mapping[str, Any] | None = None,
+    device: PathLike | Mapping[str, object] | None = None,
     *,
     optimize: bool = True,
     max_tracks: int | None = None,
 ) -> Schedule:
     """Compile a program to a lattice schedule.
 
-    `source` is a path, or a Qiskit, graphix, stim or networkx object. `code` is a name ("five-qubit"
-    by default), a file or a list of stabilizers. `protocol` defaults to "wheel". `device` is a file or its JSON value.
-    Without `optimize`, the program's two-qubit gates are not rewritten and its rows keep their
-    order. `max_tracks` limits the channel's width, at a cost in pulses.
-    Raises `InputError` for input that cannot be used.
+    Args:
+        source: The path of a file, or a Qiskit, graphix, stim or networkx object.
+        code: The code that stores each qubit: a name, a file or a list of stabilizers. The default is "five-qubit".
+        protocol: The way that the lattice carries the program out. The default is "wheel".
+        device: A lattice to fit, as a device file or the same value in a dictionary.
+        optimize: Whether two-qubit gates may be rewritten, and rows reordered, to make the schedule cheaper.
+        max_tracks: A limit on the width of the channel beside the rows. It saves sites and costs pulses.
+
+    Returns:
+        The schedule.
+
+    Raises:
+        InputError: The program or an option cannot be used.
+
+    Example:
+        >>> mbqc_lattice.compile("examples/ghz.qasm", code="steane")
+        <Schedule 'ghz': qubits=3, sweeps=2, pulses=4, width=..., height=...>
     """
     from .compiler import compile_program
     from .frontends.dispatch import read_program
-    from .machine.device import read_device
-    from .protocols.wheel.codes import scheme_for
+    from .machine.device import Room, read_device
+    from .protocols.interface import Encoding
+    from .protocols.table import protocol_named
 
-    scheme = scheme_for("five-qubit" if code is None else code, protocol or "wheel")
+    chosen = protocol_named(protocol, Encoding(code))
     with collector_paused():
         program, lattice = read_program(source), None if device is None else read_device(device)
         with located(_file_name(device)):
-            return compile_program(program, scheme, lattice, optimize, max_tracks)
+            return compile_program(program, chosen, Room(lattice, max_tracks), optimize)
 
 
 def load(path: PathLike) -> Schedule:
-    """Read a schedule that `Schedule.save` wrote."""
-    from .schedule.schedule_file import load_schedule
+    """Read a schedule that this release, or any earlier one, saved.
+
+    Args:
+        path: The file, or `-` for standard input.
+
+    Returns:
+        The schedule.
+
+    Example:
+        >>> mbqc_lattice.compile("examples/ghz.qasm").save("ghz.json")
+        >>> mbqc_lattice.load("ghz.json").stats["pulses"]
+        4
+    """
+    from .schedule.file_reader import load_schedule
 
     return load_schedule(path)
 
 
-def verify(schedule: Schedule | PathLike, against: Any = None) -> Report:
-    """Prove that a schedule's layers carry out its source program, or the program `against`.
+def verify(schedule: Schedule | PathLike, against: ProgramSource | None = None) -> Report:
+    """Prove that a schedule's layers carry out a program.
 
-    The report is true only if everything was proved; printing it says what, and how.
+    Args:
+        schedule: A schedule, or the path of one.
+        against: The program, in any form that `compile` takes. The default is the one that the schedule records.
+
+    Returns:
+        A report, which is true only if everything was proved. Printing it says what, and how.
+
+    Example:
+        >>> schedule = mbqc_lattice.compile("examples/ghz.qasm")
+        >>> mbqc_lattice.verify(schedule).status
+        'verified'
+        >>> mbqc_lattice.verify(schedule, against="examples/toffoli.qasm").status
+        'failed'
     """
     from .frontends.dispatch import read_program
     from .verification.report import verify_schedule
@@ -69,10 +122,23 @@ def verify(schedule: Schedule | PathLike, against: Any = None) -> Report:
 
 
 def run(schedule: Schedule | PathLike, shots: int, seed: int | None = None, noise: NoiseSpec = None) -> dict[str, int]:
-    """Sample a schedule's layers. Returns counts by bit string, with classical bit 0 rightmost.
+    """Sample the classical bits that a schedule's layers give.
 
-    `noise` is text such as "storage=0.01,circuit=1e-4", or a dictionary of the same.
-    Raises `CheckError` if the layers do not carry out one definite program.
+    Args:
+        schedule: A schedule, or the path of one.
+        shots: How many times to run it.
+        seed: A whole number that makes the counts repeatable.
+        noise: Error rates, as text such as "storage=0.01,circuit=1e-4" or as a dictionary of the same.
+
+    Returns:
+        Counts by bit string, with classical bit 0 on the right.
+
+    Raises:
+        CheckError: The layers do not carry out one definite program.
+
+    Example:
+        >>> sorted(mbqc_lattice.run(mbqc_lattice.compile("examples/ghz.qasm"), shots=100, seed=1))
+        ['000', '111']
     """
     import numpy as np
 
@@ -89,62 +155,105 @@ def run(schedule: Schedule | PathLike, shots: int, seed: int | None = None, nois
 
 
 def export(schedule: Schedule | PathLike, path: PathLike, noise: NoiseSpec = None) -> None:
-    """Write a schedule as a stim circuit, as layers for a controller (`.jsonl`) or as a pattern (`.mbqc`).
+    """Write a schedule in another tool's format.
 
-    `noise` is as for `run`.
+    Args:
+        schedule: A schedule, or the path of one.
+        path: The file to write: a stim circuit (`.stim`), layers for a controller (`.jsonl`) or a pattern (`.mbqc`).
+        noise: Error rates to write into a stim circuit, as for `run`.
+
+    Example:
+        >>> import stim
+        >>> mbqc_lattice.export(mbqc_lattice.compile("examples/ghz.qasm"), "ghz.stim")
+        >>> stim.Circuit.from_file("ghz.stim").num_observables
+        3
     """
-    from .exports.controller import controller_lines
-    from .exports.stim_circuit import stim_lines
-    from .frontends.patterns.text_format import pattern_lines
+    from .exports.table import write_export
+
+    loaded = _schedule(schedule)
+    with located(_file_name(schedule)):
+        write_export(loaded, path, noise)
+
+
+def to_stim(schedule: Schedule | PathLike, noise: NoiseSpec = None) -> stim.Circuit:
+    """The lattice's own circuit, with one qubit for each site. It is the circuit that `export` writes.
+
+    Args:
+        schedule: A schedule, or the path of one.
+        noise: Error rates to write into the circuit, as for `run`.
+
+    Returns:
+        The circuit. Its observable i is the program's classical bit i.
+
+    Raises:
+        InputError: The schedule has an angle or a condition that stim cannot hold.
+
+    Example:
+        >>> schedule = mbqc_lattice.compile("examples/ghz.qasm")
+        >>> mbqc_lattice.to_stim(schedule).num_qubits == schedule.stats["sites"]
+        True
+    """
+    from .exports.stim_circuit import stim_circuit
     from .machine.noise import parse_noise
 
-    rates, loaded, suffix = parse_noise(noise), _schedule(schedule), Path(path).suffix.lower()
-    writers = {".jsonl": controller_lines, ".mbqc": lambda found: pattern_lines(_logical_pattern(found))}
-    if suffix in writers and noise:
-        raise InputError("noise can only be written into a stim circuit")
-    with located(_file_name(schedule)), atomic_write(path) as stream:
-        for line in writers[suffix](loaded) if suffix in writers else stim_lines(loaded, rates):
-            stream.write(line + "\n")
+    rates = parse_noise(noise)
+    with located(_file_name(schedule)):
+        return stim_circuit(_schedule(schedule), rates)
 
 
 def draw(
-    subject: Any,
+    subject: Schedule | nx.Graph | GraphForm | PathLike,
     path: PathLike | None = None,
     *,
-    ax: Any = None,
+    ax: Axes | None = None,
     view: str | None = None,
     sweep: int | str | range | None = None,
     rows: int | str | range | None = None,
     layers: int | str | range | None = None,
-    complement: Sequence[Any] = (),
-) -> Any:
-    """Draw a schedule, a graph, or a layout or device file. Returns the matplotlib figure.
+    complement: Sequence[Hashable] = (),
+) -> Figure | None:
+    """Draw a schedule, a graph, a layout or a device.
 
-    With `path` it is saved as PNG, SVG or PDF; `.html` gives a page that plays a schedule, and returns None.
-    With `ax` it is drawn there. `view` is "sweep" (the default) or "program". `sweep`, `rows` and `layers`
-    choose a part. `complement` is a vertex or an edge's two ends, to show a graph before and after.
+    Args:
+        subject: A schedule, a graph, a graph's name, or the path of a schedule, graph, layout or device file.
+        path: Where to save it: `.png`, `.svg`, `.pdf`, or `.html` for a page that plays a schedule.
+        ax: The matplotlib Axes to draw on. The default is a new figure.
+        view: "sweep" for the layers of one sweep (the default), or "program" for rows against sweeps.
+        sweep: The sweeps to show: a number, a range, text such as "2-5", or "all".
+        rows: The rows to show, in the same way.
+        layers: The layers of the sweep to show, in the same way.
+        complement: A vertex, or the two ends of an edge. The graph is shown before and after complementing there.
+
+    Returns:
+        The matplotlib figure, or None for a page.
+
+    Example:
+        >>> mbqc_lattice.draw("pentagon", "pentagon.svg")
+        <Figure size ...>
     """
     from .drawing.pictures import Options, draw_picture
 
     return draw_picture(subject, path, ax, Options(view, sweep, rows, layers, complement))[0]
 
 
-def to_pattern(schedule: Schedule | PathLike) -> Any:
-    """The logical program of a schedule's layers, as a graphix `Pattern` with no inputs.
+def to_pattern(schedule: Schedule | PathLike) -> graphix.Pattern:
+    """The logical program of a schedule's layers, as a measurement pattern.
 
-    Its outputs are the unmeasured qubits, then those that the final measurements would read, by classical bit.
+    Args:
+        schedule: A schedule, or the path of one.
+
+    Returns:
+        A graphix `Pattern` with no inputs. Its outputs are the unmeasured qubits, and then those that the final
+        measurements would read, by classical bit.
+
+    Example:
+        >>> len(mbqc_lattice.to_pattern(mbqc_lattice.compile("examples/ghz.qasm")).output_nodes)
+        3
     """
-    from .frontends.graphix_objects import to_graphix_pattern
+    from .exports.pattern import to_graphix_pattern
 
     with located(_file_name(schedule)):
-        return to_graphix_pattern(_logical_pattern(_schedule(schedule)))
-
-
-def _logical_pattern(schedule: Schedule) -> Pattern:
-    from .exports.pattern import to_commands
-    from .verification.extract import extract
-
-    return to_commands(extract(schedule).program)
+        return to_graphix_pattern(_schedule(schedule))
 
 
 def _file_name(value: object) -> str | None:

@@ -7,7 +7,20 @@ from contextlib import contextmanager
 
 
 class InputError(ValueError):
-    """A file, object or option that cannot be used. The command line exits with 2."""
+    """A file, object or option that cannot be used. The command line exits with 2.
+
+    Attributes:
+        cause: What is wrong.
+        file: The file that it is in, if there is one.
+        line: The line of that file, counted from 1, if it is known.
+
+    Example:
+        >>> try:
+        ...     mbqc_lattice.compile("absent.qasm")
+        ... except mbqc_lattice.InputError as error:
+        ...     print(error.file, "-", error.cause)
+        absent.qasm - cannot read the file: no such file or directory
+    """
 
     def __init__(self, cause: str, file: str | None = None, line: int | None = None) -> None:
         super().__init__(cause)
@@ -23,7 +36,18 @@ class InputError(ValueError):
 
 
 class CheckError(Exception):
-    """A schedule that does not do what it must. The command line exits with 1."""
+    """A schedule that does not do what it must. The command line exits with 1.
+
+    Attributes:
+        cause: What is wrong.
+        sweep: Where, counted from 0, if it is known.
+        layer: The layer of that sweep, if it is known.
+        site: The (x, y) of the site, if it is known.
+
+    Example:
+        >>> print(mbqc_lattice.CheckError("the site is dead", sweep=0, layer=2, site=(3, 1)))
+        sweep 0, layer 2, site (3, 1): the site is dead
+    """
 
     def __init__(
         self, cause: str, sweep: int | None = None, layer: int | None = None, site: tuple[int, int] | None = None
@@ -54,4 +78,12 @@ def located(file: str | None = None, line: int | None = None) -> Iterator[None]:
 
 
 class InputWarning(UserWarning):
-    """Part of the input was understood and deliberately left out, or an option is of doubtful use."""
+    """Part of the input was understood and deliberately left out, or an option is of doubtful use.
+
+    Example:
+        >>> import warnings
+        >>> with warnings.catch_warnings(record=True, action="always") as caught:
+        ...     _ = mbqc_lattice.compile("examples/ghz.qasm", code="bit-flip")
+        >>> caught[0].category is mbqc_lattice.InputWarning
+        True
+    """

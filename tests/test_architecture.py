@@ -1,47 +1,97 @@
-"""Imports run one way: docs/architecture.md has the table."""
+"""Imports run one way, and no code asks which protocol made a schedule. docs/architecture.md has the table."""
 
 import ast
+from functools import cache
 
+import networkx as nx
 import pytest
 
-import mbqc_lattice
+from mbqc_lattice.protocols.table import PROTOCOLS
 from tests.conftest import ROOT
 
-BASE = {"arrays", "errors", "files", "formats", "garbage", "gf2", "jsonfile", "limits", "notebook", "progress"}
-LATTICE = {"graphs", "codes", "program", "planning", "lattice"}
+SOURCE = ROOT / "mbqc_lattice"
+LOGICAL = {"graphs", "codes", "program", "frontends", "optimize"}
+READING = LOGICAL | {"machine", "schedule"}
+BUILDING = READING | {"planning", "routing"}
+EVERYTHING = BUILDING | {"protocols", "compiler", "verification", "exports", "simulation", "drawing", "optics", "noise"}
 MAY_IMPORT = {
+    "support": set(),
     "graphs": set(),
     "codes": {"graphs"},
     "optics": {"codes"},
     "program": set(),
     "frontends": {"graphs", "program"},
-    "planning": {"program"},
     "optimize": {"graphs", "program"},
-    "lattice": LATTICE,
-    "protocols": LATTICE | {"optimize"},
-    "verify": LATTICE - {"planning"},
-    "draw": LATTICE - {"planning"} | {"verify"},
-    "simulate": LATTICE - {"planning"} | {"verify"},
+    "machine": set(),
+    "schedule": {"machine", "codes", "program"},
+    "planning": READING,
+    "routing": BUILDING,
+    "protocols": BUILDING,
+    "compiler": BUILDING | {"protocols"},
+    "verification": READING - {"optimize"},
+    "exports": READING | {"verification"},
+    "simulation": READING | {"verification"},
+    "drawing": READING | {"verification", "exports"},
+    "noise": EVERYTHING,
+    "papers": EVERYTHING,
 }
-COMPILER_ONLY = {"assembly", "board", "bridges", "floor", "synthesis", "wiring", "channel", "dependencies"}
 
 
-def imports_of(package):
-    for path in (ROOT / "mbqc_lattice" / package).rglob("*.py"):
-        here = path.relative_to(ROOT / "mbqc_lattice").parts[:-1]
-        for node in ast.walk(ast.parse(path.read_text())):
+@cache
+def trees():
+    """By module, as a tuple of names. A package is the module `__init__`."""
+    return {
+        path.relative_to(SOURCE).with_suffix("").parts: ast.parse(path.read_text()) for path in SOURCE.rglob("*.py")
+    }
+
+
+@cache
+def import_graph():
+    """Imports inside functions, and those for type checking, count too."""
+    graph = nx.DiGraph()
+    for module, tree in trees().items():
+        for node in ast.walk(tree):
             if isinstance(node, ast.ImportFrom) and node.level:
-                base = (*here[: len(here) + 1 - node.level], *(node.module.split(".") if node.module else ()))
-                yield from ((*base, name.name) for name in node.names)
+                base = (*module[: -node.level], *(node.module.split(".") if node.module else ()))
+                for name in node.names:
+                    choices = ((*base, name.name), (*base, name.name, "__init__"), base, (*base, "__init__"))
+                    graph.add_edge(module, next(choice for choice in choices if choice in trees()))
+    return graph
+
+
+def test_every_package_is_in_the_table():
+    assert {module[0] for module in trees()} == {*MAY_IMPORT, "errors", "api", "cli", "__init__", "__main__"}
 
 
 @pytest.mark.parametrize("package", MAY_IMPORT)
 def test_imports_run_one_way(package):
-    found = list(imports_of(package))
-    assert found and {parts[0] for parts in found} <= MAY_IMPORT[package] | BASE | {package}
-    if package in ("verify", "simulate", "draw"):
-        assert not {parts[1] for parts in found if parts[0] == "lattice"} & COMPILER_ONLY
+    found = {imported[0] for module, imported in import_graph().edges if module[0] == package}
+    assert found and found <= MAY_IMPORT[package] | {"errors", "support", package}
 
 
-def test_public_functions_are_not_hidden_by_subpackages():
-    assert all(callable(getattr(mbqc_lattice, name)) for name in mbqc_lattice.__all__)
+def test_there_is_no_import_cycle():
+    assert [sorted(part) for part in nx.strongly_connected_components(import_graph()) if len(part) > 1] == []
+
+
+def test_each_protocol_is_one_folder_that_the_others_leave_alone():
+    assert {module[1] for module in trees() if module[0] == "protocols" and len(module) > 2} == set(PROTOCOLS)
+    users = {
+        module[:2]
+        for module, imported in import_graph().edges
+        if imported[0] == "protocols" and imported[1] in PROTOCOLS and module[:2] != imported[:2]
+    }
+    # The `tile` command makes the wheel's layouts, and Joo and Feder's claims are about their own protocol.
+    assert users == {("cli", "codes"), ("papers", "joo_feder"), ("papers", "joo_feder_faults")}
+
+
+def test_no_code_asks_which_protocol_made_a_schedule():
+    def names_a_protocol(node):
+        return getattr(node, "attr", None) == "protocol" or (isinstance(node, ast.Constant) and node.value in PROTOCOLS)
+
+    comparisons = [
+        (module, node.lineno)
+        for module, tree in trees().items()
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Compare) and any(map(names_a_protocol, ast.walk(node)))
+    ]
+    assert comparisons == []

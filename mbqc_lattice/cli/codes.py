@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import click
@@ -21,7 +21,7 @@ def _bounds(bounds: list[int] | None) -> str:
     return str(bounds[0]) if bounds[0] == bounds[1] else f"{bounds[0]} to {bounds[1]}"
 
 
-def _lines(found: dict[str, Any], full: bool) -> Iterator[str]:
+def _lines(found: Mapping[str, Any], full: bool) -> Iterator[str]:
     yield f"{found['name']}: [[{found['n']}, {found['k']:.3g}, {_bounds(found['d_bounds'])}]]"
     if found["witness"]:
         yield f"witness: {found['witness']}"
@@ -74,7 +74,7 @@ def code_command(
     source: Any = codes.catalogue.read_code(code)
     found, claims = codes.analyze(source), codes.check(source, distance, codewords, knill_laflamme)
     lines = [*_lines(found, full), *(f"{_VERDICTS[c['holds']]}: {c['claim']}: {c['reason']}" for c in claims)]
-    report(as_json, found | {"claims": claims}, "\n".join(lines))
+    report(as_json, {**found, "claims": claims}, "\n".join(lines))
     if not all(claim["holds"] for claim in claims):
         raise click.exceptions.Exit(1)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -20,14 +19,9 @@ _by_edges_option = click.option("--by-edges", is_flag=True, help="Use edge compl
 
 
 def open_graph(name: str) -> nx.Graph:
-    from ..graphs import named_graph, read_graph
-    from ..graphs.states import NAMED_GRAPHS
+    from ..graphs import lookup  # networkx is slow to import, and `--help` must not wait for it
 
-    return named_graph(name) if name in NAMED_GRAPHS and not os.path.exists(name) else read_graph(name)
-
-
-def vertex_named(graph: nx.Graph, name: str) -> Any:
-    return next((vertex for vertex in graph if str(vertex) == name), name)
+    return lookup.open_graph(name)
 
 
 def _described(graph: nx.Graph) -> dict[str, Any]:
@@ -98,6 +92,7 @@ def encode(source: str, output: str | None, as_json: bool) -> None:
 
 def complement_of(graph: nx.Graph, vertex: str, other: str | None) -> GraphForm:
     from .. import graphs
+    from ..graphs.lookup import vertex_named
 
     if other is None:
         return graphs.local_complement(graph, vertex_named(graph, vertex))
@@ -126,6 +121,7 @@ def complement(source: str, vertex: str, other: str | None, output: str | None, 
 def measure(source: str, vertex: str, basis: str, outcome: int, output: str | None, as_json: bool) -> None:
     """The graph that is left after a Pauli measurement."""
     from .. import graphs
+    from ..graphs.lookup import vertex_named
 
     graph = open_graph(source)
     with located(source):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import click
@@ -24,12 +24,12 @@ def _sampling_options(command: Callable[..., None]) -> Callable[..., None]:
     return json_option(command)
 
 
-def _rate_text(found: dict[str, Any]) -> str:
+def _rate_text(found: Mapping[str, Any]) -> str:
     low, high = found["interval"]
     return f"{found['errors']:,} errors in {found['shots']:,} shots: {found['rate']:.4g} (95%: {low:.4g} to {high:.4g})"
 
 
-def _fault_lines(found: dict[str, Any]) -> Iterator[str]:
+def _fault_lines(found: Mapping[str, Any]) -> Iterator[str]:
     yield f"{found['failing']:,} of {found['faults']:,} single faults cause a failure"
     yield f"circuit distance: {found['distance'] or 'at least ' + str(found['distance_at_least'])}"
     if found["order"]:
@@ -59,7 +59,7 @@ def noise_command(
     from ..machine.noise import parse_rates
 
     rates, loaded = parse_rates(spec), None if schedule is None else api.load(schedule)
-    found = noise.estimate(rates, schedule=loaded, code=code, protocol=protocol, **sampling)
+    found: dict[str, Any] = {**noise.estimate(rates, schedule=loaded, code=code, protocol=protocol, **sampling)}
     lines = [_rate_text(found)]
     if "acceptance" in found:
         lines.append(
@@ -110,7 +110,10 @@ def scan_command(
     check_plot_name(plot)
     points = scans.scan(grid, path=output, schedules=schedules, **options)
     crossings = scans.pseudo_thresholds(points)
-    lines = [f"{scans.scheme_of(p)}, {' '.join(f'{n}={p[n]:g}' for n in grid)}: {_rate_text(p)}" for p in points]
+    lines = [
+        f"{scans.scheme_of(p)}, {' '.join(f'{n}={scans.rate_of(p, n):g}' for n in grid)}: {_rate_text(p)}"
+        for p in points
+    ]
     for crossing in crossings:
         fixed = "".join(f", at {name}={value:g}" for name, value in crossing["fixed"].items())
         lines.append("{scheme} beats the bare qubit {wins} {name}={value:.4g}".format(**crossing) + fixed)

@@ -64,12 +64,13 @@ def probe_command(
     Probe(1 if alpha is None else alpha, theta, loss)
     check_target(target)
     found = stabilizer_code(code)
-    heaviest, rows, notes = max(weights_of(found)), [], []
+    heaviest, notes = max(weights_of(found)), []
+    rows: list[dict[str, Any]] = []
     for scheme in dict.fromkeys(schemes) or [name for name in SCHEMES if name != "parity" or heaviest <= 2]:
         try:
             size = alpha or required_alpha(found, scheme, target, theta, loss)["alpha"]
-            rows.append(extraction_report(found, scheme, Probe(size, theta, loss)))
-            rows[-1]["meets_target"] = rows[-1]["error"] <= target
+            costs = extraction_report(found, scheme, Probe(size, theta, loss))
+            rows.append({**costs, "meets_target": costs["error"] <= target})
         except InputError as error:
             if schemes:
                 raise
@@ -127,7 +128,7 @@ def threshold_command(
     check_plot_name(plot)
     levels = {f: {f"level_{level}": encoded_failure(f, level) for level in (2, 3)} for f in rates}
     rows: list[dict[str, Any]] = [
-        sample_failures(name, f, shots, seed, copies) | levels[f] for name in operations for f in rates
+        {**sample_failures(name, f, shots, seed, copies), **levels[f]} for name in operations for f in rates
     ]
     shown = (row | {"interval": "{:.4f} to {:.4f}".format(*row["interval"])} for row in rows)
     keys = ("operation", "f", "rate", "interval", "expected", "short", "wrong", "level_2", "level_3")

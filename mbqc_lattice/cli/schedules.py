@@ -5,6 +5,7 @@ from __future__ import annotations
 import click
 
 from .. import api
+from ..protocols.table import DEFAULT_PROTOCOL, PROTOCOLS
 from .common import json_option, output_option, refuse_overwriting, report
 
 
@@ -12,7 +13,7 @@ from .common import json_option, output_option, refuse_overwriting, report
 @click.argument("source", metavar="INPUT")
 @output_option
 @click.option("--code", metavar="NAME|FILE", help="The code that stores each qubit.  [default: five-qubit]")
-@click.option("--protocol", metavar="NAME", help="wheel, paper or verified.  [default: wheel]")
+@click.option("--protocol", metavar="NAME", help=f"One of {', '.join(PROTOCOLS)}.  [default: {DEFAULT_PROTOCOL}]")
 @click.option("--device", metavar="FILE", help="A lattice to fit: its size and its dead sites.")
 @click.option("--optimize/--no-optimize", default=True, help="Rewrite the program to cost less.  [default: on]")
 @click.option("--max-tracks", type=int, metavar="N", help="Limit the channel's width: less area, more pulses.")
@@ -28,18 +29,14 @@ def compile_command(
     as_json: bool,
 ) -> None:
     """Compile a program to a lattice schedule."""
+    from ..schedule.schedule import summary_of
+
     refuse_overwriting(output, source, code, device)
     schedule = api.compile(
         source, code=code, protocol=protocol, device=device, optimize=optimize, max_tracks=max_tracks
     )
     schedule.save(output)
-    stats = schedule.stats
-    text = (
-        "{output}: {qubits:,} qubits, {sweeps:,} sweeps, {pulses:,} pulses, {width} x {height} = {sites:,} sites, "
-        "{measurements:,} measurements ({protocol}, {code})"
-    )
-    text += "; {unprotected_steps:,} unprotected steps" * ("unprotected_steps" in stats)
-    report(as_json, stats, text.format(output=output, **stats), output)
+    report(as_json, schedule.stats, f"{output}: {summary_of(schedule.stats)}", output)
 
 
 @click.command("verify")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from functools import lru_cache
-from typing import Any, cast
+from typing import cast
 
 import stim
 
@@ -13,14 +13,27 @@ from ..support.gf2 import Span
 from .catalogue import CodeSource, read_code
 from .codewords import Codewords, undetected_error
 from .distance import Distance, lightest
+from .results import Analysis, CodeGraph, Collision, Erasures, ErasuresOfSize
 from .stabilizer import Mask, StabilizerCode, pauli_of, pauli_text, single_qubit_errors, syndrome_text
 
 _MOST_ERASURE_SETS = 100_000
 _MOST_CODEWORD_WORK = 5_000_000
 
 
-def analyze(code: CodeSource) -> dict[str, Any]:
-    """A code's parameters and tables. `code` is a name, a file, or a list of stabilizers or codewords."""
+def analyze(code: CodeSource) -> Analysis:
+    """Compute a code's parameters and tables.
+
+    Args:
+        code: A name from the catalogue, a file, or a list of stabilizers or codewords.
+
+    Returns:
+        A dictionary with the keys that docs/codes.md lists.
+
+    Example:
+        >>> found = mbqc_lattice.codes.analyze(["XXXX", "ZZZZ"])
+        >>> found["n"], found["k"], found["d"]
+        (4, 2, 2)
+    """
     found = read_code(code)
     if isinstance(found, Codewords):
         least, witness = codeword_distance(found)
@@ -35,7 +48,7 @@ def analyze(code: CodeSource) -> dict[str, Any]:
             "stabilizers": None,
         }
     n, distance = found.n, distance_of(found)
-    by_pauli = {name: lightest(n, found.stabilizer_masks, _nontrivial(found), name) for name in "XZ"}
+    only_x, only_z = (lightest(n, found.stabilizer_masks, _nontrivial(found), name) for name in "XZ")
     syndromes, collisions = _syndrome_table(found)
     return {
         "name": found.name,
@@ -44,8 +57,10 @@ def analyze(code: CodeSource) -> dict[str, Any]:
         "d": distance.exact,
         "d_bounds": [distance.least, distance.most],
         "witness": pauli_text(pauli_of(distance.witness, n)),
-        **{f"d_{name.lower()}": part and part.exact for name, part in by_pauli.items()},
-        **{f"d_{name.lower()}_bounds": part and [part.least, part.most] for name, part in by_pauli.items()},
+        "d_x": only_x.exact if only_x else None,
+        "d_z": only_z.exact if only_z else None,
+        "d_x_bounds": [only_x.least, only_x.most] if only_x else None,
+        "d_z_bounds": [only_z.least, only_z.most] if only_z else None,
         "stabilizers": list(found.stabilizers),
         "logical_x": list(found.logical_x),
         "logical_z": list(found.logical_z),
@@ -98,13 +113,13 @@ def _is_degenerate(code: StabilizerCode, distance: Distance) -> bool | None:
     return True if stabilizer.most < distance.least else None
 
 
-def _syndrome_table(code: StabilizerCode) -> tuple[dict[str, str], list[dict[str, Any]]]:
+def _syndrome_table(code: StabilizerCode) -> tuple[dict[str, str], list[Collision]]:
     errors = {"I": 0} | {f"{name}{qubit + 1}": mask for qubit, name, mask in single_qubit_errors(code.n)}
     table = {name: syndrome_text(code, mask) for name, mask in errors.items()}
     sharing = defaultdict(list)
     for name, syndrome in table.items():
         sharing[syndrome].append(name)
-    collisions = [
+    collisions: list[Collision] = [
         {"syndrome": syndrome, "errors": names, "harmless": len({code.logical_flips(errors[e]) for e in names}) == 1}
         for syndrome, names in sharing.items()
         if len(names) > 1
@@ -112,12 +127,12 @@ def _syndrome_table(code: StabilizerCode) -> tuple[dict[str, str], list[dict[str
     return table, collisions
 
 
-def _erasures(code: StabilizerCode) -> dict[str, Any]:
+def _erasures(code: StabilizerCode) -> Erasures:
     """A set of lost qubits can be corrected if it supports no logical operator."""
     n, shift = code.n, 2 * code.k
     columns = [[code.syndrome(e) << shift | code.logical_flips(e) for e in (1 << q, 1 << q + n)] for q in range(n)]
     level: dict[tuple[int, ...], Span] = {(): Span()}
-    sizes: list[dict[str, Any]] = []
+    sizes: list[ErasuresOfSize] = []
     examined = 0
     while level and (examined := examined + math.comb(n, len(sizes) + 1)) <= _MOST_ERASURE_SETS:
         grown = {}
@@ -133,10 +148,10 @@ def _erasures(code: StabilizerCode) -> dict[str, Any]:
     return {"by_size": [size for size in sizes if size["correctable"]], "complete": not level}
 
 
-def _graph(code: StabilizerCode) -> dict[str, Any]:
+def _graph(code: StabilizerCode) -> CodeGraph:
     from .graph_code import graph_form
 
     form = graph_form(code)
-    names = [*range(1, code.n + 1), *(f"g{hub + 1}" for hub in range(code.k))]
+    names: list[int | str] = [*range(1, code.n + 1), *(f"g{hub + 1}" for hub in range(code.k))]
     gates = {str(name): gate for name, gate in zip(names, form.gates, strict=True) if gate != "I"}
     return {"edges": [[names[a], names[b]] for a, b in form.edges], "gates": gates}

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import stim
 
 from ..errors import InputError
 from .analysis import codeword_distance, distance_of
 from .catalogue import CodeSource, code_text, read_code
 from .codewords import Codewords, expectation, parse_codewords
+from .results import CheckedClaim
 from .stabilizer import StabilizerCode, pauli_of, pauli_text
 
 Verdict = tuple[bool | None, str]
@@ -20,10 +19,22 @@ def check(
     distance: int | None = None,
     codewords: CodeSource | None = None,
     knill_laflamme: int | None = None,
-) -> list[dict[str, Any]]:
-    """One entry per claim given: `claim`, `holds` (None if it is too large to decide) and `reason`.
+) -> list[CheckedClaim]:
+    """Check claims about a code.
 
-    `knill_laflamme` is a weight: the claim is that the conditions hold for all errors up to it.
+    Args:
+        code: A name from the catalogue, a file, or a list of stabilizers or codewords.
+        distance: The claim that this is its distance.
+        codewords: The claim that these span it, as a file or a list.
+        knill_laflamme: The claim that the Knill-Laflamme conditions hold for all errors up to this weight.
+
+    Returns:
+        For each claim given: the `claim`, whether it `holds` (None if that is too hard to decide), and the
+        `reason`.
+
+    Example:
+        >>> mbqc_lattice.codes.check("six-qubit", distance=3)[0]["holds"]
+        False
     """
     if min(distance or 0, knill_laflamme or 0) < 0:
         raise InputError("a distance or a weight cannot be negative")

@@ -36,24 +36,72 @@ def _pairs(gate: str, pairs: Sequence[tuple[int, int]]) -> stim.Circuit:
 
 
 def e1(first: int = 0) -> stim.Circuit:
-    """The first half of the encoder (Fig. 4), on five qubits from `first`."""
+    """The first half of the encoder (Fig. 4): a star of CZs.
+
+    Args:
+        first: The first of the five qubits.
+
+    Returns:
+        A stim circuit.
+
+    Example:
+        >>> from mbqc_lattice.codes import pentagon
+        >>> print(pentagon.e1()[2])
+        CZ 0 1 0 2 0 3 0 4
+    """
     block = range(first, first + 5)
     star = _pairs("CZ", [(first, other) for other in block[1:]])
     return stim.Circuit(f"Z {first}\nH {' '.join(map(str, block))}") + star + stim.Circuit(f"H {first}")
 
 
 def e2(first: int = 0) -> stim.Circuit:
-    """The second half: the pentagon's CZs."""
+    """The second half of the encoder: the pentagon's CZs.
+
+    Args:
+        first: The first of the five qubits.
+
+    Returns:
+        A stim circuit.
+
+    Example:
+        >>> from mbqc_lattice.codes import pentagon
+        >>> print(pentagon.e2())
+        CZ 0 1 1 2 2 3 3 4 4 0
+    """
     return _pairs("CZ", [(first + index, first + (index + 1) % 5) for index in range(5)])
 
 
 def encoder(first: int = 0) -> stim.Circuit:
-    """Takes a state on qubit `first`, with the next four in |0>, to the logical state."""
+    """Takes a state on the first qubit, with the next four in |0>, to the logical state.
+
+    Args:
+        first: The first of the five qubits.
+
+    Returns:
+        A stim circuit.
+
+    Example:
+        >>> from mbqc_lattice.codes import pentagon
+        >>> pentagon.encoder() == pentagon.e1() + pentagon.e2()
+        True
+    """
     return e1(first) + e2(first)
 
 
 def decoder(first: int = 0) -> stim.Circuit:
-    """Leaves the state on qubit `first`, and the syndrome on the next four."""
+    """Leaves the state on the first qubit, and the syndrome on the next four.
+
+    Args:
+        first: The first of the five qubits.
+
+    Returns:
+        A stim circuit.
+
+    Example:
+        >>> from mbqc_lattice.codes import pentagon
+        >>> pentagon.decoder() == pentagon.encoder().inverse()
+        True
+    """
     return encoder(first).inverse()
 
 
@@ -63,15 +111,33 @@ def link(first: int, target: int) -> stim.Circuit:
 
 
 def cluster_circuit() -> stim.Circuit:
-    """Fig. 5 up to Eq. 17: the logical two-qubit cluster, from a state on qubit 0."""
+    """Fig. 5 up to Eq. 17: the logical two-qubit cluster, from a state on qubit 0.
+
+    Returns:
+        A stim circuit.
+
+    Example:
+        >>> from mbqc_lattice.codes import pentagon
+        >>> pentagon.cluster_circuit().num_qubits
+        10
+    """
     return encoder(0) + stim.Circuit("H 5") + link(0, 5) + encoder(5)
 
 
 def horseshoe_circuit(shortcut: bool = True) -> stim.Circuit:
     """The logical four-qubit cluster A-B-C-D, from states on qubits 0 and 15.
 
-    With `shortcut` it is Fig. 10, where one CZ joins B and C before they are encoded. Without, each
-    block is encoded and then linked to the next, as the paper counts gates.
+    Args:
+        shortcut: Whether one CZ joins B and C before they are encoded, as in Fig. 10. Otherwise each block is
+            encoded and then linked to the next, as the paper counts gates.
+
+    Returns:
+        A stim circuit.
+
+    Example:
+        >>> from mbqc_lattice.codes import pentagon
+        >>> pentagon.horseshoe_circuit().num_qubits
+        20
     """
     if shortcut:
         middle = stim.Circuit("H 5 10\nCZ 5 10")
@@ -88,13 +154,35 @@ def paper_code() -> StabilizerCode:
 
 
 class Correction(NamedTuple):
-    error: str  # such as "X3"; "I" for none
-    syndrome: str  # qubits 2 to 5
-    outcome: str  # what the decoded qubit has suffered: "I", "X", "Z" or "XZ"
+    """One line of Table I.
+
+    Attributes:
+        error: Such as "X3", or "I" for none.
+        syndrome: The outcomes of qubits 2 to 5.
+        outcome: What the decoded qubit has suffered: "I", "X", "Z" or "XZ".
+
+    Example:
+        >>> from mbqc_lattice.codes import pentagon
+        >>> pentagon.correction_table()[3].syndrome
+        '1010'
+    """
+
+    error: str
+    syndrome: str
+    outcome: str
 
 
 def correction_table() -> list[Correction]:
-    """Table I, found by sending each error through the decoder."""
+    """Table I, found by sending each error through the decoder.
+
+    Returns:
+        A line for no error, and one for each of the 15 single-qubit errors.
+
+    Example:
+        >>> from mbqc_lattice.codes import pentagon
+        >>> pentagon.correction_table()[3]
+        Correction(error='X3', syndrome='1010', outcome='X')
+    """
     table = []
     for name in ("I", *(f"{pauli}{qubit}" for pauli in "XYZ" for qubit in range(1, 6))):
         xs, zs = _error(name).after(decoder()).to_numpy()
@@ -113,7 +201,20 @@ def _error(name: str) -> stim.PauliString:
 
 
 def apply(circuit: stim.Circuit, state: Sequence[complex] | np.ndarray) -> np.ndarray:
-    """A unitary circuit's effect on a state vector, which is first padded with qubits in |0>."""
+    """Run a unitary circuit on a state vector.
+
+    Args:
+        circuit: The circuit.
+        state: The vector. If the circuit has more qubits, they are added in |0>.
+
+    Returns:
+        The new vector.
+
+    Example:
+        >>> from mbqc_lattice.codes import pentagon
+        >>> len(pentagon.apply(pentagon.encoder(), [1, 0]))
+        32
+    """
     vector = np.asarray(state, complex)
     qubits = max(circuit.num_qubits, len(vector).bit_length() - 1)
     tensor = np.kron(vector, np.eye(1, 2**qubits // len(vector))[0]).reshape((2,) * qubits)
@@ -129,17 +230,45 @@ def apply(circuit: stim.Circuit, state: Sequence[complex] | np.ndarray) -> np.nd
 
 
 def logical_state(alpha: complex, beta: complex) -> np.ndarray:
-    """α|0_L> + β|1_L>, made by the encoder."""
+    """α|0_L> + β|1_L>, made by the encoder.
+
+    Args:
+        alpha: The amplitude of |0_L>.
+        beta: The amplitude of |1_L>.
+
+    Returns:
+        A vector of 32 amplitudes.
+
+    Example:
+        >>> from mbqc_lattice.codes import pentagon
+        >>> int((abs(pentagon.logical_state(1, 0)) > 1e-9).sum())
+        16
+    """
     return apply(encoder(), [alpha, beta])
 
 
 def teleport(
     alpha: complex, beta: complex, angle: float, outcome: int = 0, error: str = "I", before_link: bool = False
 ) -> np.ndarray:
-    """Fig. 5: block B's state, which is X^outcome·H·Rz(angle) of α|0_L> + β|1_L>. The angle is in radians.
+    """Fig. 5: teleport a logical state from block A to block B, with all corrections for an error.
 
-    `error` strikes block A after the link, where Table I corrects it, or before, where an X in Table I's
-    outcome also leaves a logical Z on B. This applies both corrections.
+    Args:
+        alpha: The amplitude of |0_L>.
+        beta: The amplitude of |1_L>.
+        angle: Of the rotation, in radians.
+        outcome: Of the measurement at that angle.
+        error: What strikes block A, such as "X3".
+        before_link: Whether it strikes before the link, where an X in the outcome of Table I also leaves a logical
+            Z on B. Otherwise it strikes after the link, where Table I alone corrects it.
+
+    Returns:
+        Block B's state, which is X^outcome·H·Rz(angle) of α|0_L> + β|1_L>.
+
+    Example:
+        >>> from mbqc_lattice.codes import pentagon
+        >>> clean, struck = (pentagon.teleport(1, 0, 0.3, error=error) for error in ("I", "Y2"))
+        >>> round(float(abs(clean.conj() @ struck)), 9)
+        1.0
     """
     strike = stim.Circuit("\n".join(f"{'IXYZ'[pauli]} {qubit}" for qubit, pauli in enumerate(_error(error))))
     joined = stim.Circuit("H 5") + link(0, 5)

@@ -10,7 +10,8 @@ from typing import NamedTuple
 from ..program import gates
 from ..program.classical import TRUE
 from ..program.model import CZ, GATE, ZZ
-from ..schedule.schedule import NO_ROW, Schedule
+from ..schedule.schedule import Schedule
+from ..schedule.stored import NO_ROW
 from ..verification.extract import extract
 
 

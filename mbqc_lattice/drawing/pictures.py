@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 from ..errors import InputError, located
 from ..machine.device import Device, parse_device
 from ..schedule import layout
+from ..schedule.file_reader import parse_schedule
 from ..schedule.schedule import Schedule
-from ..schedule.schedule_file import parse_schedule
 from ..support.files import PathLike, atomic_write, read_nonempty_text
 from ..support.formats import GRAPH_FORMATS, detect_format
 from ..support.jsonfile import parse_json
@@ -74,10 +74,10 @@ def save_figure(figure: Figure, path: PathLike) -> None:
 
 def _open(name: str) -> Any:
     from ..graphs.graph_files import parse_graph
-    from ..graphs.states import NAMED_GRAPHS, named_graph
+    from ..graphs.lookup import is_graph_name, open_graph
 
-    if name in NAMED_GRAPHS and not os.path.exists(name):
-        return named_graph(name)
+    if is_graph_name(name):
+        return open_graph(name)
     file = read_nonempty_text(name)
     kind = detect_format(file)
     if kind in GRAPH_FORMATS:
@@ -93,6 +93,7 @@ def _open(name: str) -> Any:
 def _figure(subject: Any, ax: Axes | None, options: Options, name: str) -> tuple[Figure, str]:
     import networkx as nx
 
+    from ..graphs.lookup import vertex_named
     from . import graph_figure, layout_figure, program_figure, sweep_figure
     from .canvas import Canvas
 
@@ -109,8 +110,7 @@ def _figure(subject: Any, ax: Axes | None, options: Options, name: str) -> tuple
     elif isinstance(subject, Schedule):
         part = sweep_figure.draw_sweep(canvas, subject, options.sweep, options.rows, options.layers)
     elif isinstance(subject, nx.Graph):
-        by_name = {str(vertex): vertex for vertex in subject}
-        graph_figure.draw_graph(canvas, subject, [by_name.get(str(end), end) for end in options.complement])
+        graph_figure.draw_graph(canvas, subject, [vertex_named(subject, end) for end in options.complement])
     elif isinstance(subject, layout.Layout):
         layout_figure.draw_layout(canvas, subject)
     elif isinstance(subject, Device):

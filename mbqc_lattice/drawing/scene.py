@@ -9,10 +9,11 @@ from itertools import product
 
 import numpy as np
 
-from ..machine.layers import ACTIONS, NO_SIGNAL, PLUS, PULSES, Layer, Sweep
+from ..machine.layers import ACTIONS, PLUS, PULSES
 from ..machine.state import Machine
 from ..schedule.expand import Expander
 from ..schedule.schedule import Schedule
+from ..schedule.sweep import NO_SIGNAL, Sweep, SweepLayer
 from ..support.arrays import Ints, ints
 
 ROLES = ("insulator", "data", "hub", "bridge", "measured", "dead")
@@ -23,7 +24,7 @@ Edge = tuple[int, int]
 
 @dataclass(frozen=True, eq=False)
 class LayerScene:
-    layer: Layer
+    layer: SweepLayer
     roles: Ints  # of each of the layer's sites, while the layer acts on it
     bonds: tuple[Ints, Ints]
 

@@ -5,18 +5,20 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ..errors import InputError
-from ..machine.layers import ACTIONS, NO_SIGNAL, Site
-from ..schedule.schedule import NO_ROW, Schedule
+from ..machine.layers import ACTIONS, Site
+from ..schedule.schedule import Schedule
+from ..schedule.stored import NO_ROW
+from ..schedule.sweep import NO_SIGNAL
 from .canvas import Canvas, shortened
 from .chart import angle_text
 from .panels import Panel, draw_panels
+from .row_boxes import Box, row_boxes
 from .scene import BRIDGE, DEAD, MEASURED, SweepScene, resulting_edges, sweep_scenes
 from .selection import Choice, chosen, described
 
 _DEFAULT_LINES = 30
 _DEFAULT_ROWS = 4
 _MOST_DEFAULT_LAYERS = 40
-_LINE_GAP = 2  # from a verified block to its cats
 _LABELS = {
     "PLUS": "+",
     "ZERO": "0",
@@ -39,7 +41,7 @@ def draw_sweep(canvas: Canvas, schedule: Schedule, sweep: Choice, rows: Choice, 
     if len(sweeps) > 1:
         raise InputError("this view shows one sweep; the program view and the page show more")
     (scene,) = sweep_scenes(schedule, sweeps)
-    boxes = schedule.row_boxes()
+    boxes = row_boxes(schedule)
     shown = chosen(rows, schedule.interface.wires, "row") or _typical_rows(schedule, sweeps[0], boxes)
     wanted = chosen(layers, len(schedule.layer_kinds), "layer") or _typical_layers(schedule, scene)
     panels = _panels(schedule, scene, wanted)
@@ -50,8 +52,6 @@ def draw_sweep(canvas: Canvas, schedule: Schedule, sweep: Choice, rows: Choice, 
     busy = [site for panel in panels for site, role in panel.roles.items() if role != DEAD]
     if len(shown) == schedule.interface.wires:
         ys = range(min(y for _, y in (*busy, (0, ys[0]))), max(y for _, y in (*busy, (0, ys[-1]))) + 1)
-    elif schedule.repeat_until:
-        ys = range(ys.start - _LINE_GAP, ys.stop + _LINE_GAP)
     elif any(y == ys.stop for _, y in busy):
         ys = range(ys.start, ys.stop + 1)  # the last row's way into the channel
     columns = [x for x, y in busy if y in ys] + [x for part in parts for x in part[::2]]
@@ -87,7 +87,7 @@ def _typical_layers(schedule: Schedule, scene: SweepScene) -> range:
     return range(before[-2] + 1 if len(before) > 1 else 0, (after or indices[-1:])[0] + 1)
 
 
-def _typical_rows(schedule: Schedule, sweep: int, boxes: dict[int, tuple[int, int, int, int]]) -> range:
+def _typical_rows(schedule: Schedule, sweep: int, boxes: dict[int, Box]) -> range:
     """A few rows, from the first that a link starts in."""
     placements, total = schedule.sweeps[sweep].placements.tolist(), schedule.interface.wires
     active = [row for _, _, _, row in placements if row != NO_ROW]

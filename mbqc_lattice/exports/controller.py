@@ -8,17 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from ..machine.layers import ACTIONS, NO_SIGNAL, ONE, Layer, RowStep, Sweep
+from ..machine.layers import ACTIONS
 from ..program.storage import interface_to_json, parity_to_json
 from ..schedule.expand import Expander
+from ..schedule.file_writer import code_to_json, flips_to_json, version_of
 from ..schedule.schedule import Schedule
-from ..schedule.schedule_file import code_to_json, flips_to_json, version_of
+from ..schedule.sweep import NO_SIGNAL, ONE, RowStep, Sweep, SweepLayer
 from ..schedule.tile_file import bit_string
 from ..support.arrays import grouped, ints
 from ..support.progress import tracked
 
 
-def controller_lines(schedule: Schedule) -> Iterator[str]:
+def lines(schedule: Schedule) -> Iterator[str]:
     yield json.dumps(
         {
             "format": "mbqc-lattice-layers",
@@ -72,7 +73,7 @@ class SweepWriter:
             "rows": [self._row(step) for step in sweep.steps],
         } | ({"repeat_until": sweep.repeat_until, "checks": checks} if checks else {})
 
-    def _layer(self, layer: Layer) -> dict[str, Any]:
+    def _layer(self, layer: SweepLayer) -> dict[str, Any]:
         operations = []
         columns = (layer.sites, layer.actions, layer.signs, layer.angles)
         for site, action, sign, angle in zip(*(column.tolist() for column in columns), strict=True):

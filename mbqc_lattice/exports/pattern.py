@@ -1,8 +1,10 @@
-"""The way back: a `Program` as a pattern with no inputs."""
+"""The way back: the logical program of a schedule's layers, as a pattern with no inputs."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from itertools import count
+from typing import TYPE_CHECKING
 
 from ..errors import InputError
 from ..frontends.patterns.commands import Command, Pattern, measurement_axis
@@ -10,16 +12,52 @@ from ..program import gates
 from ..program.classical import TRUE
 from ..program.gates import Gate
 from ..program.model import CZ, GATE, MEASURE, PREPARE, Program
+from ..schedule.schedule import Schedule
+from ..verification.extract import extract
+
+if TYPE_CHECKING:
+    import graphix
 
 
-def to_commands(program: Program) -> Pattern:
+def logical_pattern(schedule: Schedule) -> Pattern:
     """The outputs are the unmeasured qubits, then those that the final measurements would read, by bit."""
+    program = extract(schedule).program
     writer = _Writer(program)
     outputs = tuple(writer.node(wire) for wire in writer.output_wires)
     return Pattern(program.name, (), outputs, tuple(writer.commands))
 
 
+def lines(schedule: Schedule) -> Iterator[str]:
+    """The pattern in our text format."""
+    pattern = logical_pattern(schedule)
+    yield f"outputs {' '.join(map(str, pattern.outputs))}".rstrip()
+    for command in pattern.commands:
+        fields = [command.kind, *command.nodes, *command.domain]
+        yield " ".join(map(str, [*fields, *(command.plane_and_angle() if command.kind == "M" else ())]))
+
+
+def to_graphix_pattern(schedule: Schedule) -> graphix.Pattern:
+    import graphix
+    from graphix import command as graphix_command
+
+    pattern = logical_pattern(schedule)
+    result = graphix.Pattern(input_nodes=pattern.inputs)
+    for command in pattern.commands:
+        kind, node = getattr(graphix_command, command.kind), command.nodes[0]
+        if command.kind == "M":
+            plane, angle = command.plane_and_angle()
+            result.add(kind(node, getattr(graphix.Measurement, plane)(angle)))
+        elif command.kind in "XZ":
+            result.add(kind(node, set(command.domain)))
+        else:
+            result.add(kind(command.nodes if command.kind == "E" else node))
+    result.reorder_output_nodes(pattern.outputs)
+    return result
+
+
 class _Writer:
+    """A wire is held by one node at a time. Its gates wait, multiplied together, and then become teleportations."""
+
     def __init__(self, program: Program) -> None:
         self.commands: list[Command] = []
         self._numbers = count()

@@ -10,16 +10,18 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
+import stim
 
 from ..codes.stabilizer import UNENCODED, StabilizerCode
 from ..errors import InputError
-from ..machine.layers import ACTIONS, BASES, NO_SIGNAL, ONE, PULSES, ROTATIONS, FrameFlip, Layer, Sweep
+from ..machine.layers import ACTIONS, BASES, PULSES, ROTATIONS
 from ..machine.noise import NOISELESS, Channel, Noise, noisy_sweep
 from ..machine.state import Machine
-from ..machine.stim_text import clifford_lines, joined, record_order
+from ..machine.stim_text import clifford_lines, joined
 from ..program.classical import Parity
 from ..schedule.expand import Expander
 from ..schedule.schedule import Schedule
+from ..schedule.sweep import NO_SIGNAL, ONE, FrameFlip, Sweep, SweepLayer, record_order
 from ..support.arrays import grouped, ints
 from ..support.progress import tracked
 
@@ -28,10 +30,20 @@ _CONSTANT = -1  # among the indices of measurements, this stands for the constan
 _QUARTER_TURNS = {"Z": ("", "S", "Z", "S_DAG"), "X": ("", "SQRT_X", "X", "SQRT_X_DAG")}
 
 
-def stim_lines(schedule: Schedule, noise: Noise = NOISELESS) -> Iterator[str]:
+def lines(schedule: Schedule, noise: Noise = NOISELESS) -> Iterator[str]:
     """The circuit's lines, made one sweep at a time."""
     _refuse_what_stim_cannot_say(schedule)
     return _Exporter(schedule, noise).lines()
+
+
+def stim_circuit(schedule: Schedule, noise: Noise) -> stim.Circuit:
+    text = "\n".join(lines(schedule, noise))
+    if "R_Z(" in text:
+        raise InputError(
+            "a stim.Circuit holds only Clifford gates, and this schedule has other angles;"
+            " `export` writes those as R_Z, which the simulators symft and clifft read"
+        )
+    return stim.Circuit(text)
 
 
 def _refuse_what_stim_cannot_say(schedule: Schedule) -> None:
@@ -153,7 +165,7 @@ class _Exporter:
 
     def _sweep(self, sweep: Sweep) -> Iterator[str]:
         yield f"# sweep {sweep.index}"
-        noisy = noisy_sweep(sweep, self._machine, self._schedule.dead_sites, self._noise)
+        noisy = noisy_sweep(sweep.layers, self._machine, self._schedule.dead_sites, self._noise)
         if len(noisy.insulators):
             yield f"R {joined(noisy.insulators)}"
         yield from self._channels(noisy.opening)
@@ -193,7 +205,7 @@ class _Exporter:
                 for offset, site in enumerate(channel.sites.ravel().tolist(), -len(channel.sites)):
                     yield "DETECTOR({}, {}) rec[{}]".format(*self._machine.place(site), offset)
 
-    def _layer(self, layer: Layer, values: dict[int, set[int]], inverted: set[int]) -> Iterator[str]:
+    def _layer(self, layer: SweepLayer, values: dict[int, set[int]], inverted: set[int]) -> Iterator[str]:
         for position in np.flatnonzero(layer.signs != NO_SIGNAL).tolist():
             action, site = ACTIONS[layer.actions[position]], int(layer.sites[position])
             sign = values[int(layer.signs[position])]

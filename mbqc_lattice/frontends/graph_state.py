@@ -5,9 +5,15 @@ from __future__ import annotations
 import networkx as nx
 
 from ..graphs.adjacency import qubit_order
+from ..graphs.graph_files import parse_graph
 from ..program import gates
 from ..program.builder import ProgramBuilder
 from ..program.model import Program
+from ..support.files import TextFile
+
+
+def read(file: TextFile) -> Program:
+    return from_graph(parse_graph(file))
 
 
 def from_graph(graph: nx.Graph) -> Program:

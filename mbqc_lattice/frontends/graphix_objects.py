@@ -1,4 +1,4 @@
-"""Patterns, circuits and open graphs from graphix, and patterns to it."""
+"""Patterns, circuits and open graphs from graphix."""
 
 from __future__ import annotations
 
@@ -91,22 +91,3 @@ def from_graphix_circuit(circuit: Any) -> Program:
             for name in rest:
                 getattr(translated, name)(*qubits)
     return from_qiskit(translated)
-
-
-def to_graphix_pattern(pattern: Pattern) -> Any:
-    """For a pattern with no C commands, whose nodes start in |+>."""
-    import graphix
-    from graphix import command as graphix_command
-
-    result = graphix.Pattern(input_nodes=pattern.inputs)
-    for command in pattern.commands:
-        kind, node = getattr(graphix_command, command.kind), command.nodes[0]
-        if command.kind == "M":
-            plane, angle = command.plane_and_angle()
-            result.add(kind(node, getattr(graphix.Measurement, plane)(angle)))
-        elif command.kind in "XZ":
-            result.add(kind(node, set(command.domain)))
-        else:
-            result.add(kind(command.nodes if command.kind == "E" else node))
-    result.reorder_output_nodes(pattern.outputs)
-    return result

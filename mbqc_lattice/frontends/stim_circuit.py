@@ -32,12 +32,12 @@ class _Block(NamedTuple):
 
 def from_stim(circuit: stim.Circuit) -> Program:
     try:
-        return from_stim_text(TextFile("circuit", str(circuit)))
+        return read(TextFile("circuit", str(circuit)))
     except InputError as error:
         raise InputError(error.cause) from None
 
 
-def from_stim_text(file: TextFile) -> Program:
+def read(file: TextFile) -> Program:
     block, qubits = _parse(file)
     reader = _Reader(qubits, file)
     reader.run(block)

@@ -1,5 +1,6 @@
 """Graph states, as networkx graphs. Qubits are the vertices in sorted order. See docs/graphs.md."""
 
+from ..support.lazy import lazy_names as _lazy_names
 from .complementation import GraphForm, edge_complement, from_stabilizers, local_complement, measure
 from .equivalence import equivalent
 from .graph_files import read_graph, write_graph
@@ -23,3 +24,4 @@ __all__ = [
     "stabilizers",
     "write_graph",
 ]
+__getattr__, __dir__ = _lazy_names(__name__, __all__)

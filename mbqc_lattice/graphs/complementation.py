@@ -18,7 +18,18 @@ CENTRE_GATE, NEIGHBOUR_GATE = "SQRT_X", "S_DAG"
 
 
 class GraphForm(NamedTuple):
-    """`gates` (vertex to stim gate name) take the state in question to the graph state of `graph`."""
+    """A graph state, and the local Clifford gates that lead to it from the state in question.
+
+    Attributes:
+        graph: The graph.
+        gates: For each vertex that needs a gate, the name of that gate in stim.
+
+    Example:
+        >>> from mbqc_lattice import graphs
+        >>> graph, gates = graphs.local_complement(graphs.named_graph("pentagon"), 1)
+        >>> gates
+        {1: 'SQRT_X', 2: 'S_DAG', 5: 'S_DAG'}
+    """
 
     graph: nx.Graph
     gates: dict[Vertex, str]
@@ -39,13 +50,40 @@ def _require(graph: nx.Graph, vertex: Vertex) -> None:
 
 
 def local_complement(graph: nx.Graph, vertex: Vertex) -> GraphForm:
-    """Toggle every edge among the vertex's neighbours."""
+    """Toggle every edge among a vertex's neighbours.
+
+    Args:
+        graph: The graph of a graph state.
+        vertex: One of its vertices.
+
+    Returns:
+        The new graph, and the gates that take the old state to its state.
+
+    Example:
+        >>> from mbqc_lattice import graphs
+        >>> graphs.local_complement(graphs.named_graph("pentagon"), 1).graph.has_edge(2, 5)
+        True
+    """
     _require(graph, vertex)
     return GraphForm(_complement(graph, vertex), {vertex: CENTRE_GATE} | dict.fromkeys(graph[vertex], NEIGHBOUR_GATE))
 
 
 def edge_complement(graph: nx.Graph, first: Vertex, second: Vertex) -> GraphForm:
-    """Pivot on an edge: local complementation at one end, at the other, and at the first again."""
+    """Pivot on an edge: local complementation at one end, at the other, and at the first again.
+
+    Args:
+        graph: The graph of a graph state.
+        first: One end of an edge.
+        second: The other end.
+
+    Returns:
+        The new graph, and the gates that take the old state to its state.
+
+    Example:
+        >>> from mbqc_lattice import graphs
+        >>> graphs.edge_complement(graphs.named_graph("k55"), 1, 6).graph.number_of_edges()
+        9
+    """
     if not graph.has_edge(first, second):
         raise InputError(f"the graph has no edge between {first} and {second}")
     common = dict.fromkeys(nx.common_neighbors(graph, first, second), "Z")
@@ -53,7 +91,22 @@ def edge_complement(graph: nx.Graph, first: Vertex, second: Vertex) -> GraphForm
 
 
 def measure(graph: nx.Graph, vertex: Vertex, basis: str, outcome: int = 0) -> GraphForm:
-    """The other qubits after a measurement in X, Y or Z. Outcome 0 is the eigenvalue +1."""
+    """Measure one qubit of a graph state.
+
+    Args:
+        graph: The graph of a graph state.
+        vertex: The qubit.
+        basis: "X", "Y" or "Z".
+        outcome: 0 for the eigenvalue +1, or 1 for -1.
+
+    Returns:
+        A graph on the other qubits, and the gates that take what is left to that graph's state.
+
+    Example:
+        >>> from mbqc_lattice import graphs
+        >>> sorted(graphs.measure(graphs.named_graph("pentagon"), 1, "Z").graph.edges)
+        [(2, 3), (3, 4), (4, 5)]
+    """
     _require(graph, vertex)
     if basis not in ("X", "Y", "Z") or outcome not in (0, 1):
         raise InputError("the basis is X, Y or Z, and the outcome is 0 or 1")
@@ -75,7 +128,19 @@ def measure(graph: nx.Graph, vertex: Vertex, basis: str, outcome: int = 0) -> Gr
 
 
 def from_stabilizers(generators: Iterable[stim.PauliString | str]) -> GraphForm:
-    """A graph on vertices 0 to n - 1 for the state that these n-qubit operators stabilize."""
+    """Find a graph for any stabilizer state.
+
+    Args:
+        generators: Pauli operators on n qubits that fix one state.
+
+    Returns:
+        A graph on the vertices 0 to n - 1, and the gates that take the state to that graph's state.
+
+    Example:
+        >>> from mbqc_lattice import graphs
+        >>> list(graphs.from_stabilizers(["XX", "ZZ"]).graph.edges)
+        [(0, 1)]
+    """
     try:
         paulis = [stim.PauliString(generator) for generator in generators]
     except ValueError as error:

@@ -19,9 +19,22 @@ from .complementation import GraphForm, without_identities
 
 
 def equivalent(first: nx.Graph, second: nx.Graph) -> GraphForm | None:
-    """Gates that take the first graph's state to the second's, or None if there are none.
+    """Decide whether local Clifford gates take one graph state to another.
 
-    Qubit i of one is qubit i of the other, in sorted order; vertices are not permuted.
+    Qubit i of one is qubit i of the other, in sorted order. Vertices are not permuted.
+
+    Args:
+        first: The graph to start from.
+        second: The graph to reach.
+
+    Returns:
+        The second graph with the gates that lead to it, or None if there are no such gates.
+
+    Example:
+        >>> from mbqc_lattice import graphs
+        >>> import networkx as nx
+        >>> graphs.equivalent(nx.star_graph(3), nx.complete_graph(4)) is not None
+        True
     """
     ours, theirs = qubit_order(first), qubit_order(second)
     if len(ours) != len(theirs):

@@ -21,7 +21,19 @@ _FIELD = re.compile(r'"([^"]*)"|([^\s,;]+)')
 
 
 def read_graph(path: PathLike) -> nx.Graph:
-    """Read an edge list, graph6 or GraphML. Vertices are numbers if they all look like numbers."""
+    """Read a graph from a file in any format that docs/graphs.md lists.
+
+    Args:
+        path: The file, or `-` for standard input.
+
+    Returns:
+        The graph. Its vertices are numbers if they all look like numbers.
+
+    Example:
+        >>> from mbqc_lattice import graphs
+        >>> graphs.read_graph("examples/petersen.edgelist").number_of_edges()
+        15
+    """
     return parse_graph(read_nonempty_text(path))
 
 
@@ -127,7 +139,18 @@ def edge_list_text(graph: nx.Graph) -> str:
 
 
 def write_graph(graph: nx.Graph, path: PathLike) -> None:
-    """Write graph6 to `.g6`, GraphML to `.graphml`, and an edge list to any other path."""
+    """Write a graph to a file.
+
+    Args:
+        graph: The graph of a graph state.
+        path: `.g6` gets graph6, `.graphml` gets GraphML, and any other path gets an edge list.
+
+    Example:
+        >>> from mbqc_lattice import graphs
+        >>> graphs.write_graph(graphs.named_graph("pentagon"), "pentagon.g6")
+        >>> len(graphs.read_graph("pentagon.g6"))
+        5
+    """
     suffix = Path(os.fspath(path)).suffix.lower()
     ordered = nx.Graph()
     ordered.add_nodes_from(qubit_order(graph))

@@ -52,7 +52,21 @@ def _walk(start: list[int], by_edges: bool, key: Callable[[Sequence[int]], Hasha
 
 
 def orbit(graph: nx.Graph, by_edges: bool = False, up_to_isomorphism: bool = False) -> list[nx.Graph]:
-    """Every graph that local complementations reach, or edge complementations, with the fewest edges first."""
+    """List every graph that complementations reach from a small one.
+
+    Args:
+        graph: The graph of a graph state.
+        by_edges: Whether to use edge complementation, and not local complementation.
+        up_to_isomorphism: Whether to list only one graph of each shape.
+
+    Returns:
+        The graphs, with the fewest edges first.
+
+    Example:
+        >>> from mbqc_lattice import graphs
+        >>> len(graphs.orbit(graphs.named_graph("pentagon"), up_to_isomorphism=True))
+        3
+    """
     vertices = qubit_order(graph)
     most = MOST_UNLABELLED_VERTICES if up_to_isomorphism else MOST_VERTICES
     if len(vertices) > most:
@@ -62,7 +76,20 @@ def orbit(graph: nx.Graph, by_edges: bool = False, up_to_isomorphism: bool = Fal
 
 
 def count_classes(vertices: int, by_edges: bool = False) -> int:
-    """How many classes the connected graphs of this size form, under complementation and isomorphism."""
+    """Count the classes that connected graphs form under complementation and isomorphism.
+
+    Args:
+        vertices: The size of the graphs, from 1 to 7.
+        by_edges: Whether to use edge complementation, and not local complementation.
+
+    Returns:
+        The number of classes.
+
+    Example:
+        >>> from mbqc_lattice import graphs
+        >>> graphs.count_classes(5)
+        4
+    """
     if not 1 <= vertices <= MOST_CLASS_VERTICES:
         raise InputError(f"classes are counted for 1 to {MOST_CLASS_VERTICES} vertices")
     seen: set[Hashable] = set()

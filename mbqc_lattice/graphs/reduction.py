@@ -21,7 +21,20 @@ def _edges(adjacency: Adjacency) -> int:
 
 
 def reduce(graph: nx.Graph, seed: int = 0) -> GraphForm:
-    """The equivalent graph with the fewest edges that was found. It never has more, and need not be the best."""
+    """Search for an equivalent graph with fewer edges. The result never has more, and need not be the best.
+
+    Args:
+        graph: The graph of a graph state.
+        seed: Makes the search repeatable.
+
+    Returns:
+        The new graph, and the gates that take the old state to its state.
+
+    Example:
+        >>> from mbqc_lattice import graphs
+        >>> graphs.reduce(graphs.named_graph("k55")).graph.number_of_edges()
+        9
+    """
     vertices = qubit_order(graph)
     # Complementation keeps each component connected.
     floor = len(vertices) - nx.number_connected_components(graph)

@@ -13,7 +13,19 @@ from .adjacency import GraphState, adjacency_of, members, qubit_order
 
 
 def stabilizers(graph: nx.Graph) -> list[stim.PauliString]:
-    """One generator per vertex: X on it, and Z on its neighbours."""
+    """A graph state's generators.
+
+    Args:
+        graph: The graph of a graph state.
+
+    Returns:
+        One operator for each vertex, in sorted order: X on it, and Z on its neighbours.
+
+    Example:
+        >>> from mbqc_lattice import graphs
+        >>> print(graphs.stabilizers(graphs.named_graph("pentagon"))[0])
+        +XZ__Z
+    """
     vertices = qubit_order(graph)
     generators = []
     for qubit, row in enumerate(adjacency_of(graph, vertices)):
@@ -26,9 +38,20 @@ def stabilizers(graph: nx.Graph) -> list[stim.PauliString]:
 
 
 def encode(graph: nx.Graph) -> nx.Graph:
-    """The encoded form of a logical graph: a pentagon per vertex, and all 25 edges between two per edge.
+    """Put a logical graph state into the pentagon code.
 
-    Logical vertex i, in sorted order, becomes vertices 5i + 1 to 5i + 5.
+    Args:
+        graph: The logical graph.
+
+    Returns:
+        A pentagon for each vertex, and all 25 edges between two pentagons for each edge. Logical vertex i, in
+        sorted order, becomes the vertices 5i + 1 to 5i + 5.
+
+    Example:
+        >>> from mbqc_lattice import graphs
+        >>> import networkx as nx
+        >>> graphs.encode(nx.path_graph(2)).number_of_edges()
+        35
     """
     blocks = {vertex: range(5 * index + 1, 5 * index + 6) for index, vertex in enumerate(qubit_order(graph))}
     encoded = GraphState()
@@ -56,7 +79,19 @@ NAMED_GRAPHS: dict[str, Callable[[], nx.Graph]] = {
 
 
 def named_graph(name: str) -> nx.Graph:
-    """`pentagon`, `wheel` (Eq. 12), `cluster` (Eq. 13), `horseshoe`, `concatenated` or `k55`, as in the paper."""
+    """One of the graphs of Joo and Feder's paper.
+
+    Args:
+        name: `pentagon`, `wheel` (Eq. 12), `cluster` (Eq. 13), `horseshoe`, `concatenated` or `k55`.
+
+    Returns:
+        The graph, with vertices counted from 1.
+
+    Example:
+        >>> from mbqc_lattice import graphs
+        >>> len(graphs.named_graph("horseshoe"))
+        20
+    """
     if name not in NAMED_GRAPHS:
         raise InputError(f'there is no graph "{name}"; the names are {", ".join(NAMED_GRAPHS)}')
     graph = GraphState(NAMED_GRAPHS[name]())

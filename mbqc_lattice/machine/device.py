@@ -5,10 +5,10 @@ from __future__ import annotations
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from ..errors import InputError
 from ..support.files import PathLike, TextFile, read_nonempty_text
 from ..support.jsonfile import parse_json
 from .layers import Site
@@ -24,7 +24,19 @@ class Device:
     dead: frozenset[Site] = frozenset()
 
 
-def read_device(source: PathLike | Mapping[str, Any]) -> Device:
+@dataclass(frozen=True)
+class Room:
+    """The space that a schedule may take. None is no limit."""
+
+    device: Device | None = None
+    max_tracks: int | None = None  # of the channel in which links run beside the rows
+
+    def __post_init__(self) -> None:
+        if self.max_tracks is not None and self.max_tracks < 0:
+            raise InputError(f"the number of tracks cannot be negative, and {self.max_tracks} is")
+
+
+def read_device(source: PathLike | Mapping[str, object]) -> Device:
     if isinstance(source, Mapping):
         return parse_device(
             TextFile("device", json.dumps(dict(source), default=lambda value: np.asarray(value).tolist()))

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, fields
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from ..errors import InputError
 from ..support.arrays import Ints, ints
-from .layers import ACTIONS, BASES, HORIZONTAL, PLUS, PULSES, Layer, Sweep
+from .layers import ACTIONS, BASES, HORIZONTAL, PLUS, PULSES, Layer
 from .state import INSULATING, LIVE, Machine
 from .stim_text import joined
 
@@ -101,21 +101,24 @@ _STIM_NAMES: dict[tuple[str, ...], str] = {
 }
 
 
-class NoisyLayer(NamedTuple):
-    layer: Layer
+AnyLayer = TypeVar("AnyLayer", bound=Layer)
+
+
+class NoisyLayer(NamedTuple, Generic[AnyLayer]):
+    layer: AnyLayer
     pairs: Ints  # a pulse's CZs: its bonds, and those with an insulator that may have flipped
     before: list[Channel]
     after: list[Channel]
 
 
-class NoisySweep(NamedTuple):
+class NoisySweep(NamedTuple, Generic[AnyLayer]):
     insulators: Ints  # prepared afresh as the sweep starts
     opening: list[Channel]  # the storage window, and that preparation
-    layers: list[NoisyLayer]
+    layers: list[NoisyLayer[AnyLayer]]
 
 
-def noisy_sweep(sweep: Sweep, machine: Machine, dead: Ints, noise: Noise) -> NoisySweep:
-    """Also takes `machine` through the sweep."""
+def noisy_sweep(sweep: Iterable[AnyLayer], machine: Machine, dead: Ints, noise: Noise) -> NoisySweep[AnyLayer]:
+    """Each layer of a sweep, with the faults that can strike before and after it. `machine` follows the layers."""
 
     def channels(*candidates: tuple[str, tuple[str, ...], Ints]) -> list[Channel]:
         rated = ((kind, getattr(noise, kind), paulis, sites) for kind, paulis, sites in candidates)
@@ -125,7 +128,7 @@ def noisy_sweep(sweep: Sweep, machine: Machine, dead: Ints, noise: Noise) -> Noi
 
     stored, layers = machine.occupied(), []
     prepared, insulators = ints([]), ints([])
-    for layer in sweep.layers:
+    for layer in sweep:
         pairs, sites, before, after = np.zeros((0, 2), np.int64), layer.sites, [], []
         if layer.kind in PULSES:
             pairs = np.stack(machine.bonds(layer.kind), axis=1)

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import numpy as np
-
-from ..support.arrays import Ints, grouped, ints
-from .layers import ACTIONS, BASES, Sweep
+from ..support.arrays import Ints, grouped
+from .layers import ACTIONS, BASES
 
 _RENAMED = {"PLUS": "RX", "ZERO": "R", "ROT_X": None, "ROT_Z": None} | {
     action: "M" if basis == "Z" else f"M{basis}" for action, basis in BASES.items()
@@ -24,9 +22,3 @@ def clifford_lines(actions: Ints, qubits: Ints) -> list[str]:
     order = actions.argsort(kind="stable")
     groups = grouped(actions[order], qubits[order].tolist())
     return [f"{gate} {' '.join(map(str, part))}" for code, part in groups if (gate := stim_gate(ACTIONS[code]))]
-
-
-def record_order(sweep: Sweep) -> Ints:
-    """The sweep's outcome signals, in the order that `clifford_lines` measures them."""
-    layers = [layer for layer in sweep.layers if layer.kind == "measure"]
-    return np.concatenate([ints([]), *(layer.outcomes[layer.actions.argsort(kind="stable")] for layer in layers)])

@@ -48,6 +48,8 @@ class Sampled(Protocol):
     def schedule(self) -> Schedule: ...
     @property
     def identity(self) -> str: ...
+    @property
+    def pickled(self) -> bytes: ...
     def noisy_program(self) -> NoisyProgram: ...
 
 
@@ -96,6 +98,11 @@ def _prepared(experiment: bytes) -> NoisyProgram:
     return pickle.loads(experiment).noisy_program()
 
 
+def noisy_program_of(experiment: Sampled) -> NoisyProgram:
+    """The model that `collect` built in this process, or a new one if it has built none."""
+    return _prepared(experiment.pickled)
+
+
 def run_batch(experiment: bytes, shots: int, seed: tuple[int, ...]) -> Tally:
     noisy, random, start = _prepared(experiment), np.random.default_rng(seed), time.perf_counter()
     sizes = (min(_SHOTS_AT_ONCE, shots - done) for done in range(0, shots, _SHOTS_AT_ONCE))
@@ -117,7 +124,7 @@ def collect(
     if shots < 1 or (errors is not None and errors < 1):
         raise InputError("the numbers of shots and of errors must be at least 1")
     entropy = (np.random.SeedSequence(seed).entropy, int(experiment.identity, 16))
-    payload, stats = pickle.dumps(experiment), experiment.schedule.stats
+    payload, stats = experiment.pickled, experiment.schedule.stats
     largest = max(256, _MEASUREMENTS_PER_BATCH // (stats["measurements"] + 30 * stats["sweeps"]))
     running: deque[Future[Tally]] = deque()
     submitted = tally.shots

@@ -4,27 +4,29 @@ from __future__ import annotations
 
 import hashlib
 import json
-import math
+import pickle
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..codes.catalogue import CodeSource
-from ..compiler import one_row_sweep
 from ..errors import InputError
 from ..machine.noise import NoiseSpec, parse_noise, parse_rates
-from ..protocols.wheel.codes import scheme_for
+from ..protocols.interface import Encoding
+from ..protocols.table import protocol_named
+from ..schedule.file_reader import load_schedule
+from ..schedule.file_writer import schedule_lines
 from ..schedule.schedule import Schedule
-from ..schedule.schedule_file import load_schedule, schedule_lines
 from ..simulation.noisy import NoisyProgram
 from ..support.files import PathLike
-from .batches import Tally, collect, workers_for
+from ..support.statistics import wilson_interval
+from .batches import Tally, collect, noisy_program_of, workers_for
 from .fault_analysis import analyse
+from .results import Estimate, FailureRate, SingleFaults
 
-_Z_95 = 1.959964
 _ATTEMPTS_SAMPLED = 20_000
 
 
@@ -40,7 +42,7 @@ class Experiment:
     ) -> Experiment:
         rates = parse_rates(noise)
         if schedule is None:
-            return cls(one_row_sweep(scheme_for(code or "five-qubit", protocol or "wheel")), rates, True)
+            return cls(protocol_named(protocol, Encoding(code or None)).one_row(), rates, True)
         if code or protocol:
             raise InputError("a schedule has its own code and protocol: give those only when there is no schedule")
         return cls(schedule if isinstance(schedule, Schedule) else load_schedule(schedule), rates, False)
@@ -57,6 +59,11 @@ class Experiment:
         return {**program, "code": self.schedule.code.name, "protocol": self.schedule.protocol, **self.rates}
 
     @cached_property
+    def pickled(self) -> bytes:
+        """What a worker process gets."""
+        return pickle.dumps(replace(self))
+
+    @cached_property
     def identity(self) -> str:
         """Results with the same identity can be added up."""
         digest = hashlib.sha256(json.dumps([self.metadata, asdict(parse_noise(self.rates))], sort_keys=True).encode())
@@ -65,13 +72,9 @@ class Experiment:
         return digest.hexdigest()
 
 
-def summary(tally: Tally) -> dict[str, Any]:
-    """With Wilson's 95% interval."""
+def summary(tally: Tally) -> FailureRate:
     shots, errors = tally.shots, tally.errors
-    centre, scale = errors + _Z_95**2 / 2, shots + _Z_95**2
-    spread = _Z_95 * math.sqrt(errors * (shots - errors) / max(1, shots) + _Z_95**2 / 4)
-    interval = [(centre - spread) / scale if errors else 0.0, (centre + spread) / scale if errors < shots else 1.0]
-    return {"shots": shots, "errors": errors, "rate": errors / max(1, shots), "interval": interval}
+    return FailureRate(shots=shots, errors=errors, rate=errors / max(1, shots), interval=wilson_interval(errors, shots))
 
 
 def estimate(
@@ -84,13 +87,34 @@ def estimate(
     errors: int | None = None,
     seed: int | None = None,
     workers: int | None = None,
-) -> dict[str, Any]:
-    """Sample a schedule's failure rate or, with none, that of one row's sweep. Stops early at `errors` failures."""
+) -> Estimate:
+    """Sample a failure rate.
+
+    Args:
+        noise: Error rates, as text such as "storage=0.01,circuit=1e-4" or as a dictionary of the same.
+        shots: How many runs to sample.
+        schedule: A schedule, or the path of one. With none, the subject is one row's sweep.
+        code: The code of that row.
+        protocol: The protocol of that row.
+        errors: Stop early, at the end of the batch that reaches this many failures.
+        seed: Makes the result repeatable, with any number of workers.
+        workers: How many processes sample. The default is one for each core.
+
+    Returns:
+        `shots`, `errors`, `rate` and its 95% `interval`. A schedule that repeats layers also gets `acceptance` and
+        `expected_pulses`.
+
+    Example:
+        >>> from mbqc_lattice import noise
+        >>> round(noise.estimate("storage=0.05", shots=8000, seed=1)["rate"], 2)
+        0.02
+    """
     experiment = Experiment.of(schedule, noise, code, protocol)
     with workers_for(workers, None) as pool:
-        found = summary(collect(experiment, Tally(), shots, errors, seed, pool))
+        found = Estimate(**summary(collect(experiment, Tally(), shots, errors, seed, pool)))
     if experiment.schedule.repeat_until:
-        found |= experiment.noisy_program().retry_costs(_ATTEMPTS_SAMPLED, np.random.default_rng(seed))
+        costs = noisy_program_of(experiment).retry_costs(_ATTEMPTS_SAMPLED, np.random.default_rng(seed))
+        found["acceptance"], found["expected_pulses"] = costs
     return found
 
 
@@ -100,8 +124,24 @@ def single_faults(
     *,
     code: CodeSource | None = None,
     protocol: str | None = None,
-) -> dict[str, Any]:
-    """Try every single fault, and every pair if no single one fails."""
+) -> SingleFaults:
+    """Follow every single fault exactly, and every pair if no single one fails.
+
+    Args:
+        noise: Error rates, as text such as "storage=0.01,circuit=1e-4" or as a dictionary of the same.
+        schedule: A schedule, or the path of one. With none, the subject is one row's sweep.
+        code: The code of that row.
+        protocol: The protocol of that row.
+
+    Returns:
+        The counts, the circuit distance and the leading term of the failure rate. docs/noise.md lists the keys.
+
+    Example:
+        >>> from mbqc_lattice import noise
+        >>> found = noise.single_faults("storage=0.01")
+        >>> found["failing"], found["distance"], round(found["coefficient"])
+        (0, 3, 10)
+    """
     experiment = Experiment.of(schedule, noise, code, protocol)
     if not any(experiment.rates.values()):
         raise InputError("noise: give at least one rate above 0, such as circuit=0.001")

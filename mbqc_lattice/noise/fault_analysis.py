@@ -6,7 +6,6 @@ import random
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import combinations, compress
-from typing import Any
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from ..simulation.shots import Shots, packed, unpacked
 from ..simulation.sweep_noise import Fault, SweepNoise
 from ..support.arrays import Floats, Ints, find, ints
 from ..support.progress import tracked
+from .results import SingleFaults
 
 MOST_CLASSES_PAIRED = 5000
 _AT_ONCE = 2**17
@@ -72,7 +72,7 @@ def failing_faults(noisy: NoisyProgram) -> list[tuple[int, Fault]]:
     return classes.faults(classes.fail(np.arange(len(classes))))
 
 
-def analyse(noisy: NoisyProgram, rate: float) -> dict[str, Any]:
+def analyse(noisy: NoisyProgram, rate: float) -> SingleFaults:
     """`coefficient` x `rate`^`order` is the leading term of the failure rate."""
     classes = _Classes(noisy)
     fails = classes.fail(np.arange(len(classes)))

@@ -12,12 +12,13 @@ from matplotlib.figure import Figure
 from ..drawing.canvas import BLUE, GREY, INK, ORANGE, RED, shortened
 from ..errors import InputError
 from ..machine.noise import NAMES
-from .scans import BARE, Point, pseudo_thresholds, scheme_of, varied_rates
+from .results import ScanPoint
+from .scans import BARE, pseudo_thresholds, rate_of, scheme_of, varied_rates
 
 _STYLES = ((BLUE, "o"), (ORANGE, "s"), (RED, "^"), ("#009e73", "D"), ("#cc79a7", "v"), ("#56b4e9", "P"))
 
 
-def plot_scan(points: Sequence[Point]) -> Figure:
+def plot_scan(points: Sequence[ScanPoint]) -> Figure:
     varied = varied_rates(points)
     if len(varied) not in (1, 2):
         raise InputError(f"a plot needs one rate that varies, or two for a map; this scan varies {len(varied)}")
@@ -25,20 +26,22 @@ def plot_scan(points: Sequence[Point]) -> Figure:
     ax, styles = figure.subplots(), cycle(_STYLES)
     by_scheme = {s: (INK, "x") if s == BARE else next(styles) for s in dict.fromkeys(map(scheme_of, points))}
     (_curves if len(varied) == 1 else _map)(ax, points, varied, by_scheme)
-    fixed = ", ".join(f"{name} = {points[0][name]:g}" for name in NAMES if name not in varied and points[0].get(name))
+    fixed = ", ".join(
+        f"{name} = {rate_of(points[0], name):g}" for name in NAMES if name not in varied and rate_of(points[0], name)
+    )
     ax.set(xlabel=f"{varied[0]} rate", title=fixed)
     for text in figure.legend(loc="outside right upper", frameon=False).get_texts():
         text.set_parse_math(False)
     return figure
 
 
-def _curves(ax: Axes, points: Sequence[Point], varied: list[str], styles: dict[str, tuple[str, str]]) -> None:
+def _curves(ax: Axes, points: Sequence[ScanPoint], varied: list[str], styles: dict[str, tuple[str, str]]) -> None:
     (name,) = varied
     for scheme, (colour, marker) in styles.items():
         curve = sorted(
-            (p[name], p["rate"], *p["interval"])
+            (rate_of(p, name), p["rate"], *p["interval"])
             for p in points
-            if scheme_of(p) == scheme and p.get(name) and p["errors"]
+            if scheme_of(p) == scheme and rate_of(p, name) and p["errors"]
         )
         xs, rates, lows, highs = zip(*curve, strict=True) if curve else ((), (), (), ())
         ax.plot(xs, rates, "--" if scheme == BARE else "-", color=colour, marker=marker, label=shortened(scheme, 36))
@@ -53,11 +56,11 @@ def _curves(ax: Axes, points: Sequence[Point], varied: list[str], styles: dict[s
     ax.grid(color="#e0e0e0")
 
 
-def _map(ax: Axes, points: Sequence[Point], varied: list[str], styles: dict[str, tuple[str, str]]) -> None:
+def _map(ax: Axes, points: Sequence[ScanPoint], varied: list[str], styles: dict[str, tuple[str, str]]) -> None:
     """A point shows the scheme that fails least, unless its interval meets another's."""
     cells = defaultdict(list)
     for point in points:
-        cells[tuple(point.get(name, 0) for name in varied)].append(point)
+        cells[tuple(rate_of(point, name) for name in varied)].append(point)
     winners = defaultdict(list)
     for cell, entries in cells.items():
         best, *rest = sorted(entries, key=lambda point: point["rate"])

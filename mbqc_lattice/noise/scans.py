@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from itertools import pairwise, product
-from typing import Any
+from typing import Any, cast
 
 from ..codes.catalogue import CodeSource
 from ..errors import InputError
@@ -19,8 +19,8 @@ from ..support.files import PathLike, TextFile, append_line, atomic_write, read_
 from ..support.progress import tracked
 from .batches import Tally, collect, workers_for
 from .experiments import Experiment, summary
+from .results import Crossing, ScanPoint
 
-Point = dict[str, Any]
 BARE = "no code"
 
 
@@ -36,11 +36,31 @@ def scan(
     seed: int | None = None,
     workers: int | None = None,
     dask: str | None = None,
-) -> list[Point]:
-    """Sample every combination of the rates, adding to the CSV file at `path`; what it has is not redone.
+) -> list[ScanPoint]:
+    """Sample every combination of some rates into a CSV file. What the file already has is not redone.
 
-    With no schedules it measures one row's sweep: each code with `wheel`, each protocol with the five-qubit
-    code, and always the bare qubit.
+    With no schedules it measures one row's sweep in each scheme, and always the bare qubit.
+
+    Args:
+        rates: For each name of a rate, its values.
+        shots: How many runs to sample at each point.
+        path: The file, in sinter's format.
+        schedules: Schedules, or their paths.
+        codes: Codes to try with the default protocol.
+        protocols: Protocols to try with their default code.
+        errors: Stop early, at the end of the batch that reaches this many failures.
+        seed: Makes the result repeatable, with any number of workers.
+        workers: How many processes sample. The default is one for each core.
+        dask: The address of a Dask scheduler to sample on.
+
+    Returns:
+        Each point: its `code`, `protocol` and rates, with `shots`, `errors`, `rate` and `interval`.
+
+    Example:
+        >>> from mbqc_lattice import noise
+        >>> points = noise.scan({"storage": [0.05, 0.3]}, 4000, "scan.csv", seed=1, workers=1)
+        >>> [point['code'] for point in points]
+        ['five-qubit', 'five-qubit', 'none', 'none']
     """
     import sinter
 
@@ -48,8 +68,8 @@ def scan(
     if subjects and (codes or protocols):
         raise InputError("a schedule has its own code and protocol: give those only when there is no schedule")
     if not subjects:
-        schemes = [*((code, "wheel") for code in codes), *(("five-qubit", protocol) for protocol in protocols)]
-        subjects = [Experiment.of(None, None, *s) for s in (*(schemes or [("five-qubit", "wheel")]), ("none", "wheel"))]
+        schemes = [*((code, None) for code in codes), *((None, protocol) for protocol in protocols)]
+        subjects = [Experiment.of(None, None, *s) for s in (*(schemes or [(None, None)]), ("none", None))]
     grid = [dict(zip(rates, values, strict=True)) for values in product(*rates.values())]
     unique = (subject.at(point) for subject in subjects for point in grid)
     experiments = {experiment.identity: experiment for experiment in unique}
@@ -64,8 +84,17 @@ def scan(
         for identity, experiment in tracked(experiments.items(), len(experiments), "scanning", "point"):
             before = done[identity][1] if identity in done else Tally()
             tally = collect(experiment, before, shots, errors, seed, pool, partial(record, experiment))
-            points.append(experiment.metadata | summary(tally))
+            points.append(_point(experiment.metadata, tally))
     return points
+
+
+def _point(metadata: dict[str, Any], tally: Tally) -> ScanPoint:
+    return cast(ScanPoint, {**metadata, **summary(tally)})
+
+
+def rate_of(point: ScanPoint, name: str) -> float:
+    """The noise rate of that name at a point, which is 0 if the scan did not set it."""
+    return cast(float, point.get(name, 0))
 
 
 def _resume(path: PathLike) -> dict[str, tuple[dict[str, Any], Tally]]:
@@ -103,32 +132,61 @@ def _tallies(file: TextFile) -> dict[str, tuple[dict[str, Any], Tally]]:
     return totals
 
 
-def read_scan(path: PathLike) -> list[Point]:
-    """Each point of a scan's file: its code, protocol and rates, with `shots`, `errors`, `rate` and `interval`."""
+def read_scan(path: PathLike) -> list[ScanPoint]:
+    """Read the file that a scan wrote.
+
+    Args:
+        path: The file.
+
+    Returns:
+        Its points, as `scan` returns them.
+
+    Example:
+        >>> from mbqc_lattice import noise
+        >>> points = noise.scan({"storage": [0.05, 0.3]}, 4000, "scan.csv", seed=1, workers=1)
+        >>> noise.read_scan("scan.csv") == points
+        True
+    """
     found = _tallies(read_text(path)).values()
     return [
-        data | summary(tally) for data, tally in found if isinstance(data, dict) and {"code", "protocol"} <= set(data)
+        _point(data, tally) for data, tally in found if isinstance(data, dict) and {"code", "protocol"} <= set(data)
     ]
 
 
-def scheme_of(point: Point) -> str:
+def scheme_of(point: ScanPoint) -> str:
     scheme = BARE if point["code"] == "none" else f"{point['protocol']}, {point['code']}"
     return f"{point['program']}: {scheme}" if "program" in point else scheme
 
 
-def varied_rates(points: Sequence[Point]) -> list[str]:
-    return [name for name in NAMES if len({point.get(name, 0) for point in points}) > 1]
+def varied_rates(points: Sequence[ScanPoint]) -> list[str]:
+    return [name for name in NAMES if len({rate_of(point, name) for point in points}) > 1]
 
 
-def pseudo_thresholds(points: Sequence[Point]) -> list[dict[str, Any]]:
-    """Where a scheme's curve crosses the bare qubit's, along each rate that varies, with the others fixed."""
-    crossings = []
+def pseudo_thresholds(points: Sequence[ScanPoint]) -> list[Crossing]:
+    """Find where each scheme's curve crosses the bare qubit's, along each rate that varies.
+
+    Args:
+        points: From `scan` or `read_scan`.
+
+    Returns:
+        For each crossing: the `scheme`, the `name` and `value` of the rate, whether the scheme `wins` below or
+        above it, and the other rates, which are `fixed`.
+
+    Example:
+        >>> from mbqc_lattice import noise
+        >>> points = noise.scan({"storage": [0.05, 0.3]}, 4000, "scan.csv", seed=1, workers=1)
+        >>> noise.pseudo_thresholds(points)[0]['wins']
+        'below'
+    """
+    crossings: list[Crossing] = []
     for name in varied_rates(points):
         others = [other for other in NAMES if other != name]
         curves: dict[tuple, dict[float, float]] = defaultdict(dict)
         for point in points:
-            if point.get(name) and point["errors"]:
-                curves[scheme_of(point), *(point.get(other, 0) for other in others)][point[name]] = point["rate"]
+            if rate_of(point, name) and point["errors"]:
+                curves[scheme_of(point), *(rate_of(point, other) for other in others)][rate_of(point, name)] = point[
+                    "rate"
+                ]
         for (scheme, *fixed), curve in curves.items():
             bare = curves.get((scheme.rpartition(": ")[0] + ": " * (": " in scheme) + BARE, *fixed), {})
             gaps = [(math.log(x), math.log(curve[x] / bare[x])) for x in sorted(curve.keys() & bare.keys())]

@@ -1,5 +1,6 @@
 """Stabilizer codes on optical hardware: probe modes, and gates that fail by a measurement. See docs/optics.md."""
 
+from ..support.lazy import lazy_names as _lazy_names
 from .branches import Branches
 from .extraction import extract_syndrome, extraction_report, measure_pauli, required_alpha
 from .probe import SCHEMES, Probe
@@ -18,3 +19,4 @@ __all__ = [
     "required_alpha",
     "sample_failures",
 ]
+__getattr__, __dir__ = _lazy_names(__name__, __all__, modules=("probe_codes",))

@@ -26,10 +26,21 @@ _NEGLIGIBLE = 1e-13
 
 
 class Branches:
-    """Starts from a state vector, or from amplitudes by index. Qubit 0 is the least significant bit.
+    """A simulator of qubits and optical modes. Its state is a sum of bit strings times coherent states.
 
-    Qubits beyond the vector's are in |0>. A measurement samples its exact distribution, with the
-    interference between overlapping coherent states, and removes the mode.
+    A measurement samples its exact distribution, with the interference between overlapping coherent states, and
+    removes the mode.
+
+    Args:
+        state: A state vector, or amplitudes by index. Qubit 0 is the least significant bit, and qubits beyond the
+            vector's are in |0>.
+        seed: Makes the measurements repeatable.
+
+    Example:
+        >>> state = mbqc_lattice.optics.Branches([1, 0], seed=1)
+        >>> state.gate("X", 0)
+        >>> state.measure(0)
+        1
     """
 
     def __init__(self, state: ArrayLike | Mapping[int, complex], seed: int | np.random.Generator | None = None) -> None:
@@ -54,7 +65,18 @@ class Branches:
         return self.bits >> qubit & 1
 
     def gate(self, gate: str | ArrayLike, *qubits: int) -> None:
-        """H, H_YZ, X, Y, Z or a 2 x 2 unitary, on each of the qubits."""
+        """Apply a single-qubit gate.
+
+        Args:
+            gate: "H", "H_YZ", "X", "Y", "Z" or a 2 x 2 unitary.
+            qubits: The qubits, each of which gets it.
+
+        Example:
+            >>> state = mbqc_lattice.optics.Branches([1, 0], seed=1)
+            >>> state.gate("H", 0)
+            >>> round(state.fidelity([1, 1]), 9)
+            1.0
+        """
         matrix = np.asarray(GATES.get(gate, ()) if isinstance(gate, str) else gate)
         if matrix.shape != (2, 2) or np.abs(matrix @ matrix.conj().T - np.eye(2)).max() > 1e-9:
             raise InputError(f"a gate is a 2 x 2 unitary, or one of {', '.join(GATES)}")
@@ -71,7 +93,19 @@ class Branches:
         self.amplitudes = self.amplitudes * np.exp(1j * angles)
 
     def measure(self, qubit: int) -> int:
-        """Measure Z, and reset the qubit to |0>."""
+        """Measure a qubit in Z, and reset it to |0>.
+
+        Args:
+            qubit: Its number.
+
+        Returns:
+            The outcome, 0 or 1.
+
+        Example:
+            >>> state = mbqc_lattice.optics.Branches([1, 0], seed=1)
+            >>> state.measure(0)
+            0
+        """
         values = self.bit(qubit)
         weights = self._gram(values, 2).diagonal().real
         outcome = int(self._random.random() * weights.sum() < weights[1])
@@ -81,6 +115,19 @@ class Branches:
         return outcome
 
     def add_mode(self, alpha: complex) -> int:
+        """Add an optical mode in a coherent state.
+
+        Args:
+            alpha: Its amplitude.
+
+        Returns:
+            The mode's number.
+
+        Example:
+            >>> state = mbqc_lattice.optics.Branches([1, 0], seed=1)
+            >>> state.add_mode(3), state.add_mode(1j)
+            (0, 1)
+        """
         if not cmath.isfinite(alpha):
             raise InputError(f"a coherent state's amplitude must be finite, not {alpha}")
         mode = next(self._mode_numbers)
@@ -88,37 +135,127 @@ class Branches:
         return mode
 
     def rotate(self, mode: int, angle: float, control: int | None = None) -> None:
-        """Turn the mode in phase space, in the branches where the control qubit is 1."""
+        """Turn a mode in phase space.
+
+        Args:
+            mode: The mode's number.
+            angle: In radians.
+            control: A qubit. With one, only the branches in which it is 1 turn.
+
+        Example:
+            >>> state = mbqc_lattice.optics.Branches([1, 0], seed=1)
+            >>> mode = state.add_mode(3)
+            >>> state.rotate(mode, 3.14159)
+            >>> bool(state.homodyne(mode) < 0)
+            True
+        """
         turn = np.array([1, cmath.exp(1j * angle)])
         self.fields[mode] = self._field(mode) * turn[1 if control is None else self.bit(control)]
 
     def displace(self, mode: int, beta: complex) -> None:
+        """Shift a mode in phase space.
+
+        Args:
+            mode: The mode's number.
+            beta: What is added to its amplitude.
+
+        Example:
+            >>> state = mbqc_lattice.optics.Branches([1, 0], seed=1)
+            >>> mode = state.add_mode(3)
+            >>> state.displace(mode, -3)
+            >>> state.count_photons(mode)
+            0
+        """
         self.shift_phases((beta * self._field(mode).conj()).imag)
         self.fields[mode] = self.fields[mode] + beta
 
     def tap(self, mode: int, share: float) -> int:
-        """A beam splitter sends this share of the photons into a new mode."""
+        """Send part of a mode through a beam splitter into a new mode.
+
+        Args:
+            mode: The mode's number.
+            share: The share of its photons.
+
+        Returns:
+            The new mode's number.
+
+        Example:
+            >>> state = mbqc_lattice.optics.Branches([1, 0], seed=1)
+            >>> mode = state.add_mode(3)
+            >>> state.count_photons(state.tap(mode, 0))
+            0
+        """
         check_fraction(share, "the share of photons")
         field, other = self._field(mode), next(self._mode_numbers)
         self.fields[mode], self.fields[other] = field * math.sqrt(1 - share), field * math.sqrt(share)
         return other
 
     def lose(self, mode: int, share: float) -> None:
-        """One trajectory of photon loss. The average over many is the lossy channel."""
+        """Follow one trajectory of photon loss. The average over many is the lossy channel.
+
+        Args:
+            mode: The mode's number.
+            share: The share of its photons that is lost.
+
+        Example:
+            >>> state = mbqc_lattice.optics.Branches([1, 0], seed=1)
+            >>> mode = state.add_mode(3)
+            >>> state.lose(mode, 0.999999)
+            >>> state.count_photons(mode)
+            0
+        """
         if share:
             self.count_photons(self.tap(mode, share))
 
     def lose_photon(self, mode: int) -> None:
+        """Take exactly one photon out of a mode.
+
+        Args:
+            mode: The mode's number.
+
+        Example:
+            >>> state = mbqc_lattice.optics.Branches([1, 0], seed=1)
+            >>> mode = state.add_mode(3)
+            >>> state.lose_photon(mode)
+            >>> round(state.fidelity([1, 0]), 9)
+            1.0
+        """
         if not self._field(mode).any():
             raise InputError("the mode holds no photon to lose")
         self.amplitudes = self.amplitudes * self.fields[mode]
         self._normalise()
 
     def homodyne(self, mode: int) -> float:
-        """Measure x = a + a†. Rotate the mode first for another quadrature."""
+        """Measure x = a + a†. Rotate the mode first for another quadrature.
+
+        Args:
+            mode: The mode's number.
+
+        Returns:
+            The value of x.
+
+        Example:
+            >>> state = mbqc_lattice.optics.Branches([1, 0], seed=1)
+            >>> mode = state.add_mode(3)
+            >>> bool(2 < state.homodyne(mode) < 10)
+            True
+        """
         return self.detect(mode, HOMODYNE)
 
     def count_photons(self, mode: int) -> int:
+        """Measure a mode's photon number.
+
+        Args:
+            mode: The mode's number.
+
+        Returns:
+            The number.
+
+        Example:
+            >>> state = mbqc_lattice.optics.Branches([1, 0], seed=1)
+            >>> state.count_photons(state.add_mode(0))
+            0
+        """
         return int(self.detect(mode, COUNTER))
 
     def detect(self, mode: int, detector: Detector) -> float:
@@ -140,12 +277,36 @@ class Branches:
         return outcome
 
     def density(self, qubits: int | None = None) -> np.ndarray:
-        """The density matrix of the first so many qubits, or of all, with everything else traced out."""
+        """The state of some qubits, with everything else traced out.
+
+        Args:
+            qubits: How many, from qubit 0. The default is all.
+
+        Returns:
+            The density matrix.
+
+        Example:
+            >>> state = mbqc_lattice.optics.Branches([1, 0], seed=1)
+            >>> state.density().real.tolist()
+            [[1.0, 0.0], [0.0, 0.0]]
+        """
         qubits = self.qubits if qubits is None else qubits
         return self._gram(self.bits % 2**qubits, 2**qubits, self.bits >> qubits).T
 
     def fidelity(self, vector: ArrayLike) -> float:
-        """With a state of the first qubits."""
+        """Compare the first qubits with a pure state.
+
+        Args:
+            vector: That state. It need not be normalised.
+
+        Returns:
+            The fidelity, from 0 to 1.
+
+        Example:
+            >>> state = mbqc_lattice.optics.Branches([1, 0], seed=1)
+            >>> round(state.fidelity([1, 1]), 9)
+            0.5
+        """
         wanted = np.asarray(vector, complex)
         qubits = (len(wanted) - 1).bit_length()
         weights = wanted.conj()[self.bits % 2**qubits] / np.linalg.norm(wanted)

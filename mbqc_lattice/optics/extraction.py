@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import stim
@@ -18,6 +18,7 @@ from . import cat, single_probe
 from .branches import Branches
 from .displacements import displacements
 from .probe import MOST_ALPHA, SCHEMES, Probe, check_target
+from .results import ExtractionReport, RequiredAlpha
 from .single_probe import Errors, calibration
 
 Code = CodeSource | StabilizerCode
@@ -42,7 +43,22 @@ def _pauli(text: str) -> stim.PauliString:
 
 
 def measure_pauli(state: Branches, pauli: str, scheme: str, probe: Probe) -> int:
-    """1 if it reads -1. The first letter is qubit 0."""
+    """Measure a Pauli operator with probes.
+
+    Args:
+        state: The qubits, which are changed in place.
+        pauli: Such as "XZZXI". The first letter is qubit 0.
+        scheme: One of `SCHEMES`.
+        probe: The probe's parameters.
+
+    Returns:
+        1 if it reads -1, and otherwise 0.
+
+    Example:
+        >>> from mbqc_lattice import optics
+        >>> optics.measure_pauli(optics.Branches([0, 1], seed=1), "ZZ", "parity", optics.Probe(alpha=2000, theta=0.1))
+        1
+    """
     _check_scheme(scheme)
     operator = _pauli(pauli)
     qubits, state.qubits = operator.pauli_indices(), max(state.qubits, len(operator))
@@ -61,7 +77,23 @@ def _change_bases(state: Branches, pauli: stim.PauliString) -> None:
 
 
 def extract_syndrome(state: Branches, code: Code, scheme: str, probe: Probe) -> str:
-    """The first stabilizer's bit first."""
+    """Measure each of a code's stabilizers with probes.
+
+    Args:
+        state: The qubits, which are changed in place.
+        code: A name from the catalogue, a file, or a list of stabilizers.
+        scheme: One of `SCHEMES`.
+        probe: The probe's parameters.
+
+    Returns:
+        The syndrome, with the first stabilizer's bit first.
+
+    Example:
+        >>> from mbqc_lattice import optics
+        >>> state = optics.Branches([0, 1], seed=1)
+        >>> optics.extract_syndrome(state, "bit-flip", "parity", optics.Probe(alpha=2000, theta=0.1))
+        '10'
+    """
     return "".join(str(measure_pauli(state, text, scheme, probe)) for text in stabilizer_code(code).stabilizers)
 
 
@@ -107,8 +139,22 @@ def _steps(pauli: stim.PauliString, scheme: str, probe: Probe) -> Iterator[str]:
     yield from [bases] if bases else []
 
 
-def extraction_report(code: Code, scheme: str, probe: Probe) -> dict[str, Any]:
-    """Each stabilizer's steps, counts and errors; and their totals."""
+def extraction_report(code: Code, scheme: str, probe: Probe) -> ExtractionReport:
+    """Count what one syndrome extraction takes, and compute how often it goes wrong.
+
+    Args:
+        code: A name from the catalogue, a file, or a list of stabilizers.
+        scheme: One of `SCHEMES`.
+        probe: The probe's parameters.
+
+    Returns:
+        The steps, counts and errors of each of the `stabilizers`, their totals, and the whole `error`.
+
+    Example:
+        >>> from mbqc_lattice import optics
+        >>> optics.extraction_report("steane", "counting", optics.Probe(alpha=2000, theta=0.1))["probes"]
+        6
+    """
     _check_scheme(scheme)
     found = stabilizer_code(code)
     rows: list[dict[str, Any]] = []
@@ -120,7 +166,8 @@ def extraction_report(code: Code, scheme: str, probe: Probe) -> dict[str, Any]:
     totals: dict[str, float] = {name: sum(row[name] for row in rows) for name in COUNTS}
     totals |= {name: _any_of([row[name] for row in rows]) for name in Errors._fields}
     error = _any_of([totals[name] for name in Errors._fields])
-    return {"code": found.name, "scheme": scheme, **vars(probe), "stabilizers": rows, **totals, "error": error}
+    report = {"code": found.name, "scheme": scheme, **vars(probe), "stabilizers": rows, **totals, "error": error}
+    return cast(ExtractionReport, report)
 
 
 def weights_of(code: Code) -> Counter[int]:
@@ -134,8 +181,24 @@ def total_error(weights: Counter[int], scheme: str, probe: Probe) -> float:
     return _any_of([part for weight in weights.elements() for part in _errors(scheme, weight, probe)])
 
 
-def required_alpha(code: Code, scheme: str, target: float, theta: float, loss: float = 0.0) -> dict[str, Any]:
-    """The least `alpha` whose `error` meets the target. If none does, the best, with `reached` false."""
+def required_alpha(code: Code, scheme: str, target: float, theta: float, loss: float = 0.0) -> RequiredAlpha:
+    """Find how bright a probe must be.
+
+    Args:
+        code: A name from the catalogue, a file, or a list of stabilizers.
+        scheme: One of `SCHEMES`.
+        target: The error that one whole extraction may have.
+        theta: The turn for each qubit, in radians.
+        loss: The share of photons lost in each pass.
+
+    Returns:
+        The least `alpha` whose `error` meets the target. If none does, the best one, with `reached` false.
+
+    Example:
+        >>> from mbqc_lattice import optics
+        >>> round(optics.required_alpha("steane", "counting", 1e-3, 0.1)["alpha"])
+        371
+    """
     _check_scheme(scheme)
     check_target(target)
     weights = weights_of(code)

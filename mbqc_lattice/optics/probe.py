@@ -13,7 +13,18 @@ MOST_ALPHA = 1e9
 
 @dataclass(frozen=True)
 class Probe:
-    """The amplitude; the turn per qubit, in radians; and the share of photons lost in each pass over the qubits."""
+    """A bright coherent state that passes the qubits, and is turned by each one that is 1.
+
+    Attributes:
+        alpha: Its amplitude.
+        theta: The turn for each qubit, in radians.
+        loss: The share of photons lost in each pass over the qubits.
+
+    Example:
+        >>> from mbqc_lattice import optics
+        >>> optics.Probe(alpha=2000, theta=0.1)
+        Probe(alpha=2000, theta=0.1, loss=0.0)
+    """
 
     alpha: float
     theta: float

@@ -35,12 +35,44 @@ _FLIPPED_QUBIT = {(1, 0): 0, (1, 1): 1, (0, 1): 2}
 
 
 def parity_gate(state: Branches, first: int, second: int, probe: Probe) -> int:
-    """Measure ZZ. 1 is odd."""
+    """Measure ZZ.
+
+    Args:
+        state: The qubits, which are changed in place.
+        first: One qubit.
+        second: The other.
+        probe: The probe's parameters.
+
+    Returns:
+        1 if the parity is odd, and otherwise 0.
+
+    Example:
+        >>> from mbqc_lattice.optics import Branches, Probe, probe_codes
+        >>> state, probe = Branches([0, 1], seed=1), Probe(alpha=2000, theta=0.1)
+        >>> probe_codes.parity_gate(state, 0, 1, probe)
+        1
+    """
     return measure_parity(state, (first, second), "parity", probe)
 
 
 def symmetrize(state: Branches, first: int, second: int, probe: Probe) -> int:
-    """Measure XX, and make it +1 with a Z on the second qubit. Returns whether that was needed."""
+    """Measure XX, and make it +1 with a Z on the second qubit.
+
+    Args:
+        state: The qubits, which are changed in place.
+        first: One qubit.
+        second: The other.
+        probe: The probe's parameters.
+
+    Returns:
+        1 if that Z was needed, and otherwise 0.
+
+    Example:
+        >>> from mbqc_lattice.optics import Branches, Probe, probe_codes
+        >>> state, probe = Branches([1, 0, 0, -1], seed=1), Probe(alpha=2000, theta=0.1)
+        >>> probe_codes.symmetrize(state, 0, 1, probe)
+        1
+    """
     state.gate("H", first, second)
     odd = parity_gate(state, first, second, probe)
     state.gate("H", first, second)
@@ -49,12 +81,43 @@ def symmetrize(state: Branches, first: int, second: int, probe: Probe) -> int:
 
 
 def binary_syndrome(state: Branches, qubits: Sequence[int], probe: Probe) -> tuple[int, int]:
+    """Read the bit-flip code's syndrome with two parity gates.
+
+    Args:
+        state: The qubits, which are changed in place.
+        qubits: The three qubits of a block.
+        probe: The probe's parameters.
+
+    Returns:
+        The parities of the first two qubits and of the last two.
+
+    Example:
+        >>> from mbqc_lattice.optics import Branches, Probe, probe_codes
+        >>> state, probe = Branches([0, 1], seed=1), Probe(alpha=2000, theta=0.1)
+        >>> probe_codes.binary_syndrome(state, (0, 1, 2), probe)
+        (1, 0)
+    """
     first, second, third = qubits
     return parity_gate(state, first, second, probe), parity_gate(state, second, third, probe)
 
 
 def modulo_syndrome(state: Branches, qubits: Sequence[int], probe: Probe) -> tuple[int, int]:
-    """The same two bits from one probe, which the qubits turn by θ, 2θ and -3θ."""
+    """Read the same syndrome with one probe, which the qubits turn by θ, 2θ and -3θ.
+
+    Args:
+        state: The qubits, which are changed in place.
+        qubits: The three qubits of a block.
+        probe: The probe's parameters.
+
+    Returns:
+        The parities of the first two qubits and of the last two.
+
+    Example:
+        >>> from mbqc_lattice.optics import Branches, Probe, probe_codes
+        >>> state, probe = Branches([0, 1], seed=1), Probe(alpha=2000, theta=0.1)
+        >>> probe_codes.modulo_syndrome(state, (0, 1, 2), probe)
+        (1, 0)
+    """
     if probe.loss or 3 * probe.theta > math.pi:
         raise InputError("the modulo-4 readout needs no loss, and a theta of at most pi/3")
     check_brightness(probe.alpha)
@@ -72,12 +135,42 @@ def modulo_syndrome(state: Branches, qubits: Sequence[int], probe: Probe) -> tup
 
 
 def correct_bit_flip(state: Branches, qubits: Sequence[int], probe: Probe) -> None:
+    """Read the bit-flip code's syndrome, and undo the flip that it points to.
+
+    Args:
+        state: The qubits, which are changed in place.
+        qubits: The three qubits of a block.
+        probe: The probe's parameters.
+
+    Example:
+        >>> from mbqc_lattice.optics import Branches, Probe, probe_codes
+        >>> state, probe = Branches([0, 1], seed=1), Probe(alpha=2000, theta=0.1)
+        >>> probe_codes.correct_bit_flip(state, (0, 1, 2), probe)
+        >>> state.measure(0)
+        0
+    """
     if any(syndrome := binary_syndrome(state, qubits, probe)):
         state.gate("X", qubits[_FLIPPED_QUBIT[syndrome]])
 
 
 def encode_bit_flip(state: Branches, qubits: Sequence[int], probe: Probe) -> tuple[int, int]:
-    """Encode the first qubit by correction; the others start in |0>. The first is never blamed."""
+    """Encode the first qubit by correction. The others start in |0>, and the first is never blamed.
+
+    Args:
+        state: The qubits, which are changed in place.
+        qubits: The three qubits of a block.
+        probe: The probe's parameters.
+
+    Returns:
+        The syndrome that was corrected.
+
+    Example:
+        >>> from mbqc_lattice.optics import Branches, Probe, probe_codes
+        >>> state, probe = Branches([0, 1], seed=1), Probe(alpha=2000, theta=0.1)
+        >>> _ = probe_codes.encode_bit_flip(state, (0, 1, 2), probe)
+        >>> state.measure(2)
+        1
+    """
     state.gate("H", *qubits[1:])
     first, second = binary_syndrome(state, qubits, probe)
     state.gate("X", *[qubits[1]] * first, *[qubits[2]] * (first ^ second))
@@ -85,7 +178,19 @@ def encode_bit_flip(state: Branches, qubits: Sequence[int], probe: Probe) -> tup
 
 
 def encode_shor(state: Branches, probe: Probe) -> None:
-    """Qubit 0, into qubits 0 to 8."""
+    """Encode qubit 0 into Shor's code, on qubits 0 to 8.
+
+    Args:
+        state: The qubits, which are changed in place.
+        probe: The probe's parameters.
+
+    Example:
+        >>> from mbqc_lattice.optics import Branches, Probe, probe_codes
+        >>> state, probe = Branches([0.6, 0.8], seed=1), Probe(alpha=2000, theta=0.1)
+        >>> probe_codes.encode_shor(state, probe)
+        >>> probe_codes.binary_syndrome(state, (3, 4, 5), probe)
+        (0, 0)
+    """
     encode_bit_flip(state, _LEADERS, probe)
     state.gate("H", *_LEADERS)
     for block in _BLOCKS:
@@ -93,7 +198,23 @@ def encode_shor(state: Branches, probe: Probe) -> None:
 
 
 def correct_shor(state: Branches, probe: Probe, as_printed: bool = False) -> None:
-    """The print leaves out the Z that an odd symmetrizer calls for on its block's first qubit."""
+    """Correct any error on one qubit of Shor's code.
+
+    Args:
+        state: The qubits, which are changed in place.
+        probe: The probe's parameters.
+        as_printed: Whether to leave out, as the print does, the Z that an odd symmetrizer calls for on its block's
+            first qubit.
+
+    Example:
+        >>> from mbqc_lattice.optics import Branches, Probe, probe_codes
+        >>> state, probe = Branches([0.6, 0.8], seed=1), Probe(alpha=2000, theta=0.1)
+        >>> probe_codes.encode_shor(state, probe)
+        >>> state.gate("X", 4)
+        >>> probe_codes.correct_shor(state, probe)
+        >>> probe_codes.binary_syndrome(state, (3, 4, 5), probe)
+        (0, 0)
+    """
     for leader, *others in _BLOCKS:
         correct_bit_flip(state, (leader, *others), probe)
         if symmetrize(state, others[0], others[1], probe) and not as_printed:
@@ -108,7 +229,20 @@ def correct_shor(state: Branches, probe: Probe, as_printed: bool = False) -> Non
 
 
 def encode_pairs(state: Branches, pairs: Sequence[Pair], probe: Probe) -> None:
-    """The Bell-pair erasure code. The first pair's first qubit holds the state, and the rest start in |0>."""
+    """Encode a qubit into the Bell-pair erasure code.
+
+    Args:
+        state: The qubits, which are changed in place.
+        pairs: The first pair's first qubit holds the state, and the other qubits start in |0>.
+        probe: The probe's parameters.
+
+    Example:
+        >>> from mbqc_lattice.optics import Branches, Probe, probe_codes
+        >>> state, probe = Branches([0, 1], seed=1), Probe(alpha=2000, theta=0.1)
+        >>> probe_codes.encode_pairs(state, [(0, 1), (2, 3)], probe)
+        >>> probe_codes.parity_gate(state, 2, 3, probe)
+        1
+    """
     for leader, _ in pairs[1:]:
         state.gate("H", leader)
         state.gate("X", *[leader] * parity_gate(state, pairs[0][0], leader, probe))
@@ -117,7 +251,22 @@ def encode_pairs(state: Branches, pairs: Sequence[Pair], probe: Probe) -> None:
 
 
 def recover_pairs(state: Branches, partner: int, survivor: Pair) -> None:
-    """After a qubit is lost, take its `partner` out of the code. It is left in |0>."""
+    """After a qubit is lost, take its partner out of the code.
+
+    Args:
+        state: The qubits, which are changed in place.
+        partner: The other qubit of the lost one's pair. It is left in |0>.
+        survivor: A pair that is still whole.
+
+    Example:
+        >>> from mbqc_lattice.optics import Branches, Probe, probe_codes
+        >>> state, probe = Branches([0, 1], seed=1), Probe(alpha=2000, theta=0.1)
+        >>> probe_codes.encode_pairs(state, [(0, 1), (2, 3)], probe)
+        >>> _ = state.measure(3)  # lost
+        >>> probe_codes.recover_pairs(state, 2, (0, 1))
+        >>> probe_codes.parity_gate(state, 0, 1, probe)
+        1
+    """
     state.gate("H", partner)
     state.gate("Z", *survivor * state.measure(partner))
 
@@ -128,6 +277,23 @@ def unpair(state: Branches, pair: Pair) -> None:
 
 
 def regrow_pair(state: Branches, survivor: Pair, new: Pair, probe: Probe) -> None:
-    """Add two qubits in |0> to the code."""
+    """Add a pair to the code.
+
+    Args:
+        state: The qubits, which are changed in place.
+        survivor: A pair of the code.
+        new: Two qubits in |0>.
+        probe: The probe's parameters.
+
+    Example:
+        >>> from mbqc_lattice.optics import Branches, Probe, probe_codes
+        >>> state, probe = Branches([0, 1], seed=1), Probe(alpha=2000, theta=0.1)
+        >>> probe_codes.encode_pairs(state, [(0, 1), (2, 3)], probe)
+        >>> _ = state.measure(3)  # lost
+        >>> probe_codes.recover_pairs(state, 2, (0, 1))
+        >>> probe_codes.regrow_pair(state, (0, 1), (2, 3), probe)
+        >>> probe_codes.parity_gate(state, 2, 3, probe)
+        1
+    """
     unpair(state, survivor)
     encode_pairs(state, (survivor, new), probe)

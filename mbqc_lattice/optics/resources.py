@@ -5,21 +5,32 @@ A count has three parts: error-free one-qubit operations, 90° rotations about Z
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from ..errors import InputError
 from .probe import check_fraction, check_target
+from .results import LevelCost
 
-KINDS = ("one_qubit", "rotations", "couplings")
 _PAIR = np.array([2, 0, 1])  # Eq. 27 to 29
 _RECOVERY = np.array([3, 2, 2]) + _PAIR  # Eq. 46 to 48
 _MOST_LEVELS = 200
 
 
 def encoded_failure(f: float, levels: int = 1) -> float:
-    """F_Z of Eq. 23, applied once for each level."""
+    """F_Z of Eq. 23: the failure probability in the two-qubit code.
+
+    Args:
+        f: The chance that a two-qubit gate measures one of its qubits.
+        levels: How many times the code is put inside itself.
+
+    Returns:
+        The same chance for an encoded gate.
+
+    Example:
+        >>> from mbqc_lattice import optics
+        >>> round(optics.encoded_failure(0.25), 4)
+        0.1346
+    """
     check_fraction(f, "the failure probability f")
     for _ in range(levels):
         f = f**2 * (2 - f) / (1 - f * (1 - f))
@@ -48,10 +59,21 @@ def recovery_attempts(f: float, rotations_fail: bool) -> float:
     return (1 - f) ** -(4 + 2 * rotations_fail)
 
 
-def concatenation_cost(f: float, target: float, depth: int = 3) -> list[dict[str, Any]]:
-    """One entry per level, from 0, until the failure rate meets the target.
+def concatenation_cost(f: float, target: float, depth: int = 3) -> list[LevelCost]:
+    """Count the physical operations that one encoded coupling depends on, level by level.
 
-    The counts are the physical operations that one encoded coupling depends on, with 2**depth prepared pairs.
+    Args:
+        f: The chance that a two-qubit gate measures one of its qubits.
+        target: The failure probability wanted.
+        depth: A coupling prepares 2**depth pairs.
+
+    Returns:
+        One entry for each level, from 0, until the failure probability meets the target.
+
+    Example:
+        >>> from mbqc_lattice import optics
+        >>> [level["qubits"] for level in optics.concatenation_cost(0.25, 0.05)]
+        [1, 2, 4]
     """
     check_fraction(f, "the failure probability f")
     check_target(target)
@@ -60,10 +82,20 @@ def concatenation_cost(f: float, target: float, depth: int = 3) -> list[dict[str
     if f > target and f >= 1 / 2:
         raise InputError(f"f = {f:g} is not below the threshold of 1/2, so no number of levels reaches the target")
     counts, attempts = np.eye(3), 1.0
-    levels: list[dict[str, Any]] = []
+    levels: list[LevelCost] = []
     for level in range(_MOST_LEVELS):
-        row = dict(zip(KINDS, counts[2].tolist(), strict=True))
-        levels.append({"level": level, "failure": f, "qubits": 2**level, **row, "attempts": attempts})
+        one_qubit, rotations, couplings = counts[2].tolist()
+        levels.append(
+            LevelCost(
+                level=level,
+                failure=f,
+                qubits=2**level,
+                one_qubit=one_qubit,
+                rotations=rotations,
+                couplings=couplings,
+                attempts=attempts,
+            )
+        )
         if f <= target:
             return levels
         counts, attempts = level_counts(f, parity_tree(depth)) @ counts, recovery_attempts(f, level > 0)

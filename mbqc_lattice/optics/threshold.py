@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
-from scipy.stats import binomtest
 
 from ..errors import InputError
 from ..support.progress import tracked
+from ..support.statistics import wilson_interval
 from .failing_gates import FailingGates
 from .probe import check_fraction
 from .resources import encoded_failure
+from .results import SampledFailures
 from .two_qubit_code import Block, Lost, encoder, logical_z90, logical_zz90, recover
 
 OPERATIONS = ("recovery", "z90", "zz90")
@@ -54,10 +53,24 @@ def _shot(operation: str, gates: FailingGates, copies: int) -> str:
 
 def sample_failures(
     operation: str, f: float, shots: int, seed: int | None = None, copies: int = PLENTY_OF_COPIES
-) -> dict[str, Any]:
-    """How often a logical qubit ends measured, per logical qubit that the operation reached, with a 95% interval.
+) -> SampledFailures:
+    """Sample how often an encoded operation ends with a logical qubit measured.
 
-    `wrong` counts shots that claim success with a wrong state, and `short` those that ran out of the `copies`.
+    Args:
+        operation: `recovery`, `z90` or `zz90`.
+        f: The chance that a two-qubit gate measures one of its qubits.
+        shots: How many times to run it.
+        seed: Makes the result repeatable.
+        copies: The prepared pairs that `zz90` can use.
+
+    Returns:
+        The `rate` for each logical qubit that the operation reached, with a 95% `interval`. `wrong` counts shots
+        that claim success with a wrong state, and `short` those that ran out of copies.
+
+    Example:
+        >>> from mbqc_lattice import optics
+        >>> optics.sample_failures("z90", 0.25, shots=50, seed=1)["wrong"]
+        0
     """
     if operation not in OPERATIONS:
         raise InputError(f'there is no operation "{operation}"; the operations are {", ".join(OPERATIONS)}')
@@ -69,8 +82,15 @@ def sample_failures(
     short, wrong = ends.count("short"), ends.count("wrong")
     failures = shots - ends.count("done")
     trials = shots + (shots - ends.count("first") - short if operation == "zz90" else 0)
-    interval = binomtest(failures, trials).proportion_ci(method="wilson")
-    expected = f if operation == "recovery" else encoded_failure(f)
-    counts = {"shots": shots, "trials": trials, "failures": failures, "short": short, "wrong": wrong}
-    rates = {"rate": failures / trials, "interval": [float(end) for end in interval], "expected": expected}
-    return {"operation": operation, "f": f} | counts | rates
+    return SampledFailures(
+        operation=operation,
+        f=f,
+        shots=shots,
+        trials=trials,
+        failures=failures,
+        short=short,
+        wrong=wrong,
+        rate=failures / trials,
+        interval=wilson_interval(failures, trials),
+        expected=f if operation == "recovery" else encoded_failure(f),
+    )

@@ -17,7 +17,18 @@ PAPERS = {
 
 
 def claims(paper: str | None = None) -> list[Claim]:
-    """Recompute one paper's claims, or all papers'."""
+    """Recompute a paper's claims with the library.
+
+    Args:
+        paper: `joo-feder`, `majumdar`, `yamaguchi`, `myers` or `knill`. The default is all of them.
+
+    Returns:
+        The claims, each beside what was computed.
+
+    Example:
+        >>> mbqc_lattice.papers.claims('majumdar')[0].paper
+        'majumdar'
+    """
     if paper is not None and paper not in PAPERS:
         raise InputError(f'there is no paper "{paper}"; the papers are {", ".join(PAPERS)}')
     return [

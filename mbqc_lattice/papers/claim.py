@@ -9,6 +9,20 @@ import numpy as np
 
 
 class Claim(NamedTuple):
+    """One claim of a paper, beside what the library computes.
+
+    Attributes:
+        paper: The paper's name.
+        claim: What is claimed, and where.
+        printed: The value in print.
+        computed: Our value.
+        holds: Whether they agree.
+
+    Example:
+        >>> all(claim.holds for claim in mbqc_lattice.papers.claims('majumdar'))
+        False
+    """
+
     paper: str
     claim: str
     printed: str

@@ -112,7 +112,7 @@ def _resources() -> Iterator[Finding]:
     levels = resources.concatenation_cost(1 / 4, 0.05)
     for claim, counts in (
         ("from the printed bounds", bounds),
-        ("from the recurrences", [levels[2][k] for k in resources.KINDS]),
+        ("from the recurrences", [levels[2]["one_qubit"], levels[2]["rotations"], levels[2]["couplings"]]),
     ):
         holds = np.ceil(counts).tolist() == [656, 169, 239]
         yield f"Eq. 58 to 60, {claim}", "656 / 169 / 239", " / ".join(f"{count:.1f}" for count in counts), holds
@@ -139,7 +139,7 @@ def _other_codes() -> Iterator[Finding]:
     stabilizers, distances = ["XX"], []
     for _ in range(3):
         found = codes.analyze(stabilizers)
-        distances.append((found["d_z_bounds"][0], found["d_x_bounds"][0]))
+        distances.append(tuple(min(bounds or [0]) for bounds in (found["d_z_bounds"], found["d_x_bounds"])))
         size = found["n"]
         inner = [("II" * block + "XX").ljust(2 * size, "I") for block in range(size)]
         stabilizers = inner + ["".join(letter + "I" for letter in text) for text in stabilizers]

@@ -31,7 +31,16 @@ _PRINTED_MEANS = (51.47, 49.8, 98.14)
 
 
 def correction_circuit() -> stim.Circuit:
-    """Fig. 1: qubits 0 to 5 hold the code, and five ancillas measure S1 to S5. Phase flips are undone."""
+    """Fig. 1: qubits 0 to 5 hold the code, and five ancillas measure S1 to S5. Phase flips are undone.
+
+    Returns:
+        A stim circuit.
+
+    Example:
+        >>> from mbqc_lattice.papers import majumdar
+        >>> majumdar.correction_circuit().num_measurements
+        5
+    """
     circuit = stim.Circuit()
     for ancilla, text in enumerate(named_code("six-qubit").stabilizers, 6):
         circuit += stim.Circuit(f"RX {ancilla}")
@@ -42,7 +51,19 @@ def correction_circuit() -> stim.Circuit:
 
 
 def conditional_correction(state: State) -> int | None:
-    """Tables 1 and 2: the qubit, from 1, that is blamed for a bit flip."""
+    """Tables 1 and 2: find a bit flip with the conditional stabilizers.
+
+    Args:
+        state: Amplitudes by basis state, with qubit 1 in bit 0.
+
+    Returns:
+        The qubit that is blamed, counted from 1, or None.
+
+    Example:
+        >>> from mbqc_lattice.papers import majumdar
+        >>> majumdar.conditional_correction({0b000001: 1})
+        1
+    """
     first, second = (expectation(stim.PauliString(text), state) < 0 for text in named_code("six-qubit").stabilizers[:2])
     if not (first or second):
         return None
@@ -51,7 +72,16 @@ def conditional_correction(state: State) -> int | None:
 
 
 def savings() -> dict[str, list[float]]:
-    """Table 6 from Table 5, in percent, with the `mean` of each column."""
+    """Table 6, computed from Table 5.
+
+    Returns:
+        For each technology, and for the `mean`, the percent of gates saved against the 9-, 7- and 5-qubit codes.
+
+    Example:
+        >>> from mbqc_lattice.papers import majumdar
+        >>> round(majumdar.savings()["IT"][0], 2)
+        56.19
+    """
     table = {
         name: [100 * (1 - counts[3] / other) for other in counts[:3]] for name, (counts, _) in _TABLES_5_AND_6.items()
     }
@@ -97,7 +127,7 @@ def findings() -> Iterator[Finding]:
         " and ".join(c["errors"]) for c in report["collisions"] if not c["harmless"] and c["errors"][0][0] == "X"
     ]
     computed = f"[[6,1,{report['d']}]], with the logical {report['witness']}; {', '.join(clashes)} share a syndrome"
-    yield "S1 to S5 correct any single error", "[[6,1,3]]", computed, report["d"] >= 3
+    yield "S1 to S5 correct any single error", "[[6,1,3]]", computed, report["d_bounds"][0] >= 3
 
     printed = parse_codewords(code_text(_PRINTED_CODEWORDS)).states
     for name, state in zip(("0_L", "1_L"), printed, strict=True):

@@ -13,6 +13,7 @@ import numpy as np
 import stim
 
 from ..support.arrays import Floats
+from ..support.cliffords import tableaus
 
 Gate = tuple[float, float, float, float]
 
@@ -146,12 +147,11 @@ def _clifford_key(gate: Gate) -> tuple[int, ...] | None:
 def cliffords() -> dict[str, Gate]:
     """The 24 single-qubit Clifford gates, by their names in stim."""
     found = {}
-    for name, data in stim.gate_data().items():
-        if data.is_unitary and data.is_single_qubit_gate and name != "I_ERROR":
-            # Stim's matrices are single precision.
-            rough = from_matrix(data.unitary_matrix.astype(complex))
-            w, x, y, z = (math.copysign(math.sqrt(round(4 * part**2)) / 2, part) for part in rough)
-            found[name] = (w, x, y, z)
+    for name in tableaus():
+        # Stim's matrices are single precision.
+        rough = from_matrix(stim.gate_data(name).unitary_matrix.astype(complex))
+        w, x, y, z = (math.copysign(math.sqrt(round(4 * part**2)) / 2, part) for part in rough)
+        found[name] = (w, x, y, z)
     return found
 
 

@@ -1,1 +1,1 @@
-"""One module per protocol: what a sweep may hold, and the tiles that do it."""
+"""One folder for each protocol, with all that is special to it. `interface` says what a protocol must do."""

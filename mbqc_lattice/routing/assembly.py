@@ -6,9 +6,9 @@ from collections.abc import Callable, Hashable, Sequence
 
 import numpy as np
 
-from ..machine.layers import FrameFlip
 from ..program.classical import Parity
-from ..schedule.schedule import NO_ROW, StoredSweep, Switch
+from ..schedule.stored import NO_ROW, StoredSweep, Switch
+from ..schedule.sweep import FrameFlip
 from ..schedule.tile import Tile
 from ..support.arrays import ints
 

@@ -9,10 +9,12 @@ from dataclasses import dataclass
 from functools import cache
 
 from ..codes.stabilizer import StabilizerCode
-from ..machine.layers import FrameFlip, Site
+from ..machine.layers import Site
 from ..planning.plan import READ, Plan, PlannedSweep
 from ..program.model import Program
-from ..schedule.schedule import Schedule, StoredSweep
+from ..schedule.schedule import Schedule
+from ..schedule.stored import StoredSweep
+from ..schedule.sweep import FrameFlip
 from ..schedule.tile import Tile
 from ..support.progress import tracked
 from .assembly import SweepBuilder

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..machine.layers import ACTION_CODES, BASES, NO_SIGNAL, ONE, ZERO, Decoder, Layer, RowStep, Signals, Sweep
+from ..machine.layers import ACTION_CODES, BASES, ZERO
 from ..program.classical import Parity
 from ..support import limits
 from ..support.arrays import Floats, Ints, gather, ints, offsets, run_starts
-from .schedule import NO_ROW, Schedule, StoredSweep
+from .stored import NO_ROW, StoredSchedule, StoredSweep
+from .sweep import NO_SIGNAL, ONE, Decoder, RowStep, Signals, Sweep, SweepLayer
 from .tile import Term, Tile, frame_names
 
 
@@ -51,7 +52,7 @@ def _numbered(tile: Tile) -> _Numbered:
 class Expander:
     """Holds all tiles in flat tables, so that a sweep of any size takes a fixed number of numpy calls."""
 
-    def __init__(self, schedule: Schedule) -> None:
+    def __init__(self, schedule: StoredSchedule) -> None:
         self._schedule = schedule
         self._tiles = tiles = [_numbered(tile) for tile in schedule.tiles]
         self._operations = np.concatenate([tile.operations for tile in tiles])
@@ -100,7 +101,7 @@ class Expander:
             for name in schedule.tiles[tile].checks
         )
 
-    def _layers(self, stored: StoredSweep, bases: Ints, numbers: Ints) -> tuple[Layer, ...]:
+    def _layers(self, stored: StoredSweep, bases: Ints, numbers: Ints) -> tuple[SweepLayer, ...]:
         schedule = self._schedule
         tiles, xs, ys, _ = stored.placements.T
         owner, entry = gather(self._operation_starts, tiles)
@@ -134,7 +135,7 @@ class Expander:
                 chosen = np.flatnonzero(switched[part]) + part.start
                 choices = {int(site[i]): switches[int(slots[i])] for i in chosen}
             layers.append(
-                Layer(index, kind, site[part], action[part], outcomes[part], signs[part], angles[part], choices)
+                SweepLayer(index, kind, site[part], action[part], outcomes[part], signs[part], angles[part], choices)
             )
         return tuple(layers)
 

@@ -13,7 +13,8 @@ from ..machine.layers import HORIZONTAL, Site
 from ..program.gates import cliffords
 from ..support.files import TextFile
 from ..support.jsonfile import Field, parse_json
-from .schedule_file import code_from_json, code_to_json
+from .file_reader import code_from_json
+from .file_writer import code_to_json
 
 FORMAT = "mbqc-lattice-layout"
 

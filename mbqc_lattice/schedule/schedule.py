@@ -1,135 +1,159 @@
-"""`Schedule`: tiles, and where each sweep places them."""
+"""`Schedule`: what users get from the compiler, and the ways to look into it."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterator
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NotRequired, TypedDict
 
-import numpy as np
-
-from ..codes.stabilizer import StabilizerCode
-from ..machine.layers import FrameFlip, Site
-from ..program.classical import Parity
-from ..program.model import Interface, Program
-from ..program.rewrites import Rewrite
-from ..support.arrays import Floats, Ints, ints
 from ..support.files import PathLike
 from ..support.notebook import Displayable
-from .tile import Tile
-
-NO_ROW = -1
-
-
-class Switch(NamedTuple):
-    """Entry `slot` of a sweep's angles becomes `angle` when the condition holds."""
-
-    slot: int
-    angle: float
-    when: Parity
+from .file_writer import save_schedule
+from .listing import ScheduleLayer, listed_layers
+from .stored import StoredSchedule
 
 
-@dataclass(frozen=True, eq=False)
-class StoredSweep:
-    placements: Ints  # tile, x, y, row
-    ports: Ints  # each placement's ports in turn, as numbers of the sweep's shared signals
-    angles: Floats  # each placement's angles in turn
-    results: tuple[tuple[int, int], ...] = ()  # a row that is read out, and the variable that it sets
-    switches: tuple[Switch, ...] = ()
-    flips: tuple[FrameFlip, ...] = ()
+class Stats(TypedDict):
+    """A schedule's costs, and where its qubits end. It is a plain dictionary with these keys.
 
+    Attributes:
+        qubits: The program's qubits.
+        rows: The logical qubits on the lattice, with any helpers that the program needs.
+        sweeps: How many sweeps there are.
+        pulses: How many global CZ pulses fire.
+        layers: How many layers are not empty.
+        measurement_rounds: How many of those layers measure. They set the run time.
+        width: The lattice's columns.
+        height: The lattice's lines.
+        sites: Width times height.
+        measurements: How many times a site is measured.
+        unprotected_steps: In a fault-tolerant schedule, the rotations in which one fault can do harm.
+        protocol: Its name.
+        code: Its name.
+        logical_x: The logical X of a block, one letter for each site.
+        logical_z: The logical Z of a block.
+        outputs: For each qubit, the `[x, y]` sites of its block at the end. It is empty if the qubit ends measured.
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Schedule(Displayable):
-    """A compiled program. Its public members are `stats` and `save`; the file format shows the rest."""
+    Example:
+        >>> stats = mbqc_lattice.compile("examples/ghz.qasm").stats
+        >>> stats["qubits"], stats["pulses"], stats["code"]
+        (3, 4, 'five-qubit')
+    """
 
-    protocol: str
+    qubits: int
+    rows: int
+    sweeps: int
+    pulses: int
+    layers: int
+    measurement_rounds: int
     width: int
     height: int
-    dead: tuple[Site, ...]
-    code: StabilizerCode
-    layer_kinds: tuple[str, ...]
-    tiles: tuple[Tile, ...]
-    sweeps: tuple[StoredSweep, ...]
-    final_flips: tuple[FrameFlip, ...]
-    interface: Interface  # its wires are rows
-    source: Program
-    source_wires: tuple[int, ...]  # per row, the source's wire that starts there
-    rewrites: tuple[tuple[Rewrite, ...], ...] = ()  # in rounds: from the source to what the rows carry out
-    swaps: tuple[tuple[int, int], ...] = ()  # a sweep and an upper row, where three CZs start that swap two rows
-    repeat_until: int = 0  # the layers of a sweep before this one are repeated until its checks pass
+    sites: int
+    measurements: int
+    unprotected_steps: NotRequired[int]
+    protocol: str
+    code: str
+    logical_x: str
+    logical_z: str
+    outputs: list[list[list[int]]]
+
+
+class Schedule(StoredSchedule, Displayable):
+    """A compiled program: the layers that a lattice carries out, in order. `compile` and `load` return one.
+
+    Its public members are `stats`, `layers` and `save`.
+
+    Example:
+        >>> print(mbqc_lattice.compile("examples/ghz.qasm"))
+        ghz: 3 qubits, 2 sweeps, 4 pulses, ... sites, ... measurements (wheel, five-qubit)
+          ... layers, of which ... are measurement rounds
+    """
+
+    def __dir__(self) -> list[str]:
+        # Completion should not offer the stored fields, which may change between releases.
+        return ["layers", "save", "stats", *(name for name in super().__dir__() if name.startswith("__"))]
 
     def __repr__(self) -> str:
+        stats: dict[str, object] = dict(self.stats)
         keys = ("qubits", "sweeps", "pulses", "width", "height")
-        return f"<Schedule {self.source.name!r}: {', '.join(f'{k}={self._counts[k]}' for k in keys)}>"
+        return f"<Schedule {self.source.name!r}: {', '.join(f'{key}={stats[key]}' for key in keys)}>"
 
-    @property
-    def dead_sites(self) -> Ints:
-        return ints([y * self.width + x for x, y in self.dead])
-
-    def pulse_layers(self, sweep: StoredSweep) -> set[int]:
-        """A pulse fires, over the whole lattice, if any tile of the sweep needs it."""
-        return {layer for tile in set(sweep.placements[:, 0].tolist()) for layer in self.tiles[tile].pulses}
+    def __str__(self) -> str:
+        stats = self.stats
+        rounds = f"{stats['layers']:,} layers, of which {stats['measurement_rounds']:,} are measurement rounds"
+        return f"{self.source.name}: {summary_of(stats)}\n  {rounds}"
 
     @cached_property
-    def _counts(self) -> dict[str, int]:
-        measurements = ints([tile.measurements for tile in self.tiles])
-        return {
-            "qubits": len(self.interface.outputs),
-            "rows": self.interface.wires,
-            "sweeps": len(self.sweeps),
-            "pulses": sum(len(self.pulse_layers(sweep)) for sweep in self.sweeps),
-            "width": self.width,
-            "height": self.height,
-            "sites": self.width * self.height,
-            "measurements": sum(int(measurements[sweep.placements[:, 0]].sum()) for sweep in self.sweeps),
-        }
-
-    @cached_property
-    def final_blocks(self) -> dict[int, tuple[Site, ...]]:
-        """The sites that hold each row after the last sweep."""
-        placements = np.concatenate([sweep.placements for sweep in self.sweeps])[::-1]
-        _, latest = np.unique(placements[:, 3], return_index=True)
-        return {
-            row: tuple((x + dx, y + dy) for dx, dy in self.tiles[tile].writes)
-            for tile, x, y, row in placements[latest].tolist()
-            if row != NO_ROW
-        }
-
-    def row_boxes(self) -> dict[int, tuple[int, int, int, int]]:
-        """Left, top, right and bottom of all the tiles of each row."""
-        placements = np.concatenate([sweep.placements for sweep in self.sweeps])
-        boxes: dict[int, tuple[int, int, int, int]] = {}
-        for tile, x, y, row in np.unique(placements[placements[:, 3] != NO_ROW], axis=0).tolist():
-            left, top, right, bottom = self.tiles[tile].bounds
-            box = (x + left, y + top, x + right, y + bottom)
-            old = boxes.get(row, box)
-            boxes[row] = (min(old[0], box[0]), min(old[1], box[1]), max(old[2], box[2]), max(old[3], box[3]))
-        return boxes
+    def _layers_by_kind(self) -> Counter[str]:
+        return Counter(self.layer_kinds[layer] for sweep in self.sweeps for layer in self.busy_layers(sweep))
 
     @property
-    def angle_count(self) -> int:
-        return sum(len(sweep.angles) for sweep in self.sweeps)
+    def stats(self) -> Stats:
+        """The figures that `mbqc-lattice compile --json` prints.
 
-    def scheme_text(self) -> str:
-        return f"protocol {self.protocol}, code {self.code.name}, {self.width} x {self.height} sites"
+        Returns:
+            A dictionary with the keys that `Stats` lists.
 
-    @property
-    def stats(self) -> dict[str, Any]:
-        """The figures that `mbqc-lattice compile --json` prints."""
+        Example:
+            >>> mbqc_lattice.compile("examples/ghz.qasm").stats["pulses"]
+            4
+        """
         blocks = [() if row is None else self.final_blocks.get(row, ()) for row in self.interface.outputs]
-        return {
-            **self._counts,
-            **({"unprotected_steps": self.angle_count} if self.repeat_until else {}),
-            "protocol": self.protocol,
-            "code": self.code.name,
-            "logical_x": self.code.logical_x[0],
-            "logical_z": self.code.logical_z[0],
-            "outputs": [[list(site) for site in block] for block in blocks],
-        }
+        stats = Stats(
+            qubits=len(self.interface.outputs),
+            rows=self.interface.wires,
+            sweeps=len(self.sweeps),
+            pulses=self.pulse_count,
+            layers=self._layers_by_kind.total(),
+            measurement_rounds=self._layers_by_kind["measure"],
+            width=self.width,
+            height=self.height,
+            sites=self.width * self.height,
+            measurements=self.measurement_count,
+            protocol=self.protocol,
+            code=self.code.name,
+            logical_x=self.code.logical_x[0],
+            logical_z=self.code.logical_z[0],
+            outputs=[[list(site) for site in block] for block in blocks],
+        )
+        if self.repeat_until:
+            stats["unprotected_steps"] = self.angle_count
+        return stats
+
+    def layers(self) -> Iterator[ScheduleLayer]:
+        """Go through the layers in time order. They are made one sweep at a time, so any schedule fits in memory.
+
+        Returns:
+            Each layer that is not empty. Layers that repeat until their checks pass come once.
+
+        Example:
+            >>> schedule = mbqc_lattice.compile("examples/ghz.qasm")
+            >>> [layer.kind for layer in schedule.layers() if layer.kind.endswith("pulse")]
+            ['horizontal-pulse', 'vertical-pulse', 'horizontal-pulse', 'vertical-pulse']
+        """
+        return listed_layers(self)
 
     def save(self, path: PathLike) -> None:
-        """Write the schedule as JSON. An existing file is replaced whole or left alone."""
-        from .schedule_file import save_schedule
+        """Write the schedule as JSON. An existing file is replaced whole or left alone.
 
+        Args:
+            path: The file to write, or `-` for standard output.
+
+        Example:
+            >>> mbqc_lattice.compile("examples/ghz.qasm").save("ghz.json")
+            >>> mbqc_lattice.load("ghz.json").stats["qubits"]
+            3
+        """
         save_schedule(self, path)
+
+
+def summary_of(stats: Stats) -> str:
+    """The main costs, in one line."""
+    text = (
+        "{qubits:,} qubits, {sweeps:,} sweeps, {pulses:,} pulses, {width} x {height} = {sites:,} sites, "
+        "{measurements:,} measurements ({protocol}, {code})"
+    )
+    if "unprotected_steps" in stats:
+        text += "; {unprotected_steps:,} unprotected steps"
+    return text.format(**stats)

@@ -54,6 +54,11 @@ class Tile:
     def measurements(self) -> int:
         return sum(len(op.sites) for op in self.operations if op.action in BASES)
 
+    @cached_property
+    def busy_layers(self) -> frozenset[int]:
+        """The layers in which the tile does something."""
+        return frozenset({*self.pulses, *(op.layer for op in self.operations if op.sites)})
+
     @property
     def sites(self) -> set[Site]:
         return {site for op in self.operations for site in op.sites} | {*self.reads, *self.writes}

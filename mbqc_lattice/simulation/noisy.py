@@ -54,7 +54,7 @@ class NoisyProgram:
         models: dict[tuple, SweepNoise] = {}
         for sweep in tracked(Expander(schedule), len(schedule.sweeps), "adding noise"):
             stored = dict(lattice.blocks)
-            bonds, noisy = lattice.run(sweep), noisy_sweep(sweep, machine, schedule.dead_sites, noise)
+            bonds, noisy = lattice.run(sweep), noisy_sweep(sweep.layers, machine, schedule.dead_sites, noise)
             key = (shape_of(sweep), tuple(step.row for step in sweep.steps), *sorted(stored.items()))
             if sweep.index >= first_sweep:
                 if key not in models:
@@ -64,7 +64,7 @@ class NoisyProgram:
     def sample(self, shots: int, random: np.random.Generator) -> Outcome:
         return self.follow(shots, lambda _, model: model.sample(shots, random))
 
-    def retry_costs(self, attempts: int, random: np.random.Generator) -> dict[str, float]:
+    def retry_costs(self, attempts: int, random: np.random.Generator) -> tuple[float, float]:
         """The share of attempts that pass in the worst sweep, and the pulses with all retries counted."""
         schedule, passes, pulses = self.schedule, {}, 0.0
         for number, model in self.sweeps.items():
@@ -72,7 +72,7 @@ class NoisyProgram:
                 passes[model] = max(1, attempts - model.retries.rejected(model.attempt(attempts, random)).bit_count())
             layers = schedule.pulse_layers(schedule.sweeps[number])
             pulses += sum(attempts / passes[model] if layer < schedule.repeat_until else 1 for layer in layers)
-        return {"acceptance": min(passes.values()) / attempts, "expected_pulses": pulses}
+        return min(passes.values()) / attempts, pulses
 
     def follow(self, shots: int, source: FaultSource, decode: bool = True) -> Outcome:
         checks = self.schedule.code.n - 1

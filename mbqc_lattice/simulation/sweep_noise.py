@@ -16,10 +16,11 @@ import numpy as np
 import stim
 
 from ..codes.stabilizer import StabilizerCode, anticommute, mask_of
-from ..machine.layers import PULSES, Decoder, Sweep
+from ..machine.layers import PULSES
 from ..machine.noise import Channel, NoisySweep
 from ..machine.state import Machine
 from ..machine.stim_text import clifford_lines, joined
+from ..schedule.sweep import Decoder, Sweep, SweepLayer
 from ..support.arrays import ints
 from ..verification.blocks import input_parts
 from ..verification.flows import CHECK, CODES, END, RESULT, ROTATION, SYNDROME, Propagation, claimed_flows
@@ -58,7 +59,7 @@ class SweepNoise:
     def __init__(
         self,
         sweep: Sweep,
-        noisy: NoisySweep,
+        noisy: NoisySweep[SweepLayer],
         bonds: Bonds,
         stored: Mapping[int, tuple[int, ...]],
         code: StabilizerCode,

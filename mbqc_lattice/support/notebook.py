@@ -1,15 +1,21 @@
-"""Lets a value show itself in Jupyter."""
+"""Lets a value show itself in Jupyter, without the value's module importing the code that draws it."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from io import BytesIO
+from typing import Any, ClassVar
 
 
 class Displayable:
-    def _repr_png_(self) -> bytes:
-        # The one import that runs upwards. It happens only when a notebook asks for a picture.
-        from ..api import draw
+    # Takes a value and gives its matplotlib figure. The package's `__init__` sets it.
+    _draw: ClassVar[Callable[[Any], Any]]
 
+    def _repr_png_(self) -> bytes:
         image = BytesIO()
-        draw(self).savefig(image, format="png", dpi=100)
+        Displayable._draw(self).savefig(image, format="png", dpi=100)
         return image.getvalue()
+
+
+def show_in_notebooks_with(draw: Callable[[Any], Any]) -> None:
+    Displayable._draw = draw

@@ -10,10 +10,10 @@ import stim
 
 from ..codes.stabilizer import StabilizerCode
 from ..errors import CheckError
-from ..machine.layers import Sweep
 from ..machine.state import Machine
 from ..program import gates
 from ..program.gates import Gate
+from ..schedule.sweep import Sweep
 from .blocks import Logical, flow_failure, logical_inputs
 from .flows import LOGICAL_X, LOGICAL_Z, RESULT, ROTATION, Flow, Propagation, claimed_flows
 from .legality import Bonds

@@ -10,8 +10,8 @@ import numpy as np
 from ..codes.decoding import correctable_errors
 from ..codes.stabilizer import UNENCODED, Mask, StabilizerCode, anticommute, flips, pauli_of, swapped_halves
 from ..errors import CheckError
-from ..machine.layers import ONE, Sweep
 from ..machine.state import Machine
+from ..schedule.sweep import ONE, Sweep
 from ..support.arrays import find, ints, run_starts
 from .flows import CHECK, END, SYNDROME, Claims, Flow, Propagation, describe
 

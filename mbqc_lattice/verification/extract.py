@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ..errors import CheckError
-from ..machine.layers import ACTIONS, PULSES, ROTATIONS, FrameFlip, Sweep
+from ..machine.layers import ACTIONS, PULSES, ROTATIONS
 from ..program import gates
 from ..program.classical import TRUE, Parity
 from ..program.gates import PAULIS
@@ -15,6 +15,7 @@ from ..program.model import CZ, GATE, MEASURE, PREPARE, Program, Recorder
 from ..program.storage import unmeasured_variable
 from ..schedule.expand import Expander
 from ..schedule.schedule import Schedule
+from ..schedule.sweep import FrameFlip, Sweep
 from ..support.arrays import Ints, ints
 from ..support.progress import tracked
 from .action import Action, sweep_action

@@ -15,9 +15,10 @@ import stim
 
 from ..codes.stabilizer import StabilizerCode, mask_of, swapped_halves
 from ..errors import CheckError
-from ..machine.layers import ACTIONS, BASES, NO_SIGNAL, ONE, PLUS, PULSES, ROTATIONS, Layer, Sweep
+from ..machine.layers import ACTIONS, BASES, PLUS, PULSES, ROTATIONS, Layer
 from ..machine.state import Machine
 from ..program.gates import cliffords
+from ..schedule.sweep import NO_SIGNAL, ONE, Sweep
 from ..support.arrays import Ints, find, ints, run_starts
 from .legality import Bonds
 

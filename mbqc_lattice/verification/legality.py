@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ..errors import CheckError
-from ..machine.layers import ACTION_CODES, ACTIONS_BY_KIND, NO_SIGNAL, PLUS, PULSES, Layer, Sweep
+from ..machine.layers import ACTION_CODES, ACTIONS_BY_KIND, PLUS, PULSES, Layer
 from ..machine.state import LIVE, MEASURED, Machine
 from ..schedule.schedule import Schedule
+from ..schedule.sweep import NO_SIGNAL, Sweep
 from ..support.arrays import Flags, Ints, find, ints
 
 # By layer index: the two ends of each bond, sorted.

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
-from typing import Any
 
 from ..codes.decoding import correctable_errors
 from ..errors import CheckError
-from ..machine.layers import Site, Sweep
+from ..machine.layers import Site
 from ..program.model import Program
 from ..schedule.schedule import Schedule
+from ..schedule.sweep import Sweep
 from .cancellation import Mismatch, cancel
 from .exact_states import same_ensembles, same_stabilizers
 from .extract import Extraction, extract
@@ -37,7 +37,19 @@ class Check:
 
 @dataclass(frozen=True)
 class Report:
-    """True, like its `ok`, only if every check was proved."""
+    """What `verify` proved. It is true, like its `ok`, only if every check was proved.
+
+    Attributes:
+        checks: Each has a `name`, a `status`, the `claim` and the `method`. One that failed also has the `sweep`,
+            the `layer` and the `site`, as far as they are known.
+        ok: Whether every check was proved.
+        status: "verified", "failed" or "undecided".
+
+    Example:
+        >>> report = mbqc_lattice.verify(mbqc_lattice.compile("examples/ghz.qasm"))
+        >>> report.status, report.checks[0].name
+        ('verified', 'machine')
+    """
 
     checks: tuple[Check, ...]
 
@@ -54,7 +66,17 @@ class Report:
             return "verified"
         return "failed" if any(check.status == "failed" for check in self.checks) else "undecided"
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
+        """The report as `verify --json` prints it.
+
+        Returns:
+            A dictionary with `ok`, `status` and `checks`.
+
+        Example:
+            >>> report = mbqc_lattice.verify(mbqc_lattice.compile("examples/ghz.qasm"))
+            >>> report.to_dict()['ok']
+            True
+        """
         return {"ok": self.ok, "status": self.status, "checks": [asdict(check) for check in self.checks]}
 
     def __str__(self) -> str:

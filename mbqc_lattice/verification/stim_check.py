@@ -6,8 +6,9 @@ import numpy as np
 import stim
 
 from ..errors import CheckError
-from ..machine.layers import PULSES, Sweep
-from ..machine.stim_text import clifford_lines, joined, record_order
+from ..machine.layers import PULSES
+from ..machine.stim_text import clifford_lines, joined
+from ..schedule.sweep import Sweep, record_order
 from ..support.arrays import Ints, grouped, ints
 from .flows import END, Claims, Propagation
 from .legality import Bonds

@@ -14,12 +14,14 @@ import numpy as np
 
 from ...errors import CheckError
 from ...exports.controller import SweepWriter
-from ...machine.layers import ACTIONS, NO_SIGNAL
+from ...machine.layers import ACTIONS
 from ...schedule.schedule import Schedule
+from ...schedule.sweep import NO_SIGNAL
 from ...support.arrays import Ints, ints
 from ...support.files import PathLike, atomic_write
 from ...support.progress import tracked
 from ..chart import angle_text, program_columns, row_names, step_columns
+from ..row_boxes import row_boxes
 from ..scene import ROLES, SweepScene, sweep_scenes
 from ..selection import Choice, chosen, described
 
@@ -47,7 +49,7 @@ def write_page(schedule: Schedule, path: PathLike, sweep: Choice, rows: Choice) 
         "width": schedule.width,
         "height": schedule.height,
         "dead": schedule.dead_sites.tolist(),
-        "focus": [box for row, box in schedule.row_boxes().items() if shown and row in shown],
+        "focus": [box for row, box in row_boxes(schedule).items() if shown and row in shown],
         "actions": ACTIONS,
         "roles": ROLES,
         "rowNames": row_names(schedule),

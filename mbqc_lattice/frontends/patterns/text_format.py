@@ -9,8 +9,10 @@ from collections.abc import Iterator, Sequence
 from ...errors import InputError, located
 from ...program import gates
 from ...program.gates import Gate
+from ...program.model import Program
 from ...support.files import TextFile
 from .commands import Command, Node, Pattern, measurement_axis, unmeasured_nodes
+from .translate import from_pattern
 
 _ANGLE = re.compile(r"([+-]?)((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)?\*?(pi|π)?(?:/(\d+\.?\d*))?", re.IGNORECASE)
 _STATES = {"+": "H", "-": "SQRT_Y_DAG", "0": "I", "1": "X"}
@@ -53,6 +55,10 @@ def _nodes(fields: Sequence[str]) -> tuple[int, ...]:
 
 def pauli_axis(name: str, negative: bool) -> Gate:
     return gates.inverse(gates.PAULIS[name]) if negative else gates.PAULIS[name]
+
+
+def read(file: TextFile) -> Program:
+    return from_pattern(parse_pattern(file))
 
 
 def parse_pattern(file: TextFile) -> Pattern:
@@ -98,11 +104,3 @@ def _commands(kind: str, fields: list[str]) -> list[Command]:
             before = [Command("X" if name == "S" else "Z", node, domain=_nodes(d.split())) for name, d in corrections]
             return [*before, Command(kind, node, axis)]
     raise InputError(f"expected: {_FORMS[kind]}")
-
-
-def pattern_lines(pattern: Pattern) -> Iterator[str]:
-    """For a pattern with no C commands, whose nodes start in |+>."""
-    yield f"outputs {' '.join(map(str, pattern.outputs))}".rstrip()
-    for command in pattern.commands:
-        fields = [command.kind, *command.nodes, *command.domain]
-        yield " ".join(map(str, [*fields, *(command.plane_and_angle() if command.kind == "M" else ())]))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from itertools import count
 
+from ...planning.two_czs import zz_from_two_czs
 from ...program import gates
 from ...program.model import CZ, GATE, MEASURE, PREPARE, ZZ, Program, Recorder
 from ...support import limits
@@ -28,9 +29,9 @@ class NeighbourRouting:
                 self._cz(*self._bring_together(wire, other))
             elif kind == ZZ:
                 control, target = self._bring_together(min(wire, other), max(wire, other))
-                self._cx(control, target)
-                recorder.add(GATE, target, 0, gates.rz(gate[0]), when)
-                self._cx(control, target)
+                for instruction in zz_from_two_czs(control, target, gate[0], when, fuse=False):
+                    recorder.add(*instruction)
+                self._links += 2
             else:
                 recorder.add(kind, self._rows[wire], other, gate, when)
                 if kind == MEASURE:

@@ -6,6 +6,7 @@ neighbours, so its five links take three pulses; E1 and E2 take two each.
 
 from __future__ import annotations
 
+from functools import cache
 from itertools import pairwise
 
 from ...codes.pentagon import paper_code
@@ -146,6 +147,7 @@ def _row_tile(kind: int) -> Tile:
     return with_logic(tile, _LAYERS, paper_code(), claims)
 
 
+@cache
 def paper_gadget() -> Gadget:
     tiles = both_directions({kind: _row_tile(kind) for kind in (ENTER, MOVE, READ)}, _WIDTH)
     shape = RowShape(_WIDTH, _PITCH, (_PORT, (_WIDTH - 1 - _PORT[0], _PORT[1])), max(_HEIGHTS))

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...machine.layers import FrameFlip
 from ...planning.plan import ENTER, READ, Plan, PlannedSweep, Step
 from ...program.model import Program
 from ...routing.assembly import SweepBuilder, TileSet
-from ...schedule.schedule import Schedule, StoredSweep
+from ...schedule.schedule import Schedule
+from ...schedule.stored import StoredSweep
+from ...schedule.sweep import FrameFlip
 from ...support.progress import tracked
 from .planning import clifford_part
 from .rounds import COLUMN_PITCH
 from .tiles import CODE, LAYER_KINDS, REPEAT_UNTIL, ROW_PITCH, SHARED, Row, row_tile, work_tile
 
-PROTOCOL = "verified"
+PROTOCOL_NAME = "verified"
 # Room for the first block's upper line, and for insulators all round.
 LEFT_MARGIN, TOP_MARGIN = 1, 3
 
@@ -23,7 +24,7 @@ def lay_out(source: Program, plan: Plan) -> Schedule:
     tiles = TileSet()
     sweeps = tuple(_lay_out_sweep(sweep, tiles) for sweep in tracked(plan.sweeps, len(plan.sweeps), "routing"))
     return Schedule(
-        protocol=PROTOCOL,
+        protocol=PROTOCOL_NAME,
         width=COLUMN_PITCH * CODE.n,
         height=ROW_PITCH * plan.interface.wires + 1,
         dead=(),

@@ -6,8 +6,8 @@ from collections import defaultdict
 
 from ...planning.plan import ENTER, MOVE, READ, RIGHT, Plan, Step
 from ...planning.sweeps import plan_sweeps
-from ...program import gates
-from ...program.model import CZ, GATE, ZZ, Program, Recorder
+from ...planning.two_czs import zz_from_two_czs
+from ...program.model import ZZ, Program, Recorder
 
 _NO_TURN = (0.0, 0.0, 0.0)
 
@@ -23,16 +23,11 @@ def clifford_part(step: Step) -> tuple[tuple[int, ...], tuple[int, ...]]:
 
 def _with_only_cz(program: Program) -> Program:
     recorder = Recorder()
-    for kind, wire, other, gate, when in program:
-        if kind != ZZ:
-            recorder.add(kind, wire, other, gate, when)
-            continue
+    for instruction in program:
+        kind, wire, other, (angle, *_), when = instruction
         control, target = sorted((wire, other))
-        recorder.add(GATE, target, 0, gates.H)
-        recorder.add(CZ, control, target)
-        recorder.add(GATE, target, 0, gates.rotation(gates.X, gate[0]), when)
-        recorder.add(CZ, control, target)
-        recorder.add(GATE, target, 0, gates.H)
+        for part in zz_from_two_czs(control, target, angle, when, fuse=True) if kind == ZZ else [instruction]:
+            recorder.add(*part)
     return recorder.program(program.interface)
 
 

@@ -1,10 +1,9 @@
-"""Finds or makes the gadget for a code and a protocol."""
+"""Finds or makes the gadget of the wheel protocol for a code."""
 
 from __future__ import annotations
 
 import warnings
 from functools import cache, lru_cache
-from typing import Literal
 
 from ...codes.catalogue import CodeSource, catalogue_name, code_text, stabilizer_code
 from ...codes.decoding import correctable_errors
@@ -15,24 +14,12 @@ from ...schedule.layout import Layout, parse_layout
 from ...support import limits
 from ...support.files import layout_path, read_text
 from ...support.formats import detect_format
-from ..paper.tiles import paper_gadget
 from .tiles import wheel_gadget
 from .unencoded import unencoded_gadget
 
-PROTOCOLS = ("wheel", "paper", "verified")
-# The verified protocol makes its tiles for each step, so it has no fixed gadget.
-Scheme = Gadget | Literal["verified"]
 
-
-def scheme_for(source: CodeSource, protocol: str) -> Scheme:
-    if protocol not in PROTOCOLS:
-        raise InputError(f'there is no protocol "{protocol}"; the protocols are {", ".join(PROTOCOLS)}')
-    if protocol != "wheel" and catalogue_name(source) != "five-qubit":
-        raise InputError(f"the {protocol} protocol is built on --code five-qubit; other codes need wheel")
-    return "verified" if protocol == "verified" else _gadget_for(source, protocol)
-
-
-def _gadget_for(source: CodeSource, protocol: str) -> Gadget:
+def gadget_for(source: CodeSource) -> Gadget:
+    """A catalogue code has its layout ready, a layout file brings its own, and any other code gets a search."""
     name = catalogue_name(source)
     if name is None:
         file = code_text(source)
@@ -40,7 +27,7 @@ def _gadget_for(source: CodeSource, protocol: str) -> Gadget:
             is_layout = detect_format(file) == "json"
             gadget = wheel_gadget(parse_layout(file) if is_layout else make_layout(stabilizer_code(file)))
     else:
-        gadget = _catalogue_gadget(name, protocol)
+        gadget = _catalogue_gadget(name)
     code, corrected = gadget.code, len(correctable_errors(gadget.code))
     if corrected < 3 * code.n and name != "none":
         cause = f"it corrects only {corrected} of its {3 * code.n} single-qubit errors"
@@ -49,9 +36,7 @@ def _gadget_for(source: CodeSource, protocol: str) -> Gadget:
 
 
 @cache
-def _catalogue_gadget(name: str, protocol: str) -> Gadget:
-    if protocol == "paper":
-        return paper_gadget()
+def _catalogue_gadget(name: str) -> Gadget:
     return unencoded_gadget() if name == "none" else wheel_gadget(parse_layout(read_text(layout_path(f"{name}.json"))))
 
 

@@ -1,93 +1,28 @@
-"""Reads and writes schedule files. docs/schedule-format.md describes them."""
+"""Reads schedule files of every version, and refuses damaged ones. docs/schedule-format.md describes them."""
 
 from __future__ import annotations
-
-import json
-from collections.abc import Iterable, Iterator
-from typing import Any
 
 import numpy as np
 
 from ..codes.stabilizer import StabilizerCode
 from ..errors import InputError
-from ..machine.layers import LAYER_KINDS, FrameFlip
+from ..machine.layers import LAYER_KINDS
 from ..program import storage
 from ..program.gates import PAULIS
-from ..program.rewrites import rewrites_from_json, rewrites_to_json
-from ..program.storage import parity_from_json, parity_to_json
+from ..program.rewrites import rewrites_from_json
+from ..program.storage import parity_from_json
 from ..support import limits
 from ..support.arrays import ints
-from ..support.files import PathLike, TextFile, atomic_write, read_nonempty_text
-from ..support.garbage import collector_paused
+from ..support.files import PathLike, TextFile, read_nonempty_text
 from ..support.jsonfile import Field, parse_json
-from .schedule import NO_ROW, Schedule, StoredSweep, Switch
+from .file_writer import FORMAT, VERSION
+from .schedule import Schedule
+from .stored import NO_ROW, StoredSweep, Switch
+from .sweep import FrameFlip
 from .tile import Tile
-from .tile_file import sites_from_json, tile_from_json, tile_to_json
+from .tile_file import sites_from_json, tile_from_json
 
-FORMAT = "mbqc-lattice-schedule"
-VERSION = 2
 _MOST_LAYERS = 10_000
-
-_compact = json.JSONEncoder(separators=(",", ":"), check_circular=False, allow_nan=False).encode
-
-
-def save_schedule(schedule: Schedule, path: PathLike) -> None:
-    with collector_paused(), atomic_write(path) as stream:
-        stream.writelines(schedule_lines(schedule))
-
-
-def version_of(schedule: Schedule) -> int:
-    """The oldest that can hold it. Version 2 added repeat-until-success."""
-    return 2 if schedule.repeat_until else 1
-
-
-def schedule_lines(schedule: Schedule) -> Iterator[str]:
-    """One tile or sweep per line, so that an error's line number means something."""
-    header = {
-        "format": FORMAT,
-        "version": version_of(schedule),
-        "protocol": schedule.protocol,
-        "width": schedule.width,
-        "height": schedule.height,
-        "dead": schedule.dead,
-        "code": code_to_json(schedule.code),
-        "layers": schedule.layer_kinds,
-        "logic": storage.interface_to_json(schedule.interface),
-        "final_flips": flips_to_json(schedule.final_flips),
-        "source_wires": schedule.source_wires,
-        "swaps": schedule.swaps,
-    } | ({"repeat_until": schedule.repeat_until} if schedule.repeat_until else {})
-    yield "{\n"
-    for key, value in header.items():
-        yield f'"{key}": {_compact(value)},\n'
-    for key, entries in (
-        ("tiles", map(tile_to_json, schedule.tiles)),
-        ("sweeps", map(_sweep_to_json, schedule.sweeps)),
-        ("rewrites", map(rewrites_to_json, schedule.rewrites)),
-    ):
-        yield f'"{key}": ['
-        for index, entry in enumerate(entries):
-            yield f"{',' if index else ''}\n{_compact(entry)}"
-        yield "\n],\n"
-    yield f'"source": {_compact(storage.program_to_json(schedule.source))}\n}}\n'
-
-
-def code_to_json(code: StabilizerCode) -> dict[str, Any]:
-    return {key: getattr(code, key) for key in ("name", "stabilizers", "logical_x", "logical_z")}
-
-
-def flips_to_json(flips: Iterable[FrameFlip]) -> list[Any]:
-    return [[row, pauli, parity_to_json(when)] for row, pauli, when in flips]
-
-
-def _sweep_to_json(sweep: StoredSweep) -> dict[str, Any]:
-    optional = {
-        "flips": flips_to_json(sweep.flips),
-        "switches": [[slot, angle, parity_to_json(when)] for slot, angle, when in sweep.switches],
-        "results": sweep.results,
-    }
-    arrays = {"placements": sweep.placements.tolist(), "ports": sweep.ports.tolist(), "angles": sweep.angles.tolist()}
-    return arrays | {key: value for key, value in optional.items() if value}
 
 
 def load_schedule(path: PathLike) -> Schedule:

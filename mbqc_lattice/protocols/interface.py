@@ -1,0 +1,44 @@
+"""What the compiler asks of every protocol."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+from ..codes.catalogue import CodeSource, catalogue_name
+from ..errors import InputError
+from ..machine.device import Room
+from ..planning.variant import Variant
+from ..schedule.schedule import Schedule
+
+
+@dataclass(frozen=True)
+class Encoding:
+    """How the user wants qubits stored. None leaves the choice to the protocol."""
+
+    code: CodeSource | None = None
+
+    def require_five_qubit_code(self, protocol: str) -> None:
+        if self.code is not None and catalogue_name(self.code) != "five-qubit":
+            raise InputError(f"the {protocol} protocol is built on --code five-qubit; other codes need wheel")
+
+
+class Protocol(ABC):
+    """A way to carry out programs on the lattice."""
+
+    # Whether a ZZ rotation by any angle costs no more than a CZ. The optimiser then looks for such rotations.
+    has_angled_links: ClassVar[bool] = False
+
+    @abstractmethod
+    def __init__(self, encoding: Encoding) -> None:
+        """Raises `InputError` for an encoding that the protocol cannot use."""
+
+    @abstractmethod
+    def compile(self, variants: Sequence[Variant], room: Room) -> Schedule:
+        """The best schedule for any of the variants. The first is the one closest to the user's program."""
+
+    @abstractmethod
+    def one_row(self) -> Schedule:
+        """One qubit enters in the first sweep, and is then kept with no gate. `noise` measures the keeping."""

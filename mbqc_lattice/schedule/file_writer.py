@@ -1,0 +1,80 @@
+"""Writes schedule files. docs/schedule-format.md describes them."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from ..codes.stabilizer import StabilizerCode
+from ..program import storage
+from ..program.rewrites import rewrites_to_json
+from ..program.storage import parity_to_json
+from ..support.files import PathLike, atomic_write
+from ..support.garbage import collector_paused
+from .stored import StoredSchedule, StoredSweep
+from .sweep import FrameFlip
+from .tile_file import tile_to_json
+
+FORMAT = "mbqc-lattice-schedule"
+VERSION = 2
+_compact = json.JSONEncoder(separators=(",", ":"), check_circular=False, allow_nan=False).encode
+
+
+def save_schedule(schedule: StoredSchedule, path: PathLike) -> None:
+    with collector_paused(), atomic_write(path) as stream:
+        stream.writelines(schedule_lines(schedule))
+
+
+def version_of(schedule: StoredSchedule) -> int:
+    """The oldest that can hold it. Version 2 added repeat-until-success."""
+    return 2 if schedule.repeat_until else 1
+
+
+def schedule_lines(schedule: StoredSchedule) -> Iterator[str]:
+    """One tile or sweep per line, so that an error's line number means something."""
+    header = {
+        "format": FORMAT,
+        "version": version_of(schedule),
+        "protocol": schedule.protocol,
+        "width": schedule.width,
+        "height": schedule.height,
+        "dead": schedule.dead,
+        "code": code_to_json(schedule.code),
+        "layers": schedule.layer_kinds,
+        "logic": storage.interface_to_json(schedule.interface),
+        "final_flips": flips_to_json(schedule.final_flips),
+        "source_wires": schedule.source_wires,
+        "swaps": schedule.swaps,
+    } | ({"repeat_until": schedule.repeat_until} if schedule.repeat_until else {})
+    yield "{\n"
+    for key, value in header.items():
+        yield f'"{key}": {_compact(value)},\n'
+    for key, entries in (
+        ("tiles", map(tile_to_json, schedule.tiles)),
+        ("sweeps", map(_sweep_to_json, schedule.sweeps)),
+        ("rewrites", map(rewrites_to_json, schedule.rewrites)),
+    ):
+        yield f'"{key}": ['
+        for index, entry in enumerate(entries):
+            yield f"{',' if index else ''}\n{_compact(entry)}"
+        yield "\n],\n"
+    yield f'"source": {_compact(storage.program_to_json(schedule.source))}\n}}\n'
+
+
+def code_to_json(code: StabilizerCode) -> dict[str, Any]:
+    return {key: getattr(code, key) for key in ("name", "stabilizers", "logical_x", "logical_z")}
+
+
+def flips_to_json(flips: Iterable[FrameFlip]) -> list[Any]:
+    return [[row, pauli, parity_to_json(when)] for row, pauli, when in flips]
+
+
+def _sweep_to_json(sweep: StoredSweep) -> dict[str, Any]:
+    optional = {
+        "flips": flips_to_json(sweep.flips),
+        "switches": [[slot, angle, parity_to_json(when)] for slot, angle, when in sweep.switches],
+        "results": sweep.results,
+    }
+    arrays = {"placements": sweep.placements.tolist(), "ports": sweep.ports.tolist(), "angles": sweep.angles.tolist()}
+    return arrays | {key: value for key, value in optional.items() if value}

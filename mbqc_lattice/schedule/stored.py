@@ -1,0 +1,105 @@
+"""A schedule as it is stored: each tile once, and for each sweep the places where tiles go.
+
+That keeps memory in proportion to the program, and not to sites x sweeps. `expand` writes a sweep out in full.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..codes.stabilizer import StabilizerCode
+from ..machine.layers import Site
+from ..program.classical import Parity
+from ..program.model import Interface, Program
+from ..program.rewrites import Rewrite
+from ..support.arrays import Floats, Ints, ints
+from .sweep import FrameFlip
+from .tile import Tile
+
+NO_ROW = -1  # the row of a placement that holds no logical qubit, such as a bridge
+
+
+class Switch(NamedTuple):
+    """Entry `slot` of a sweep's angles becomes `angle` when the condition holds."""
+
+    slot: int
+    angle: float
+    when: Parity
+
+
+@dataclass(frozen=True, eq=False)
+class StoredSweep:
+    placements: Ints  # tile, x, y, row
+    ports: Ints  # each placement's ports in turn, as numbers of the sweep's shared signals
+    angles: Floats  # each placement's angles in turn
+    results: tuple[tuple[int, int], ...] = ()  # a row that is read out, and the variable that it sets
+    switches: tuple[Switch, ...] = ()
+    flips: tuple[FrameFlip, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StoredSchedule:
+    """The fields are those of docs/schedule-format.md."""
+
+    protocol: str
+    width: int
+    height: int
+    dead: tuple[Site, ...]
+    code: StabilizerCode
+    layer_kinds: tuple[str, ...]
+    tiles: tuple[Tile, ...]
+    sweeps: tuple[StoredSweep, ...]
+    final_flips: tuple[FrameFlip, ...]
+    interface: Interface  # its wires are rows
+    source: Program
+    source_wires: tuple[int, ...]  # per row, the source's wire that starts there
+    rewrites: tuple[tuple[Rewrite, ...], ...] = ()  # in rounds: from the source to what the rows carry out
+    swaps: tuple[tuple[int, int], ...] = ()  # a sweep and an upper row, where three CZs start that swap two rows
+    repeat_until: int = 0  # the layers of a sweep before this one are repeated until its checks pass
+
+    @property
+    def dead_sites(self) -> Ints:
+        return ints([y * self.width + x for x, y in self.dead])
+
+    def tiles_in(self, sweep: StoredSweep) -> list[Tile]:
+        """Each tile that the sweep places, once."""
+        return [self.tiles[tile] for tile in set(sweep.placements[:, 0].tolist())]
+
+    def pulse_layers(self, sweep: StoredSweep) -> set[int]:
+        """A pulse fires, over the whole lattice, if any tile of the sweep needs it."""
+        return {layer for tile in self.tiles_in(sweep) for layer in tile.pulses}
+
+    def busy_layers(self, sweep: StoredSweep) -> set[int]:
+        """The layers of the sweep that are not empty."""
+        return set().union(*(tile.busy_layers for tile in self.tiles_in(sweep)))
+
+    @cached_property
+    def pulse_count(self) -> int:
+        return sum(len(self.pulse_layers(sweep)) for sweep in self.sweeps)
+
+    @cached_property
+    def measurement_count(self) -> int:
+        per_tile = ints([tile.measurements for tile in self.tiles])
+        return sum(int(per_tile[sweep.placements[:, 0]].sum()) for sweep in self.sweeps)
+
+    @cached_property
+    def final_blocks(self) -> dict[int, tuple[Site, ...]]:
+        """The sites that hold each row after the last sweep."""
+        placements = np.concatenate([sweep.placements for sweep in self.sweeps])[::-1]
+        _, latest = np.unique(placements[:, 3], return_index=True)
+        return {
+            row: tuple((x + dx, y + dy) for dx, dy in self.tiles[tile].writes)
+            for tile, x, y, row in placements[latest].tolist()
+            if row != NO_ROW
+        }
+
+    @property
+    def angle_count(self) -> int:
+        return sum(len(sweep.angles) for sweep in self.sweeps)
+
+    def scheme_text(self) -> str:
+        return f"protocol {self.protocol}, code {self.code.name}, {self.width} x {self.height} sites"

@@ -1,0 +1,123 @@
+"""A sweep written out in full: what every site gets in every layer, and the classical logic on its outcomes.
+
+This is all that the verifier, the simulator and the exports see. The logic is made of signals. A signal is one
+bit, such as an outcome or the sign of an angle, and each has a number within its sweep.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import CheckError
+from ..machine.layers import Layer
+from ..program.classical import Parity
+from ..support.arrays import Flags, Floats, Ints, gather, ints, odd_keys
+
+ONE = 0  # the signal that is always 1
+NO_SIGNAL = -1
+
+
+@dataclass(frozen=True, eq=False)
+class SweepLayer(Layer):
+    """A layer, with each site's angle and signals."""
+
+    outcomes: Ints  # the signal that a measurement sets
+    signs: Ints  # the signal that negates the angle; NO_SIGNAL where the action has no angle
+    angles: Floats
+    switches: Mapping[int, tuple[Parity, float]]  # site -> a condition, and the angle to use instead
+
+
+class Decoder(NamedTuple):
+    """A look-up table from syndrome signals to output signals, as bit masks. Missing entries are 0."""
+
+    syndrome: tuple[int, ...]
+    outputs: tuple[int, ...]
+    table: tuple[tuple[int, int], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class RowStep:
+    """What a sweep claims to do with one row. A frame is a run of signals: X per site, then Z."""
+
+    row: int
+    reads: tuple[int, ...]  # the block that holds the row before, or the one site where it enters, or nothing
+    writes: tuple[int, ...]  # the block that holds it after; empty if it is read out
+    enters: bool
+    frame_in: int
+    frame_out: int
+    result: int
+    variable: int | None
+    decoder: Decoder | None
+
+    @property
+    def site(self) -> int:
+        """Where a message about the row points."""
+        return (self.reads or self.writes)[0]
+
+    @property
+    def entry(self) -> tuple[int, ...]:
+        """The site where the row enters, if it enters as a bare |+>."""
+        return self.reads if self.enters else ()
+
+
+@dataclass(frozen=True, eq=False)
+class Signals:
+    """Each signal is a leaf (1, an outcome, a frame bit, a decoder output) or an XOR of others."""
+
+    is_leaf: Flags
+    starts: Ints
+    terms: Ints
+
+    def __len__(self) -> int:
+        return len(self.is_leaf)
+
+    def leaves(self, owners: Ints, signals: Ints) -> tuple[Ints, Ints]:
+        """Expand each owner's XOR of signals into leaves: (owners, leaves), sorted."""
+        size = len(self)
+        keys, done = owners * size + signals, [ints([])]
+        for _ in range(size + 1):
+            owners, signals = np.divmod(keys, size)
+            leaf = self.is_leaf[signals]
+            done.append(keys[leaf])
+            if leaf.all():
+                return np.divmod(odd_keys(np.concatenate(done)), size)
+            owners, signals = np.divmod(odd_keys(keys[~leaf]), size)
+            parent, term = gather(self.starts, signals)
+            keys = owners[parent] * size + self.terms[term]
+        raise CheckError("a signal is defined in terms of itself")
+
+
+class FrameFlip(NamedTuple):
+    row: int
+    pauli: str
+    when: Parity
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    index: int
+    flips: tuple[FrameFlip, ...]  # applied before the first layer
+    layers: tuple[SweepLayer, ...]
+    steps: tuple[RowStep, ...]
+    signals: Signals
+    checks: tuple[tuple[int, int], ...] = ()  # a signal, and the site where its tile is placed
+    repeat_until: int = 0  # the layers before this one are repeated until every check is 0
+
+    def measurements(self) -> tuple[Ints, Ints, Ints]:
+        """Every measurement in time order: its signal, its layer's index and its site."""
+        layers = [layer for layer in self.layers if layer.kind == "measure"]
+        return (
+            np.concatenate([ints([]), *(layer.outcomes for layer in layers)]),
+            np.repeat(ints([layer.index for layer in layers]), [len(layer.sites) for layer in layers]),
+            np.concatenate([ints([]), *(layer.sites for layer in layers)]),
+        )
+
+
+def record_order(sweep: Sweep) -> Ints:
+    """The sweep's outcome signals, in the order that `clifford_lines` measures them."""
+    layers = [layer for layer in sweep.layers if layer.kind == "measure"]
+    return np.concatenate([ints([]), *(layer.outcomes[layer.actions.argsort(kind="stable")] for layer in layers)])
