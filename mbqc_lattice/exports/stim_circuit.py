@@ -64,8 +64,11 @@ def _refuse_what_stim_cannot_say(schedule: Schedule) -> None:
             raise refuse(f"classical bit {index} is not a parity")
 
 
-def _inversions(parities: Iterable[set[int]]) -> set[int]:
-    """Measurements to invert so that none of these parities has a constant, as far as that can be done."""
+def _measurements_to_invert(parities: Iterable[set[int]]) -> set[int]:
+    """Choose outcomes to invert so that none of these parities needs a constant, as far as that can be done.
+
+    A detector or an observable in stim is a bare XOR of outcomes. Finding the choice is Gaussian elimination.
+    """
     pivots: dict[int, set[int]] = {}
     for parity in parities:
         rest = set(parity)
@@ -81,6 +84,8 @@ def _inversions(parities: Iterable[set[int]]) -> set[int]:
 
 
 class _Exporter:
+    """Writes the sweeps in turn. A parity is held as a set of indices into stim's record of measurements."""
+
     def __init__(self, schedule: Schedule, noise: Noise) -> None:
         self._schedule = schedule
         self._noise = noise
@@ -90,7 +95,7 @@ class _Exporter:
         self._measured = 0
         # The variables whose constant must be 1, so that an inverted classical bit is a raw parity too.
         bits = schedule.interface.bits
-        self._inverted_variables = _inversions({*b.variables, *([_CONSTANT] * b.flip)} for b in bits)
+        self._inverted_variables = _measurements_to_invert({*b.variables, *([_CONSTANT] * b.flip)} for b in bits)
 
     def lines(self) -> Iterator[str]:
         schedule = self._schedule
@@ -115,6 +120,7 @@ class _Exporter:
         return [f"rec[{offset}]" for offset in offsets]
 
     def _feedback(self, pauli: str, parity: set[int], site: int) -> list[str]:
+        """Apply a Pauli to a site if the parity is 1."""
         lines = [f"{pauli} {site}"] if _CONSTANT in parity else []
         if records := self._records(parity):
             lines.append(f"C{pauli} {' '.join(f'{record} {site}' for record in records)}")
@@ -131,6 +137,7 @@ class _Exporter:
     def _flips(
         self, flips: Iterable[FrameFlip], blocks: dict[int, tuple[int, ...]], code: StabilizerCode
     ) -> Iterator[str]:
+        """Apply the program's conditional Paulis, as logical operators on these blocks."""
         for row, pauli, when in flips:
             if row in blocks:
                 operators = {"X": code.logical_x, "Z": code.logical_z, "Y": code.logical_x + code.logical_z}
@@ -157,7 +164,7 @@ class _Exporter:
         values: dict[int, set[int]] = {signal: set() for signal in signals.tolist()} | {
             owner: set(part) for owner, part in grouped(owners[kept], meaning[leaves[kept]].tolist())
         }
-        inverted = _inversions(values[signal] ^ ({_CONSTANT} if flip else set()) for signal, flip in raw)
+        inverted = _measurements_to_invert(values[signal] ^ ({_CONSTANT} if flip else set()) for signal, flip in raw)
         for value in values.values():
             if len(value & inverted) % 2:
                 value ^= {_CONSTANT}
@@ -217,6 +224,7 @@ class _Exporter:
         yield from clifford_lines(layer.actions, layer.sites)
 
     def _rotation(self, action: str, site: int, angle: float, sign: set[int]) -> Sequence[str]:
+        """Turn a site by an angle whose sign depends on outcomes."""
         axis, sense = ROTATIONS[action]
         angle *= -sense if _CONSTANT in sign else sense
         if (2 * angle).is_integer():

@@ -21,6 +21,8 @@ _MEASURES_Z = np.array([BASES.get(action) == "Z" for action in ACTIONS])
 
 @dataclass(frozen=True)
 class Noise:
+    """The chance of each kind of fault. It is false if they are all 0."""
+
     storage: float = 0.0
     loss: float = 0.0
     prepare: float = 0.0

@@ -18,6 +18,7 @@ class Machine:
         self.states = np.zeros(width * height, np.uint8)
 
     def place(self, site: int) -> Site:
+        """The (x, y) of a site."""
         return int(site % self.width), int(site // self.width)
 
     def apply(self, layer: Layer) -> None:

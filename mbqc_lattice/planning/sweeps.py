@@ -1,4 +1,8 @@
-"""Plans for sweeps that hold any gate per row and any commuting links."""
+"""Plans for sweeps that hold any gate per row and any commuting links.
+
+A row's gate is three angles, Rz·Rx·Rz. If its links spread over several sweeps, the gate goes in the first, and
+the row then moves on with no turn.
+"""
 
 from __future__ import annotations
 

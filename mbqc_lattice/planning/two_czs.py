@@ -11,7 +11,7 @@ from ..program.model import CZ, GATE, Instruction
 def zz_from_two_czs(control: int, target: int, angle: float, when: Parity, fuse: bool) -> list[Instruction]:
     """CX·Rz·CX, where CX is H·CZ·H. Only the rotation has the condition, since the rest cancels without it.
 
-    With `fuse`, the H·Rz·H in the middle is written as the one gate Rx.
+    With `fuse`, the H·Rz·H in the middle is written as the one gate Rx. The two forms round differently.
     """
     hadamard: Instruction = (GATE, target, 0, gates.H, TRUE)
     cz: Instruction = (CZ, control, target, IDENTITY, TRUE)

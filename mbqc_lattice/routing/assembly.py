@@ -30,6 +30,8 @@ class TileSet:
 
 
 class SweepBuilder:
+    """One sweep, a placement at a time. Tiles that are given the same signal number as a port share that signal."""
+
     def __init__(self) -> None:
         self.results: list[tuple[int, int]] = []
         self.flips: list[FrameFlip] = []

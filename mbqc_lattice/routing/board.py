@@ -36,6 +36,11 @@ class Bridge(NamedTuple):
 
 
 class Board:
+    """The bridges routed so far. An owner is a qubit that bridges join, such as a row's hub or a vertex of a code.
+
+    Half of a bridge's sites end up as copies of an owner, so later bridges may start from any of those.
+    """
+
     def __init__(self, width: int, height: int, busy: Iterable[Site] = (), dead: Iterable[Site] = ()) -> None:
         """`busy` sites are live in both pulses, and belong to something else."""
         self.width, self.height = width, height
@@ -92,12 +97,14 @@ class Board:
         return True
 
     def _nodes_of(self, nodes: Iterable[Node]) -> Iterator[Node]:
+        """Both nodes of each of these qubits, where it is live in both pulses."""
         for node in nodes:
             for axis in (ACROSS, DOWN):
                 if self.qubit_at.get((*node[:2], axis)) == self.qubit_at[node]:
                     yield (*node[:2], axis)
 
     def _record(self, first: Hashable, second: Hashable, chain: list[Node], share: float) -> None:
+        """Split a chain into the pairs that copy each end, and remember the new copies."""
         start, *inner, end = chain
         ours = 2 * round(share * (len(inner) // 2))
         odd = inner[ours] if len(inner) % 2 else None
@@ -154,7 +161,7 @@ class Board:
                     return False
         return True
 
-    def lives(self) -> dict[Node, set[int]]:
+    def pulses_by_qubit(self) -> dict[Node, set[int]]:
         """Each qubit's pulses."""
         axes: dict[Node, set[int]] = {}
         for node, qubit in self.qubit_at.items():

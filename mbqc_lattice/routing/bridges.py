@@ -38,11 +38,12 @@ def can_bridge(length: int, even: bool) -> bool:
 
 
 def _bases(length: int, even: bool) -> str:
+    """What to measure each site of a chain in, so that it acts as an even or an odd bridge."""
     # Three Y measurements in a row act as no sites at all, since (HS)^3 = 1.
     return "X" * length if (length % 2 == 0) == even else "YYY" + "X" * (length - 3)
 
 
-def _flow(bases: str, from_start: bool) -> list[int]:
+def _byproduct_sites(bases: str, from_start: bool) -> list[int]:
     """The sites of a chain whose graph stabilizers multiply to a product of the measured Paulis.
 
     With `from_start` the product takes in the start's own stabilizer, and otherwise leaves a Z there.
@@ -57,6 +58,7 @@ def _flow(bases: str, from_start: bool) -> list[int]:
 
 
 def _operations(sites: list[Site], bases: str, phase: Phase) -> list[Operation]:
+    """The life of these ancillas: prepared in |+>, measured, and put back to |0>."""
     ys = bases.count("Y")
     operations = [
         Operation(phase.prepare, "PLUS", tuple(sites)),
@@ -84,7 +86,7 @@ def copy_bridge(timing: Timing, dx: int, dy: int) -> Tile:
         f"copy {dx},{dy}",
         (*_operations(sites, bases, phase), *_operations([(dx, dy)], "X", timing.node)),
         (pulse,),
-        {"new_x": ("x", *_flow(bases, False)), "z": tuple(_flow(bases + "X", True))},
+        {"new_x": ("x", *_byproduct_sites(bases, False)), "z": tuple(_byproduct_sites(bases + "X", True))},
         ("x", "z", "new_x"),
     )
 
@@ -97,7 +99,7 @@ def cz_bridge(timing: Timing, dx: int, dy: int) -> Tile:
         f"cz {dx},{dy}",
         tuple(_operations(sites, bases, phase)),
         (pulse,),
-        {"z": ("far_x", *_flow(bases, True)), "far_z": ("x", *_flow(bases, False))},
+        {"z": ("far_x", *_byproduct_sites(bases, True)), "far_z": ("x", *_byproduct_sites(bases, False))},
         ("x", "z", "far_x", "far_z"),
     )
 
@@ -113,8 +115,8 @@ def zz_bridge(timing: Timing, dx: int, dy: int) -> Tile:
         Operation(timing.middle.clear, "ZERO", (middle,)),
     )
     signals: dict[str, tuple[Term, ...]] = {
-        "sign": ("x", "far_x", *_flow(bases, True)),
+        "sign": ("x", "far_x", *_byproduct_sites(bases, True)),
         "z": (len(sites),),
-        "far_z": (len(sites), *_flow(bases, False)),
+        "far_z": (len(sites), *_byproduct_sites(bases, False)),
     }
     return Tile(f"zz {dx},{dy}", operations, (pulse,), signals, ("x", "z", "far_x", "far_z"))

@@ -22,6 +22,8 @@ from .bridges import Timing, can_bridge, copy_bridge, cz_bridge, zz_bridge
 
 
 class Node(NamedTuple):
+    """A site that holds a copy of a row's logical Z value, with the signals that `bridges` explains."""
+
     x: int
     y: int
     x_signal: int
@@ -58,6 +60,7 @@ class _Tracks:
         return len(self._taken)
 
     def _split(self, links: Sequence[Link]) -> tuple[list[Link], list[Link]]:
+        """The links that can run straight down between neighbouring rows, and those that need a track."""
         neighbours: dict[int, Link] = {}
         tracked = []
         for link in links:
@@ -90,6 +93,7 @@ class _Tracks:
         return track + self._shape.width
 
     def _single(self, link: Link) -> int:
+        """Claim a track for one link, and return its column."""
         span = (1 << link.lower + 1) - (1 << link.upper + 1)
         x = self._claim((link.upper, link.lower), span, 0, 1)
         self.turns[link.upper].add(x)
@@ -124,6 +128,8 @@ def _stars(links: list[Link]) -> tuple[dict[int, dict[int, Link]], list[Link]]:
 
 
 class Channel:
+    """The router for a lattice of any size. It widens the lattice as the links need."""
+
     def __init__(self, shape: RowShape, timing: Timing, rows: int) -> None:
         self.width, self.height = shape.width, (rows - 1) * shape.pitch + shape.bus + 1
         self.dead: tuple[Site, ...] = ()
@@ -158,6 +164,7 @@ class Channel:
         return [row for link, *pair in joins if self._join(sweep, link, *pair) for row in (link.upper, link.lower)]
 
     def _copy(self, sweep: SweepBuilder, node: Node, dx: int, dy: int) -> Node:
+        """Place a bridge that carries a node to another site."""
         copy = Node(node.x + dx, node.y + dy, sweep.new_signal(), node.z_signal)
         tile = self.tiles.index(copy_bridge, self._timing, dx, dy)
         sweep.place(tile, node.x, node.y, (node.x_signal, node.z_signal, copy.x_signal))

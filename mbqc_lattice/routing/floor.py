@@ -71,6 +71,9 @@ def arrangements(device: Device, shape: RowShape, sites: Collection[Site], rows:
 
 
 def _first_fit(free: np.ndarray, width: int, height: int, rows: int) -> list[Site] | None:
+    """Take the first free origin, column by column, for each row. Then order them as a snake, so that consecutive
+    rows stay close.
+    """
     origins: list[Site] = []
     for x in range(free.shape[1]):
         while len(origins) < rows and free[:, x].any():
@@ -105,6 +108,7 @@ class Floor:
         return self._origins[row][0] + self._shape.ports[side][0], self._origins[row][1] + self._shape.ports[side][1]
 
     def _board(self, links: tuple[Ends, ...]) -> Board | None:
+        """The board with these links routed in turn, or None if the last finds no way."""
         if links not in self._boards:
             board, (upper, lower, has_angle, side) = self._board(links[:-1]), links[-1]
             if board:

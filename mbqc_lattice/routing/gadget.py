@@ -1,4 +1,7 @@
-"""A protocol's row tiles for one code, and how a plan is laid out with them."""
+"""Lays a plan out with a gadget: the set of row tiles that a protocol has for one code.
+
+Each step of the plan becomes one placement of a row tile, and a router adds the bridges for the sweep's links.
+"""
 
 from __future__ import annotations
 
@@ -25,6 +28,8 @@ from .floor import Floor
 
 @dataclass(frozen=True, eq=False)
 class Gadget:
+    """Row tiles, with what a router must know of them: their outline, and the layers that have room for links."""
+
     protocol: str
     code: StabilizerCode
     layer_kinds: tuple[str, ...]
@@ -37,7 +42,8 @@ class Gadget:
         return {site for tile in self.tiles.values() for site in tile.sites}
 
 
-def _same(tile: Tile) -> Tile:
+def _ready_made(tile: Tile) -> Tile:
+    """`TileSet` asks for a function that makes a tile, and these exist already."""
     return tile
 
 
@@ -68,7 +74,7 @@ class _SweepPlacer:
         self._router = router
         self._origins = [router.origin(row) for row in range(rows)]
         self._ports = [[(x + dx, y + dy) for dx, dy in gadget.shape.ports] for x, y in self._origins]
-        self._tile = cache(lambda *key: (router.tiles.index(_same, gadget.tiles[key]), gadget.tiles[key].angles))
+        self._tile = cache(lambda *key: (router.tiles.index(_ready_made, gadget.tiles[key]), gadget.tiles[key].angles))
 
     def __call__(self, planned: PlannedSweep) -> StoredSweep:
         sweep = SweepBuilder()
@@ -78,18 +84,21 @@ class _SweepPlacer:
             for _, row, kind, side, _, _, _ in planned.steps
             if kind != READ
         }
-        twisted = self._router.route(sweep, planned.links, ports)
-        twists = Counter(twisted) if twisted else None
+        needing_turns = self._router.route(sweep, planned.links, ports)
+        turns_by_row = Counter(needing_turns) if needing_turns else None
         for _, row, kind, side, angles, variable, switch in planned.steps:
-            (tile, count), twist = self._tile(kind, side), twists[row] if twists else 0
+            (tile, count), quarter_turns = self._tile(kind, side), turns_by_row[row] if turns_by_row else 0
             signals = () if kind == READ else ports[row][2:]
-            sweep.place(tile, *self._origins[row], signals, _twisted(angles, twist)[:count], row)
+            sweep.place(
+                tile, *self._origins[row], signals, _with_link_phases_undone(angles, quarter_turns)[:count], row
+            )
             if switch:
-                sweep.switch_last(_twisted(switch[1], twist)[:count], switch[0])
+                sweep.switch_last(_with_link_phases_undone(switch[1], quarter_turns)[:count], switch[0])
             if kind == READ:
                 sweep.results.append((row, variable))
         return sweep.finish()
 
 
-def _twisted(angles: Sequence[float], quarter_turns: int) -> Sequence[float]:
+def _with_link_phases_undone(angles: Sequence[float], quarter_turns: int) -> Sequence[float]:
+    """A CZ made as a ZZ rotation leaves a quarter turn on both rows. The row's last rotation takes it back."""
     return (*angles[:-1], math.remainder(angles[-1] + quarter_turns / 2, 2)) if quarter_turns else angles

@@ -24,6 +24,8 @@ _AREA_COST = 0.06
 
 @dataclass(frozen=True)
 class _Attempt:
+    """One state of the search: a graph for the code, a board, and a home site for each vertex."""
+
     form: GraphCode
     width: int
     height: int
@@ -52,6 +54,7 @@ def synthesize(code: StabilizerCode, seed: int = 0, effort: float = 1.0) -> Layo
 
 
 def _scattered(form: GraphCode, side: int, chance: random.Random) -> _Attempt:
+    """For a small graph: random homes on a chequerboard, where no two touch."""
     spots = [(x, y) for x in range(side) for y in range(side) if (x + y) % 2 == 0]
     hub = chance.choice([spot for spot in spots if spot[0] == side - 1])
     homes = chance.sample([spot for spot in spots if spot != hub], len(form.adjacency) - 1)
@@ -112,6 +115,9 @@ def _is_legal(attempt: _Attempt) -> bool:
 
 
 def _changed(attempt: _Attempt, chance: random.Random) -> _Attempt:
+    """A random legal neighbour: move a vertex, swap two, reorder the edges, complement the graph, or resize the
+    board.
+    """
     while True:
         homes, choice = list(attempt.homes), chance.random()
         vertex, other = chance.sample(range(len(homes)), 2)
@@ -162,6 +168,7 @@ def _route(attempt: _Attempt, most: float) -> tuple[Board, float, bool]:
 
 
 def _layout(code: StabilizerCode, attempt: _Attempt, board: Board) -> Layout:
+    """Turn a routed board into a layout's symbols, with the empty margin cut off."""
     in_y = {bridge.odd for bridge in board.bridges}
     left, top = (min(node[axis] for node in board.qubit_at) for axis in (0, 1))
     ancillas = {}

@@ -20,6 +20,8 @@ _NAMES = {
 
 
 class TileBuilder:
+    """Takes actions in any order, and merges those of one layer into one operation."""
+
     def __init__(self) -> None:
         self._sites: dict[tuple[int, str], dict[Site, None]] = defaultdict(dict)
         self._angled: list[Operation] = []

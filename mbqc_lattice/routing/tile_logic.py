@@ -1,4 +1,8 @@
-"""Works out a row tile's classical logic from its operations, with stim's flow solver."""
+"""Works out a row tile's classical logic from its operations.
+
+With every angle at 0 a tile is a Clifford circuit. A flow says that an operator at its start equals another at
+its end, times some outcomes. Stim finds those outcomes, and they are the tile's signs, syndrome and frame.
+"""
 
 from __future__ import annotations
 
@@ -29,6 +33,8 @@ class Claims:
 
 
 class _Solver:
+    """One tile as a stim circuit. A spare qubit can take a copy of a site, to find flows that end in mid-sweep."""
+
     def __init__(self, tile: Tile, layer_kinds: Sequence[str], code: StabilizerCode) -> None:
         self._tile = tile
         self._layer_kinds = layer_kinds
@@ -74,6 +80,7 @@ class _Solver:
         return placed * pauli.sign
 
     def logical(self, name: str) -> stim.PauliString:
+        """The logical X, Y or Z of the input block."""
         index = self._code.n - 1
         encoder = self._code.encoder
         return {"X": encoder.x_output, "Y": encoder.y_output, "Z": encoder.z_output}[name](index)

@@ -1,4 +1,8 @@
-"""All the maze-routed links of one sweep, as one tile."""
+"""All the maze-routed links of one sweep, as one tile.
+
+Each measured site of a bridge leaves a Pauli byproduct. They are followed along the bridge and added up for each
+row.
+"""
 
 from __future__ import annotations
 
@@ -63,7 +67,7 @@ def _operations(
     """With each measured qubit's number in the tile."""
     in_y = {bridge.odd for bridge in board.bridges}
     fixed: dict[tuple[int, str], dict[Site, Node]] = defaultdict(dict)
-    for qubit, axes in board.lives().items():
+    for qubit, axes in board.pulses_by_qubit().items():
         if qubit in homes and qubit not in middles:
             continue
         phase = timing.node if len(axes) == 2 else timing.horizontal if ACROSS in axes else timing.vertical

@@ -1,4 +1,8 @@
-"""Expands a stored schedule into layers, one sweep at a time."""
+"""Expands a stored schedule into layers, one sweep at a time.
+
+All tiles lie end to end in flat tables. A sweep gathers the entries of the tiles that it places, shifts their
+sites, and renumbers their signals, so that Python never loops over sites.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +20,7 @@ from .sweep import NO_SIGNAL, ONE, Decoder, RowStep, Signals, Sweep, SweepLayer
 from .tile import Term, Tile, frame_names
 
 
-class _Numbered(NamedTuple):
+class _NumberedTile(NamedTuple):
     """A tile with its signals numbered: 1, the ports, its outcomes, then the rest."""
 
     operations: Ints  # layer, x, y, action, outcome, sign, angle
@@ -25,7 +29,7 @@ class _Numbered(NamedTuple):
     numbers: dict[Term, int]
 
 
-def _numbered(tile: Tile) -> _Numbered:
+def _number_signals(tile: Tile) -> _NumberedTile:
     frames = frame_names("in", len(tile.reads)) + frame_names("out", len(tile.writes))
     names: list[Term] = ["one", *tile.ports, *range(tile.measurements), *frames, "result", "zero"]
     names += [*tile.given_signals, *tile.signals]
@@ -46,7 +50,7 @@ def _numbered(tile: Tile) -> _Numbered:
     terms = [(numbers[name], numbers[term]) for name, terms in tile.signals.items() for term in terms]
     given = set(tile.given_signals)
     is_leaf = [isinstance(name, int) or name in given for name in numbers]
-    return _Numbered(np.concatenate(tables), ints(terms).reshape(-1, 2), is_leaf, numbers)
+    return _NumberedTile(np.concatenate(tables), ints(terms).reshape(-1, 2), is_leaf, numbers)
 
 
 class Expander:
@@ -54,7 +58,7 @@ class Expander:
 
     def __init__(self, schedule: StoredSchedule) -> None:
         self._schedule = schedule
-        self._tiles = tiles = [_numbered(tile) for tile in schedule.tiles]
+        self._tiles = tiles = [_number_signals(tile) for tile in schedule.tiles]
         self._operations = np.concatenate([tile.operations for tile in tiles])
         self._operation_starts = offsets([len(tile.operations) for tile in tiles])
         self._terms = np.concatenate([tile.terms for tile in tiles])
@@ -75,33 +79,36 @@ class Expander:
         limits.check_limit(int(size), limits.SWEEP_OPERATIONS, f"operations in sweep {index}")
         # Each placement gets a run of signals. Its 1 and its ports are then pointed at the sweep's.
         owner, entry = gather(self._signal_starts, tiles)
-        bases = run_starts(owner)
+        first_signals = run_starts(owner)
         shared, ports = np.unique(stored.ports, return_inverse=True)
         numbers = np.arange(len(entry))
-        numbers[bases] = ONE
+        numbers[first_signals] = ONE
         owner, port = gather(offsets(self._port_counts[tiles]), np.arange(len(tiles)))
         port -= offsets(self._port_counts[tiles])[owner]
-        numbers[bases[owner] + 1 + port] = len(entry) + ports
+        numbers[first_signals[owner] + 1 + port] = len(entry) + ports
         is_leaf = np.concatenate((self._is_leaf[entry], np.zeros(len(shared), bool)))
 
         owner, entry = gather(self._term_starts, tiles)
-        targets, terms = numbers[self._terms[entry] + bases[owner, None]].T
+        targets, terms = numbers[self._terms[entry] + first_signals[owner, None]].T
         starts = offsets(np.bincount(targets, minlength=len(is_leaf)))
         signals = Signals(is_leaf, starts, terms[np.argsort(targets, kind="stable")])
-        layers = self._layers(stored, bases, numbers)
-        steps, checks = self._steps(stored, bases, numbers), self._checks(stored, bases, numbers)
+        layers = self._layers(stored, first_signals, numbers)
+        steps, checks = self._steps(stored, first_signals, numbers), self._checks(stored, first_signals, numbers)
         return Sweep(index, stored.flips, layers, steps, signals, checks, self._schedule.repeat_until if checks else 0)
 
-    def _checks(self, stored: StoredSweep, bases: Ints, numbers: Ints) -> tuple[tuple[int, int], ...]:
+    def _checks(self, stored: StoredSweep, first_signals: Ints, numbers: Ints) -> tuple[tuple[int, int], ...]:
         schedule = self._schedule
-        placed = zip(stored.placements.tolist(), bases.tolist(), strict=True) if schedule.repeat_until else ()
+        placed = zip(stored.placements.tolist(), first_signals.tolist(), strict=True) if schedule.repeat_until else ()
         return tuple(
             (int(numbers[base + self._tiles[tile].numbers[name]]), y * schedule.width + x)
             for (tile, x, y, _), base in placed
             for name in schedule.tiles[tile].checks
         )
 
-    def _layers(self, stored: StoredSweep, bases: Ints, numbers: Ints) -> tuple[SweepLayer, ...]:
+    def _layers(self, stored: StoredSweep, first_signals: Ints, numbers: Ints) -> tuple[SweepLayer, ...]:
+        """Sort the operations of all placements by layer and site. `numbers` gives each tile's signals their
+        numbers in the sweep.
+        """
         schedule = self._schedule
         tiles, xs, ys, _ = stored.placements.T
         owner, entry = gather(self._operation_starts, tiles)
@@ -115,7 +122,7 @@ class Expander:
         order = order[keep]
         owner, site, action, slot = owner[order], site[order], action[order], slot[order]
         outcomes, signs = (
-            np.where(local[order] == NO_SIGNAL, NO_SIGNAL, numbers[bases[owner] + local[order]])
+            np.where(local[order] == NO_SIGNAL, NO_SIGNAL, numbers[first_signals[owner] + local[order]])
             for local in (outcome, sign)
         )
         slots = np.where(slot < 0, -1, offsets(self._angle_counts[tiles])[owner] + slot)
@@ -139,11 +146,14 @@ class Expander:
             )
         return tuple(layers)
 
-    def _steps(self, stored: StoredSweep, bases: Ints, numbers: Ints) -> tuple[RowStep, ...]:
+    def _steps(self, stored: StoredSweep, first_signals: Ints, numbers: Ints) -> tuple[RowStep, ...]:
+        """What the sweep claims to do with each row, from the placements that name one."""
         width, results = self._schedule.width, dict(stored.results)
         has_row = stored.placements[:, 3] != NO_ROW
         steps = []
-        for (index, x, y, row), base in zip(stored.placements[has_row].tolist(), bases[has_row].tolist(), strict=True):
+        for (index, x, y, row), base in zip(
+            stored.placements[has_row].tolist(), first_signals[has_row].tolist(), strict=True
+        ):
             tile, local = self._schedule.tiles[index], self._tiles[index].numbers
             decoder = None
             if tile.decoder:

@@ -87,6 +87,8 @@ def code_from_json(field: Field) -> StabilizerCode:
 
 
 class _SweepReader:
+    """Checks each sweep against the tiles, so that expanding it can never index outside a table or the lattice."""
+
     def __init__(self, tiles: tuple[Tile, ...], width: int, height: int, rows: int) -> None:
         self._size = ints([width, height])
         self._rows = rows

@@ -35,6 +35,8 @@ def frame_names(side: str, sites: int) -> list[str]:
 
 @dataclass(frozen=True, eq=False)
 class Tile:
+    """Operations on sites, and the signals made from their outcomes. docs/schedule-format.md explains each field."""
+
     name: str
     operations: tuple[Operation, ...]
     pulses: tuple[int, ...]  # the pulse layers that it needs

@@ -47,6 +47,8 @@ def _axis(gate: Gate) -> str:
 
 
 class LogicalFrame:
+    """For each wire, the shots in which it has an X error and a Z error."""
+
     def __init__(self, interface: Interface, spare_shot: int) -> None:
         """From `spare_shot` on, each extra shot follows a Z on one fresh |0>: an error that changes nothing."""
         self.x: dict[int, Shots] = defaultdict(int)

@@ -75,6 +75,7 @@ class NoisyProgram:
         return min(passes.values()) / attempts, pulses
 
     def follow(self, shots: int, source: FaultSource, decode: bool = True) -> Outcome:
+        """Take a batch of shots through the sweeps: add each sweep's faults, decode, and pass the errors on."""
         checks = self.schedule.code.n - 1
         frame, alarms = LogicalFrame(self.program.interface, shots), []
         # Per stored row: the stabilizers that its errors trip, and the qubits that it has lost.
@@ -88,7 +89,7 @@ class NoisyProgram:
                 for qubit, herald in enumerate(flows.losses):
                     lost[row][qubit] |= flips[herald]
                 if flows.moves:
-                    _spread(flips, flows.after_error, tripped.pop(row, ()))
+                    _flip_targets(flips, flows.after_error, tripped.pop(row, ()))
                     alarms += [flips[index] for index in flows.syndrome]
                     self._decode(flips, flows, lost.pop(row, []), shots) if decode else None
                 alarms += [flips[index] for index in flows.losses]
@@ -126,9 +127,11 @@ class NoisyProgram:
                     "losses can only be decoded where a tile's syndrome is the code's stabilizers, in order"
                 )
             # Undoing the guessed error in the frame takes the place of the decoder's table.
-            _spread(flips, flows.after_error, [*(bit & some_lost for bit in syndrome), *guess])
+            _flip_targets(flips, flows.after_error, [*(bit & some_lost for bit in syndrome), *guess])
             syndrome = [bit & ~some_lost for bit in syndrome]
-        _spread(flips, flows.after_decoding, looked_up(syndrome, dict(flows.decoder.table), len(flows.decoder.outputs)))
+        _flip_targets(
+            flips, flows.after_decoding, looked_up(syndrome, dict(flows.decoder.table), len(flows.decoder.outputs))
+        )
 
     def _erasure_guess(self, syndrome: list[Shots], lost: list[Shots], shots: int) -> tuple[Shots, list[Shots]]:
         """The shots that lost a qubit, and in those the logical X and Z of the likeliest error."""
@@ -144,7 +147,8 @@ class NoisyProgram:
         return some_lost, [packed(guesses & 1), packed(guesses >> 1)]
 
 
-def _spread(flips: list[Shots], targets: dict[int, list[int]], causes: Sequence[Shots]) -> None:
+def _flip_targets(flips: list[Shots], targets: dict[int, list[int]], causes: Sequence[Shots]) -> None:
+    """In the shots where cause i happens, flip each observable that `targets[i]` lists."""
     for bit, shots in enumerate(causes):
         for index in targets[bit] if shots else ():
             flips[index] ^= shots

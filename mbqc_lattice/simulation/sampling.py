@@ -81,6 +81,8 @@ def _sizes(shots: int, program: Program) -> Iterator[int]:
 
 
 def _batches(program: Program, shots: int, random: np.random.Generator) -> Iterator[Batch]:
+    """Use the cheapest simulator that is exact: a state vector, one stim circuit, or a stabilizer state per branch."""
+
     def split(weight: float, chance: float) -> float:
         return int(random.binomial(int(weight), chance))
 

@@ -185,6 +185,7 @@ class SweepNoise:
         return list(self._products(channels, (int.from_bytes(row, "little") for row in table)))
 
     def _products(self, channels: list[tuple[int, Channel]], flips: Iterator[int]) -> Iterator[Fault]:
+        """Every Pauli of every channel. A Pauli's effect is the XOR of the effects of its X and Z parts."""
         location = 0
         for layer, channel in channels:
             chance = channel.rate / len(channel.paulis)

@@ -1,1 +1,1 @@
-"""Helpers that know nothing of quantum computing's lattices: files, limits, progress, arrays and GF(2)."""
+"""Helpers that know nothing of the lattice: files, limits, progress, arrays and GF(2)."""

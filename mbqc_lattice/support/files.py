@@ -74,6 +74,7 @@ def read_nonempty_text(path: PathLike) -> TextFile:
 
 
 def _decode(data: bytes, name: str) -> str:
+    """By the byte-order mark if there is one. A zero in the first two bytes means UTF-16 without a mark."""
     encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
     if encoding is None and data[:2].count(0) == 1 and len(data) % 2 == 0:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"

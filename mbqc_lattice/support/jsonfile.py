@@ -42,6 +42,7 @@ class Field:
 
     @property
     def line(self) -> int:
+        """Python's parser keeps no positions, so walk the text along the path. Only an error pays for this."""
         text, decoder = self.file.text, json.JSONDecoder()
 
         def skip(offset: int) -> int:

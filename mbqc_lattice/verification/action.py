@@ -39,6 +39,7 @@ class Action:
 
 
 def sweep_action(sweep: Sweep, bonds: Bonds, code: StabilizerCode, machine: Machine, with_stim: bool) -> Action:
+    """Carry the sweep's flows back to its start, and read a logical operation off where they arrive."""
     if not sweep.layers:
         raise CheckError("the sweep has no layers")
     claims = claimed_flows(sweep, code)

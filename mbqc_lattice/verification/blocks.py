@@ -61,6 +61,7 @@ def _miscorrected(
 
 
 def input_parts(sweep: Sweep, claims: Claims, inputs: Propagation, machine: Machine) -> list[Part]:
+    """Split each flow by input block: its operator there, and the frame bits and decoder outputs that it uses."""
     steps = sweep.steps
     homes = sorted((site, index, qubit) for index, s in enumerate(steps) for qubit, site in enumerate(s.reads))
     sites, owners, qubits = ints(homes).reshape(-1, 3).T

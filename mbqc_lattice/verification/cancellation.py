@@ -54,6 +54,7 @@ class _Strands:
         self.outputs = [None if wire is None else strands[wire] for wire in program.interface.outputs]
 
     def _named(self, parity: Parity) -> tuple[Condition, bool]:
+        """A condition in terms of strands, so that the two programs can number their variables differently."""
         products = self._program.interface.products
         for variable in needed_variables(parity, products, self._names.__contains__):
             factors = frozenset(map(self._named, products[variable]))
@@ -66,6 +67,7 @@ class _Strands:
     def _moves(
         self, index: int, kind: int, strand: Strand, other: Strand | None, gate: Gate, when: Parity
     ) -> Iterator[Move]:
+        """One instruction as gates and ZZ rotations, the only moves that the miter knows."""
         if kind == CZ and other:
             yield index, strand, other, (-0.5, 0, 0, 0), ALWAYS
             yield index, strand, None, gates.S, ALWAYS
@@ -160,6 +162,7 @@ class _Trail:
             self._gates.setdefault(strand, []).append((index, gate))
 
     def explain(self, run: Run, to_identity: bool = False) -> Mismatch | None:
+        """Look back along a strand that did not cancel, for the link or the angle that is most likely at fault."""
         history = self._gates.get(run.strand, [])
         later, suspect = gates.IDENTITY, None
         for position in reversed(range(len(history))):

@@ -24,6 +24,7 @@ _MOST_TABLEAU_QUBITS = 8192
 
 
 def _fused(program: Program) -> Program:
+    """The same program, with each run of plain gates on a wire multiplied into one."""
     recorder = Recorder()
     waiting: dict[int, gates.Gate] = {}
     for kind, wire, other, gate, when in program:

@@ -63,6 +63,8 @@ def shape_of(sweep: Sweep) -> bytes:
 
 
 class _Extractor:
+    """Checks the sweeps in turn and appends what each does. Sweeps of one shape share one proof."""
+
     def __init__(self, schedule: Schedule, with_stim: bool) -> None:
         self._schedule = schedule
         self._with_stim = with_stim
@@ -137,6 +139,7 @@ class _Extractor:
             self._mark(sweep, 0, blocks[row][0])
 
     def _rotate(self, sweep: Sweep, action: Action) -> None:
+        """Append the logical rotation that each of the sweep's angles was proved to be."""
         recorder = self._recorder
         layers = {layer.index: layer for layer in sweep.layers}
         for index, position, (sign, paulis) in action.rotations:

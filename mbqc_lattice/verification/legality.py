@@ -32,6 +32,7 @@ class Lattice:
         self._data_sites = 0
 
     def run(self, sweep: Sweep) -> Bonds:
+        """Follow one sweep, and return each pulse's bonds. Raises `CheckError` at the first illegal operation."""
         taken = self._take_rows(sweep)
         bonds = {}
         for layer in sweep.layers:
@@ -56,6 +57,7 @@ class Lattice:
             raise CheckError(cause, layer=layer.index if layer else None, site=place)
 
     def _take_rows(self, sweep: Sweep) -> Ints:
+        """Check that each row is where the sweep reads it. Returns the sites that those rows are about to leave."""
         first = sweep.layers[0] if sweep.layers else None
         if len({step.row for step in sweep.steps}) != len(sweep.steps):
             raise CheckError("a row has two tiles")
@@ -93,6 +95,7 @@ class Lattice:
         return bonds
 
     def _store_rows(self, sweep: Sweep) -> None:
+        """Check that the blocks written are live, and that every other site is back in |0>."""
         last = sweep.layers[-1] if sweep.layers else None
         written = np.sort(ints([site for step in sweep.steps for site in step.writes]))
         clash = (self._reserved[written] != 0) | (np.diff(written, append=-1) == 0)

@@ -46,6 +46,8 @@ def _commute_up_to_phase(first: Gate, second: Gate) -> bool:
 
 
 class Miter:
+    """The inverse of one program followed by the other. If they are equal, everything that is added cancels."""
+
     def __init__(self) -> None:
         self.runs: dict[Hashable, Run] = {}
         self.error = 0.0

@@ -140,6 +140,7 @@ def _repeat_check(schedule: Schedule) -> list[Check]:
 
 
 def _compare(schedule: Schedule, extraction: Extraction, against: Program | None) -> Check:
+    """Cancellation can prove two programs equal at any size. Only the exact states can prove them different."""
     source, layers = schedule.source if against is None else against, extraction.program
     subject = "the recorded source" if against is None else "the given program"
     claim = f"the sweeps equal {subject}"

@@ -39,6 +39,7 @@ def checked_rewriting(program: Program, rounds: Sequence[Sequence[Rewrite]]) -> 
 
 
 def _pair_error(old: list[Instruction], rewrite: Rewrite) -> float:
+    """How far a rewrite on two wires is from what it replaces, by multiplying both out."""
     wires = {wire for instruction in old for wire in _wires(instruction)}
     used = {*rewrite.swap, *(wire for instruction in rewrite.insert for wire in _wires(instruction))}
     if len(wires) > 2 or not used <= wires or len(set(rewrite.swap)) == 1:
@@ -71,6 +72,7 @@ def _check_order(instructions: list[Instruction], rewrites: Sequence[Rewrite], o
 
 
 def _from_start(program: Program, instructions: list[Instruction], rewrites: Sequence[Rewrite]) -> Program:
+    """Check that a rewrite of the program's start makes the same stabilizer state, and apply it."""
     (rewrite, *others), removed = rewrites, set(rewrites[0].remove)
     fresh: dict[int, bool] = {}  # whether all that a wire has had since it was first prepared is removed
     for index, instruction in enumerate(instructions):

@@ -20,6 +20,8 @@ _MOST_STEPS = 4
 
 
 class _Planner:
+    """Spreads each stage's gate over as many sweeps as it needs, so that two linked rows arrive together."""
+
     def __init__(self, program: Program) -> None:
         self.steps: list[Step] = []
         self.flips: list[Flip] = []
@@ -64,6 +66,9 @@ class _Planner:
     def _fitting(
         self, stage: Stage, options: list[tuple[list[float], list[float], float]], start: int, sweep: int
     ) -> list[tuple[list[float], list[float], float]]:
+        """The options that can end in this sweep: they start late enough, after holding for an even number of
+        sweeps.
+        """
         if stage.kind == ENTER:
             return [option for option in options if sweep - len(option[0]) >= start]
         held = [sweep - len(option[0]) - self._last_sweep[stage.wire] for option in options]
@@ -71,6 +76,7 @@ class _Planner:
         return [option for option, gap in fits if gap % 2 == 0 and sweep - len(option[0]) + 1 >= start]
 
     def _add(self, stage: Stage, last: int, angles: list[float], switched: list[float], rest: float) -> None:
+        """Record a stage's steps, which end in the sweep `last`. The Rz that is left over waits for the next stage."""
         row, first = stage.wire, last - len(angles) + 1
         if stage.kind == ENTER:
             self.steps.append(Step(first - 1, row, ENTER, (first - 1) % 2, ()))

@@ -47,6 +47,8 @@ _TIMING = Timing(_at(0, _PULSE), _at(1, _PULSE), _phase(0, 0), _phase(1, 1), _ph
 
 
 class _Row(TileBuilder):
+    """The operations of one row tile, for a sweep from left to right. Its methods follow the paper's figures."""
+
     def __init__(self) -> None:
         super().__init__()
         self.pulses: set[int] = set()

@@ -50,6 +50,7 @@ def _lay_out_sweep(planned: PlannedSweep, tiles: TileSet) -> StoredSweep:
 
 
 def _place(steps: Sequence[Step], sweep: SweepBuilder, tiles: TileSet) -> None:
+    """Place one row, or two that are linked: a tile that names each row, and one tile that does their work."""
     rows, ports = [], []
     for step in steps:
         row = Row(step.kind, step.side, 0, *clifford_part(step))

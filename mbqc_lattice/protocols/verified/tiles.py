@@ -66,6 +66,7 @@ class Row(NamedTuple):
 
 
 def logical(pauli: stim.PauliString) -> stim.PauliString:
+    """The logical operator for a Pauli on one qubit."""
     return CODE.encoder(stim.PauliString(CODE.n - 1) + pauli)
 
 

@@ -42,6 +42,7 @@ def _catalogue_gadget(name: str) -> Gadget:
 
 @lru_cache(maxsize=32)
 def make_layout(code: StabilizerCode, seed: int = 0, effort: float = 1.0) -> Layout:
+    """Search for a layout. The same arguments always give the same one."""
     from ...routing.synthesis import synthesize
 
     if code.k != 1:

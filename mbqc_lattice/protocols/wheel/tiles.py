@@ -95,6 +95,7 @@ class _Row(TileBuilder):
 
 
 def _row_tile(layout: Layout, kind: int) -> Tile:
+    """A row that enters has no block A, and a row that is read has no h and no block B."""
     row, (x, y) = _Row(layout), layout.homes[-1]
     reads = ((x, y),) if kind == ENTER else row.block(LEFT)
     row.angled((x, y), "g")
