@@ -142,7 +142,8 @@ def run(schedule: Schedule | PathLike, shots: int, seed: int | None = None, nois
     """
     import numpy as np
 
-    from .machine.noise import parse_noise
+    from .machine.noise import parse_noise, parse_rates
+    from .schedule.exposure import warn_of_idle_rates
     from .simulation.noisy_run import sample_noisy
     from .simulation.sampling import check_seed, check_shots, sample_schedule
 
@@ -151,6 +152,7 @@ def run(schedule: Schedule | PathLike, shots: int, seed: int | None = None, nois
     rates, random = parse_noise(noise), np.random.default_rng(seed)
     with located(_file_name(schedule)):
         loaded = _schedule(schedule)
+        warn_of_idle_rates(loaded, parse_rates(noise))
         return sample_noisy(loaded, rates, shots, random) if rates else sample_schedule(loaded, shots, random)
 
 
@@ -194,11 +196,9 @@ def to_stim(schedule: Schedule | PathLike, noise: NoiseSpec = None) -> stim.Circ
         True
     """
     from .exports.stim_circuit import stim_circuit
-    from .machine.noise import parse_noise
 
-    rates = parse_noise(noise)
     with located(_file_name(schedule)):
-        return stim_circuit(_schedule(schedule), rates)
+        return stim_circuit(_schedule(schedule), noise)
 
 
 def draw(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -33,6 +34,10 @@ class InputError(ValueError):
             return self.cause if self.line is None else f"line {self.line}: {self.cause}"
         place = self.file if self.line is None else f"{self.file}:{self.line}"
         return f"{place}: {self.cause}"
+
+
+class TooLongError(InputError):
+    """The program expands to more operations than the limit, or never ends."""
 
 
 class CheckError(Exception):
@@ -87,3 +92,8 @@ class InputWarning(UserWarning):
         >>> caught[0].category is mbqc_lattice.InputWarning
         True
     """
+
+
+def warn(doubt: InputError) -> None:
+    """Go on, but tell the user. The message has the same form as the error's."""
+    warnings.warn(InputWarning(str(doubt)), stacklevel=3)

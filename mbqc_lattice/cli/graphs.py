@@ -14,12 +14,14 @@ if TYPE_CHECKING:
 
     from ..graphs import GraphForm
 
-_output_option = click.option("-o", "--output", metavar="FILE", help="Write the graph: .edgelist, .g6 or .graphml.")
+_output_option = click.option(
+    "-o", "--output", metavar="FILE", help="Write the graph: .edgelist, .g6, .graphml, .gml or .json."
+)
 _by_edges_option = click.option("--by-edges", is_flag=True, help="Use edge complementation, not local.")
 
 
 def open_graph(name: str) -> nx.Graph:
-    from ..graphs import lookup  # networkx is slow to import, and `--help` must not wait for it
+    from ..graphs import lookup
 
     return lookup.open_graph(name)
 
@@ -30,12 +32,17 @@ def _described(graph: nx.Graph) -> dict[str, Any]:
     return {"vertices": qubit_order(graph), "edges": [list(edge) for edge in graph.edges]}
 
 
+def _in_one_line(graph: nx.Graph) -> str:
+    lone = (str(vertex) for vertex in graph if not graph.degree(vertex))
+    return " ".join((*(f"{first}-{second}" for first, second in graph.edges), *lone))
+
+
 def _gates_text(gates: dict[Any, str]) -> str:
     return "gates: " + (", ".join(f"{gate} on {vertex}" for vertex, gate in gates.items()) or "none")
 
 
 def _show(graph: nx.Graph, gates: dict[Any, str] | None, source: str, output: str | None, as_json: bool) -> None:
-    from ..graphs import write_graph
+    from ..graphs.graph_files import graph_text, write_graph
 
     value, lines = _described(graph), [f"{len(graph)} vertices, {graph.size()} edges"]
     if gates is not None:
@@ -44,8 +51,8 @@ def _show(graph: nx.Graph, gates: dict[Any, str] | None, source: str, output: st
     if output:
         refuse_overwriting(output, source)
         write_graph(graph, output)
-    else:
-        lines += [f"{first} {second}" for first, second in graph.edges]
+    elif not as_json:
+        lines += graph_text(graph).splitlines()
     report(as_json, value, "\n".join(lines), output)
 
 
@@ -135,11 +142,10 @@ def measure(source: str, vertex: str, basis: str, outcome: int, output: str | No
 def from_stabilizers(source: str, output: str | None, as_json: bool) -> None:
     """A graph for a stabilizer state, given as one generator per line."""
     from .. import graphs
-    from ..codes.code_file import parse_stabilizers
-    from ..support.files import read_nonempty_text
+    from ..codes.catalogue import stabilizer_code
 
     with located(source):
-        _show(*graphs.from_stabilizers(parse_stabilizers(read_nonempty_text(source))[0]), source, output, as_json)
+        _show(*graphs.from_stabilizers(stabilizer_code(source).stabilizers), source, output, as_json)
 
 
 @graph_commands.command("equivalent")
@@ -181,7 +187,7 @@ def orbit(source: str, by_edges: bool, up_to_isomorphism: bool, as_json: bool) -
 
     with located(source):
         found = graphs.orbit(open_graph(source), by_edges, up_to_isomorphism)
-    lines = [f"{len(found)} graphs", *(" ".join(f"{a}-{b}" for a, b in graph.edges) for graph in found)]
+    lines = [f"{len(found)} graphs", *map(_in_one_line, found)]
     report(as_json, {"size": len(found), "graphs": [_described(graph) for graph in found]}, "\n".join(lines))
 
 

@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+import errno
+import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
 
 import click
 
@@ -14,7 +19,38 @@ from ..support.progress import showing_progress
 from . import codes, draw, graphs, noise, optics, papers, schedules
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@contextmanager
+def _watching_standard_output() -> Iterator[None]:
+    """Every other file is written through `support.files`, which reports its own errors."""
+    try:
+        if sys.stdout is None:
+            raise OSError(errno.EBADF, "it is closed")
+        try:
+            yield
+        finally:
+            sys.stdout.flush()
+    except OSError as error:
+        if error.filename or error.errno not in (errno.EPIPE, errno.ENOSPC, errno.EBADF, errno.EFBIG, errno.EIO):
+            raise
+        if sys.stdout is not None:
+            # Python would try to write what is left once more as it exits.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise InputError(f"cannot write to standard output: {str(error.strerror).lower()}") from None
+
+
+class _Commands(click.Group):
+    """Left to itself, click ends with status 1 on a broken pipe, which here means that a check failed."""
+
+    def make_context(self, *arguments: Any, **options: Any) -> click.Context:
+        with _watching_standard_output():
+            return super().make_context(*arguments, **options)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with _watching_standard_output():
+            return super().invoke(ctx)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(__version__, prog_name="mbqc-lattice")
 def cli() -> None:
     """Compile circuits and MBQC patterns for a lattice whose only entangling gate is a global CZ pulse.
@@ -45,7 +81,8 @@ def execute(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings(), showing_progress():
             warnings.simplefilter("always", InputWarning)
-            warnings.showwarning = lambda message, *_: click.echo(f"warning: {message}", err=True)
+            once = cache(lambda text: click.echo(f"warning: {text}", err=True))
+            warnings.showwarning = lambda message, *_: once(str(message))
             return int(cli.main(arguments, "mbqc-lattice", standalone_mode=False) or 0)
     except click.ClickException as error:
         error.show()

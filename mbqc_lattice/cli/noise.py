@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
@@ -103,20 +104,25 @@ def scan_command(
     schedules: tuple[str, ...], output: str, rates: tuple[str, ...], plot: str | None, as_json: bool, **options: Any
 ) -> None:
     """Sample a grid of rates into a sinter CSV file. Running it again resumes."""
-    from ..noise import scans
+    from ..noise import curves, scans
 
-    refuse_overwriting(output, *schedules)
+    refuse_overwriting(output, *schedules, *options["codes"])
+    refuse_overwriting(plot or "", *schedules, *options["codes"])
+    if plot and os.path.realpath(plot) == os.path.realpath(output):
+        raise InputError("the plot would overwrite the scan's own file: give --plot another name", plot)
     grid = _grid(rates)
     check_plot_name(plot)
     points = scans.scan(grid, path=output, schedules=schedules, **options)
-    crossings = scans.pseudo_thresholds(points)
+    crossings = curves.pseudo_thresholds(points)
     lines = [
-        f"{scans.scheme_of(p)}, {' '.join(f'{n}={scans.rate_of(p, n):g}' for n in grid)}: {_rate_text(p)}"
-        for p in points
+        f"{label}, {' '.join(f'{n}={curves.rate_of(p, n):g}' for n in grid)}: {_rate_text(p)}"
+        for p, label in zip(points, curves.labels_of(points), strict=True)
     ]
     for crossing in crossings:
         fixed = "".join(f", at {name}={value:g}" for name, value in crossing["fixed"].items())
-        lines.append("{scheme} beats the bare qubit {wins} {name}={value:.4g}".format(**crossing) + fixed)
+        rival = "the bare qubit" if crossing["against"] == curves.BARE else crossing["against"]
+        where = "{wins} {name}={value:.4g} (the crossing lies from {interval[0]:.4g} to {interval[1]:.4g})"
+        lines.append(f"{crossing['scheme']} beats {rival} {where.format(**crossing)}{fixed}")
     report(as_json, {"points": points, "pseudo_thresholds": crossings}, "\n".join(lines))
     if plot:
         from ..drawing.pictures import save_figure

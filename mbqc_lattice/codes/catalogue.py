@@ -6,13 +6,12 @@ import os
 from collections.abc import Sequence
 from functools import cache
 
-import stim
-
-from ..errors import InputError, located
+from ..errors import InputError
 from ..support.files import PathLike, TextFile, read_nonempty_text
-from .code_file import parse_stabilizers
-from .codewords import Codewords, looks_like_codewords, parse_codewords, stabilizers_of
-from .stabilizer import UNENCODED, StabilizerCode, pauli_text
+from .codewords import Codewords
+from .matrices import NUMPY_EXTENSIONS, read_numpy_matrices
+from .reading import parse_code
+from .stabilizer import UNENCODED, StabilizerCode
 
 CodeSource = PathLike | Sequence[str]
 
@@ -74,17 +73,18 @@ def read_code(source: CodeSource | TextFile | StabilizerCode | Codewords) -> Sta
     """Codewords come back as they are only if they do not span a stabilizer code."""
     if isinstance(source, StabilizerCode | Codewords):
         return source
-    if not isinstance(source, TextFile) and (name := catalogue_name(source)):
+    if isinstance(source, TextFile):
+        return parse_code(source)
+    if name := catalogue_name(source):
         return named_code(name)
-    file = source if isinstance(source, TextFile) else code_text(source)
-    with located(file.name, 1):
-        if not looks_like_codewords(file):
-            return StabilizerCode.generated_by(file.path.stem, *parse_stabilizers(file))
-        words = parse_codewords(file)
-        generators: list[stim.PauliString] = stabilizers_of(words)
-        if 2 ** (words.n - len(generators)) != len(words.states):
-            return words
-        return StabilizerCode.generated_by(words.name, list(map(pauli_text, generators)), words.n)
+    if isinstance(source, str | os.PathLike) and is_numpy_file(source):
+        file, listed = read_numpy_matrices(source)
+        return listed.code(file)
+    return parse_code(code_text(source))
+
+
+def is_numpy_file(source: CodeSource) -> bool:
+    return isinstance(source, str | os.PathLike) and os.fspath(source).lower().endswith(NUMPY_EXTENSIONS)
 
 
 def stabilizer_code(source: CodeSource | TextFile | StabilizerCode) -> StabilizerCode:

@@ -1,44 +1,63 @@
-"""A code file: one stabilizer per line."""
+"""From the operators that a file lists to a code: they must commute, and those that follow from others are dropped."""
 
 from __future__ import annotations
 
-import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from itertools import combinations
 
 import stim
 
+from ..errors import InputError, warn
 from ..support import limits
 from ..support.files import TextFile
 from ..support.gf2 import Span
-from .stabilizer import mask_of, pauli_text
+from .stabilizer import StabilizerCode, mask_of, pauli_text
 
-_PAULI = re.compile(r"[+-]?[IXYZ_]+")
-
-
-def content_lines(file: TextFile, keep_spaces: bool = False) -> list[tuple[int, str]]:
-    """The numbered lines, without comments, blanks and the punctuation of a pasted list."""
-    lines = ((number, re.split("#|//", text)[0]) for number, text in enumerate(file.text.split("\n"), 1))
-    tidy = ((number, " ".join(re.sub("[\"',;]", " ", text).replace("−", "-").split())) for number, text in lines)
-    return [(number, text if keep_spaces else text.replace(" ", "")) for number, text in tidy if text]
+Listed = tuple[int, stim.PauliString]  # an operator, after its line
 
 
-def parse_stabilizers(file: TextFile) -> tuple[list[str], int]:
-    """Independent, commuting generators, and the number of qubits. One that follows from earlier ones is dropped."""
-    found: list[tuple[int, stim.PauliString]] = []
-    for line, text in content_lines(file):
-        if not _PAULI.fullmatch(text.upper()):
-            raise file.error(f'"{text[:40]}" is not a Pauli operator such as XZZXI', line)
-        pauli = stim.PauliString(text.upper())
-        if found and len(pauli) != len(found[0][1]):
-            raise file.error(f"this has {len(pauli)} qubits, but line {found[0][0]} has {len(found[0][1])}", line)
-        if max(len(pauli), len(found)) > limits.CODE_QUBITS:
-            raise file.error(f"a code may have {limits.CODE_QUBITS:,} qubits and generators at most", line)
-        found.append((line, pauli))
-    if not found:
-        raise file.error("the file has no stabilizers", 1)
+@dataclass
+class ListedOperators:
+    stabilizers: list[Listed] = field(default_factory=list)
+    logical_x: list[Listed] = field(default_factory=list)
+    logical_z: list[Listed] = field(default_factory=list)
+
+    def code(self, file: TextFile) -> StabilizerCode:
+        """Logical operators are kept if they are a full set, and are otherwise chosen anew."""
+        found, logicals = self.stabilizers, [*self.logical_x, *self.logical_z]
+        if not found and not logicals:
+            raise file.error("the file has no stabilizers", 1)
+        (first_line, first), *others = found + logicals
+        for line, pauli in others:
+            if len(pauli) != len(first):
+                raise file.error(f"this has {len(pauli)} qubits, but line {first_line} has {len(first)}", line)
+        check_size(file, len(first), len(found), first_line)
+        stabilizers = _independent(found, file)
+        if logicals:
+            xs, zs = (tuple(pauli_text(pauli) for _, pauli in part) for part in (self.logical_x, self.logical_z))
+            try:
+                return StabilizerCode(file.path.stem, tuple(stabilizers), xs, zs)
+            except InputError as error:
+                warn(file.error(f"the logical operators are not used: {error.cause}", logicals[0][0]))
+        return StabilizerCode.generated_by(file.path.stem, stabilizers, len(first))
+
+
+def check_size(file: TextFile, qubits: int, generators: int, line: int) -> None:
+    if max(qubits, generators - 1) > limits.CODE_QUBITS:
+        raise file.error(f"a code may have {limits.CODE_QUBITS:,} qubits and generators at most", line)
+
+
+def all_commute(paulis: Sequence[stim.PauliString]) -> bool:
+    return len({len(pauli) for pauli in paulis}) == 1 and all(a.commutes(b) for a, b in combinations(paulis, 2))
+
+
+def _independent(found: Sequence[Listed], file: TextFile) -> list[str]:
     for (first_line, first), (line, second) in combinations(found, 2):
         if not first.commutes(second):
-            raise file.error(f"the stabilizers on lines {first_line} and {line} anticommute", line)
+            which = f"the stabilizers on lines {first_line} and {line}"
+            which = which if first_line != line else f"{pauli_text(first)[:40]} and {pauli_text(second)[:40]}"
+            raise file.error(f"{which} anticommute", line)
     # The low bits of each vector record which lines it is the product of.
     span, kept, count = Span(), [], len(found)
     for index, (line, pauli) in enumerate(found):
@@ -52,4 +71,4 @@ def parse_stabilizers(file: TextFile) -> tuple[list[str], int]:
             product *= found[other][1]
         if product.sign != 1:
             raise file.error("with the lines above it, this stabilizer gives -1, so no state satisfies them all", line)
-    return kept, len(found[0][1])
+    return kept

@@ -10,9 +10,10 @@ from itertools import combinations, product
 
 import stim
 
+from ..errors import warn
 from ..support.files import TextFile
 from ..support.gf2 import Span
-from .code_file import content_lines
+from .pauli_text import uncommented_lines
 from .stabilizer import Mask, mask_of, pauli_of
 
 # Basis state (bit i is qubit i) -> amplitude
@@ -32,8 +33,19 @@ class Codewords:
     lines: tuple[int, ...]
 
 
-def looks_like_codewords(file: TextFile) -> bool:
-    return any(re.search("[01]", text) and not re.search("[XYZ]", text.upper()) for _, text in content_lines(file)[:1])
+def _one_each(file: TextFile) -> Iterator[tuple[int, str]]:
+    """Each codeword's text, after its line. Commas between bare words or kets could mean a sum, or a list."""
+    lines = [
+        (line, re.sub("[\"']", " ", text).replace("−", "-").strip(" ,;")) for line, text in uncommented_lines(file)
+    ]
+    for line, text in lines:
+        parts = [part for part in re.split("[,;]", text) if part.strip()]
+        if len(parts) > 1 and (len(lines) == 1 or all(re.search("[=:+-]", part) for part in parts)):
+            if not all(re.search("[=:+-]", part) for part in parts):
+                warn(file.error("commas are read as parting codewords; write + between the terms of one", line))
+            yield from ((line, part) for part in parts)
+        else:
+            yield line, " ".join(parts)
 
 
 def parse_codewords(file: TextFile) -> Codewords:
@@ -41,7 +53,7 @@ def parse_codewords(file: TextFile) -> Codewords:
     states: list[State] = []
     lines: list[int] = []
     n = 0
-    for line, raw in content_lines(file, keep_spaces=True):
+    for line, raw in _one_each(file):
         text = re.sub(r"(?<=[01>⟩])\s+(?=[|01])", "+", re.split("[=:]", raw)[-1].strip()).replace(" ", "")
         state: State = {}
         position = 0

@@ -13,13 +13,14 @@ import numpy as np
 import stim
 
 from ..codes.stabilizer import UNENCODED, StabilizerCode
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..machine.layers import ACTIONS, BASES, PULSES, ROTATIONS
-from ..machine.noise import NOISELESS, Channel, Noise, noisy_sweep
+from ..machine.noise import Channel, NoiseSpec, noisy_sweep, parse_noise, parse_rates
 from ..machine.state import Machine
 from ..machine.stim_text import clifford_lines, joined
 from ..program.classical import Parity
 from ..schedule.expand import Expander
+from ..schedule.exposure import warn_of_idle_rates
 from ..schedule.schedule import Schedule
 from ..schedule.sweep import NO_SIGNAL, ONE, FrameFlip, Sweep, SweepLayer, record_order
 from ..support.arrays import grouped, ints
@@ -30,15 +31,18 @@ _CONSTANT = -1  # among the indices of measurements, this stands for the constan
 _QUARTER_TURNS = {"Z": ("", "S", "Z", "S_DAG"), "X": ("", "SQRT_X", "X", "SQRT_X_DAG")}
 
 
-def lines(schedule: Schedule, noise: Noise = NOISELESS) -> Iterator[str]:
+def lines(schedule: Schedule, noise: NoiseSpec) -> Iterator[str]:
     """The circuit's lines, made one sweep at a time."""
-    _refuse_what_stim_cannot_say(schedule)
-    return _Exporter(schedule, noise).lines()
+    exporter = _Exporter(schedule, noise)
+    yield from exporter.lines()
+    if exporter.has_other_angles:
+        warn(InputError("the export has R_Z gates, which plain stim cannot read; the simulators symft and clifft can"))
 
 
-def stim_circuit(schedule: Schedule, noise: Noise) -> stim.Circuit:
-    text = "\n".join(lines(schedule, noise))
-    if "R_Z(" in text:
+def stim_circuit(schedule: Schedule, noise: NoiseSpec) -> stim.Circuit:
+    exporter = _Exporter(schedule, noise)
+    text = "\n".join(exporter.lines())
+    if exporter.has_other_angles:
         raise InputError(
             "a stim.Circuit holds only Clifford gates, and this schedule has other angles;"
             " `export` writes those as R_Z, which the simulators symft and clifft read"
@@ -86,9 +90,12 @@ def _measurements_to_invert(parities: Iterable[set[int]]) -> set[int]:
 class _Exporter:
     """Writes the sweeps in turn. A parity is held as a set of indices into stim's record of measurements."""
 
-    def __init__(self, schedule: Schedule, noise: Noise) -> None:
+    def __init__(self, schedule: Schedule, noise: NoiseSpec) -> None:
+        _refuse_what_stim_cannot_say(schedule)
+        warn_of_idle_rates(schedule, parse_rates(noise))
+        self.has_other_angles = False  # than those of Clifford gates
         self._schedule = schedule
-        self._noise = noise
+        self._noise = parse_noise(noise)
         self._machine = Machine(schedule.width, schedule.height)
         self._blocks: dict[int, tuple[int, ...]] = {}
         self._variables: dict[int, set[int]] = {}
@@ -231,6 +238,7 @@ class _Exporter:
             gate = _QUARTER_TURNS[axis][int(2 * angle) % 4]
             turn = [f"{gate} {site}"] if gate else []
         else:
+            self.has_other_angles = True
             turn = [f"R_Z({angle!r}) {site}"]
             turn = turn if axis == "Z" else [f"H {site}", *turn, f"H {site}"]
         if angle.is_integer():

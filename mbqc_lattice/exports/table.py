@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import InputError
-from ..machine.noise import NoiseSpec, parse_noise
+from ..machine.noise import NoiseSpec
 from ..schedule.schedule import Schedule
 from ..support.files import PathLike, atomic_write
+from ..support.formats import format_of_extension
 
 
 class Export(NamedTuple):
@@ -21,14 +23,22 @@ EXPORTS = {
     ".stim": Export("stim_circuit", takes_noise=True),
     ".jsonl": Export("controller"),
     ".mbqc": Export("pattern"),
+    ".pattern": Export("pattern"),
 }
+# Any other name gets a stim circuit, unless it promises something else: one of these, or a format that we read.
+_OTHER_FORMATS = re.compile(
+    r"\.(json|png|svg|pdf|html?|jpe?g|py|ipynb|qpy|quil|ll|dem|np[yz]|xml|ya?ml|toml|tex|gz|zip|xlsx?)"
+)
 
 
 def write_export(schedule: Schedule, path: PathLike, noise: NoiseSpec) -> None:
-    rates, export = parse_noise(noise), EXPORTS.get(Path(path).suffix.lower(), EXPORTS[".stim"])
+    suffix = Path(path).suffix.lower()
+    if suffix not in EXPORTS and (_OTHER_FORMATS.fullmatch(suffix) or format_of_extension(suffix)):
+        raise InputError(f"a schedule cannot be exported as {suffix}; the formats are {', '.join(EXPORTS)}", str(path))
+    export = EXPORTS.get(suffix, EXPORTS[".stim"])
     if noise and not export.takes_noise:
         raise InputError("noise can only be written into a stim circuit")
     lines = import_module(f".{export.module}", __package__).lines
     with atomic_write(path) as stream:
-        for line in lines(schedule, rates) if export.takes_noise else lines(schedule):
+        for line in lines(schedule, noise) if export.takes_noise else lines(schedule):
             stream.write(line + "\n")

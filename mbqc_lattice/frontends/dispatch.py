@@ -40,6 +40,8 @@ def read_file(file: TextFile) -> Program:
     reader = kind and FORMATS[kind].reader
     with located(file.name, 1):
         if not reader:
-            raise InputError("this is not a program: expected OpenQASM 2 or 3, a stim circuit, a pattern or a graph")
+            raise InputError(
+                "this is not a program: expected OpenQASM 2 or 3, a stim or .qc circuit, a pattern or a graph"
+            )
         program: Program = import_module(f".{reader}", __package__).read(file)
     return program

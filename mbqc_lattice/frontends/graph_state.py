@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import networkx as nx
 
+from ..errors import InputError, warn
 from ..graphs.adjacency import qubit_order
+from ..graphs.edges import stated_weight
 from ..graphs.graph_files import parse_graph
 from ..program import gates
 from ..program.builder import ProgramBuilder
@@ -18,6 +20,8 @@ def read(file: TextFile) -> Program:
 
 def from_graph(graph: nx.Graph) -> Program:
     wires = {vertex: wire for wire, vertex in enumerate(qubit_order(graph))}
+    if any(stated_weight(attributes) != 1 for _, _, attributes in graph.edges(data=True)):
+        warn(InputError("the graph's weights are ignored: each edge is a whole CZ"))
     builder = ProgramBuilder(len(wires))
     builder.spend(graph.number_of_edges())
     for wire in wires.values():

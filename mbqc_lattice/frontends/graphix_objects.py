@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..program import gates
 from ..program.model import Program
 from ..support import limits
@@ -72,6 +72,11 @@ def from_graphix_circuit(circuit: Any) -> Program:
     from .qiskit_circuit import from_qiskit
 
     limits.check_limit(circuit.width, limits.QUBITS, "qubits")
+    warn(
+        InputError(
+            "a graphix Circuit starts in |0...0> here, and in |+...+> in graphix; compile its pattern to get that"
+        )
+    )
     translated = QuantumCircuit(circuit.width, sum(gate.kind.name == "M" for gate in circuit.instruction))
     bits = iter(translated.clbits)
     for gate in circuit.instruction:

@@ -12,23 +12,22 @@ from qiskit.exceptions import QiskitError
 from ..errors import InputError
 from ..program.model import Program
 from ..support import limits
-from ..support.files import TextFile
-from .qasm_text import QasmText, with_includes
+from .gate_library import QISKIT_GATES
+from .qasm_text import QasmText
 from .qiskit_circuit import from_qiskit
 
 _STATEMENT = re.compile(r"\s*(?:if\s*\([^);{}]*\)\s*)?(\w*)([^;{}]*)([;{}]|\Z)")
 _DECLARED = re.compile(r"\s*(\w+)\s*(?:\[\s*(\d+))?")
 _WHOLE_REGISTER = re.compile(r"(\w+)\s*(?:,|->|$)")
 _POSITION = re.compile(r"<input>:(\d+),\d+: (.*)", re.DOTALL)
-_BUILT_IN = {instruction.name: instruction for instruction in qasm2.LEGACY_CUSTOM_INSTRUCTIONS}
+_QELIB1 = {instruction.name: instruction for instruction in qasm2.LEGACY_CUSTOM_INSTRUCTIONS}
+_BUILT_IN = {name: qasm2.CustomInstruction(name, *gate, builtin=True) for name, gate in QISKIT_GATES.items()} | _QELIB1
 # Qiskit would swap in its own gate for one that the file defines, so the file's gets another name.
 _OWN = "__own"
 
 
-def from_qasm2(file: TextFile) -> Program:
-    source = with_includes(file)
+def from_qasm2(source: QasmText, name: str) -> Program:
     scan = _Scan(source)
-    name = file.path.stem
     try:
         return _parse(scan.renamed(len(source.text)), name, scan)
     except InputError as error:
@@ -37,7 +36,7 @@ def from_qasm2(file: TextFile) -> Program:
 
 
 def _parse(text: str, name: str, scan: _Scan) -> Program:
-    built_in = [instruction for key, instruction in _BUILT_IN.items() if key not in scan.registers]
+    built_in = [instruction for key, instruction in _BUILT_IN.items() if key not in scan.shadowed]
     try:
         circuit = qasm2.loads(
             text, include_path=(), custom_instructions=built_in, custom_classical=qasm2.LEGACY_CUSTOM_CLASSICAL
@@ -77,6 +76,7 @@ class _Scan:
         self.source = source
         self.statements: list[tuple[int, int]] = []
         self.registers: dict[str, int] = {}
+        self.shadowed: set[str] = set()  # names of built-in gates that the file uses for something else
         self._renames: list[tuple[str, int, int]] = []  # a gate, where its name stands, where its body ends
         self._gates: dict[str, tuple[int, int]] = {}  # size and depth
         self._totals = {"qreg": 0, "creg": 0, "operations": 0}
@@ -102,11 +102,14 @@ class _Scan:
                 self.statements.append((start, match.end()))
                 self._renames += [(name, position, match.end())] if name in _BUILT_IN else []
             return
+        if word == "opaque" and (opaque := _DECLARED.match(rest)) and opaque.group(1) not in _QELIB1:
+            self.shadowed.add(opaque.group(1))
         declared = _DECLARED.match(rest) if word in ("gate", "qreg", "creg") else None
         if declared and word == "gate":
             self._open, self._body = ((declared.group(1), match.start(1), match.start(2) + declared.end(1)), (0, 1))
             return
         if declared:
+            self.shadowed.add(declared.group(1))
             self.registers[declared.group(1)] = width = int(declared.group(2) or 0)
             self._count(word, width, *((limits.QUBITS, "qubits") if word == "qreg" else (limits.BITS, "bits")))
         else:

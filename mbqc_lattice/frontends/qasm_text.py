@@ -11,7 +11,7 @@ from ..support.files import TextFile, read_text
 
 _STRING_OR_COMMENT = re.compile(r'"[^"\n]*"|//[^\n]*|/\*.*?(?:\*/|\Z)', re.DOTALL)
 _INCLUDE = re.compile(r"""\binclude\s*["']([^"'\n]*)["']\s*;""")
-STANDARD_LIBRARIES = ("qelib1.inc", "stdgates.inc")
+STANDARD_LIBRARIES = ("qelib1.inc", "stdgates.inc", "hqslib1.inc", "hqslib1_dev.inc")
 _MOST_INCLUDES = 1000
 
 
@@ -24,9 +24,6 @@ class QasmText:
     def error(self, cause: str, line: int) -> InputError:
         start, name, first = next(origin for origin in reversed(self.origins) if origin[0] <= max(line, 1))
         return InputError(cause, name, first + max(line, 1) - start)
-
-    def hardware_qubits(self) -> list[str]:
-        return re.findall(r"\$(\d+)", self.text)
 
     def line_at(self, offset: int) -> int:
         return self.text.count("\n", 0, offset) + 1

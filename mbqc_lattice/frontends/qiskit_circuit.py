@@ -3,32 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit import CASE_DEFAULT, CircuitInstruction, Clbit
-from qiskit.circuit.classical import expr
+from qiskit.circuit import CASE_DEFAULT, CircuitInstruction
 from qiskit.exceptions import QiskitError
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..program import gates
 from ..program.builder import ProgramBuilder
 from ..program.classical import TRUE, Parity
 from ..program.model import Program
 from ..support import limits
-from . import words
-from .words import Word
+from .qiskit_expressions import Bits, Expressions
 
 _AXES = {"rz": gates.Z, "p": gates.Z, "u1": gates.Z, "rx": gates.X, "ry": gates.Y}
 _PHASES = {"cs": 0.5, "csdg": -0.5}
-_SYMBOLS = {
-    "BIT_AND": "&", "BIT_OR": "|", "BIT_XOR": "^", "LOGIC_AND": "&&", "LOGIC_OR": "||",
-    "EQUAL": "==", "NOT_EQUAL": "!=", "LESS": "<", "LESS_EQUAL": "<=", "GREATER": ">", "GREATER_EQUAL": ">=",
-    "SHIFT_LEFT": "<<", "SHIFT_RIGHT": ">>",
-}  # fmt: skip
-
-Bits = Mapping[Any, int]  # a circuit's clbit -> the program's bit
 
 
 def from_qiskit(circuit: QuantumCircuit, name: str | None = None) -> Program:
@@ -41,7 +32,31 @@ def from_qiskit(circuit: QuantumCircuit, name: str | None = None) -> Program:
     if name is None:
         # Qiskit numbers unnamed circuits with a counter, which would make equal circuits save differently.
         name = "circuit" if circuit.name.startswith("circuit-") else circuit.name
-    return builder.finish(name, names)
+    return builder.finish(name, names, _wires_by_layout(circuit, builder))
+
+
+def _wires_by_layout(circuit: QuantumCircuit, builder: ProgramBuilder) -> list[int] | None:
+    """Transpiling moves qubits. Measurements follow them, but with none only the layout says where they went."""
+    if circuit.layout is None or any(bit.variables for bit in builder.bits):
+        return None
+    return list(circuit.layout.final_index_layout(filter_ancillas=False))
+
+
+def _is_only_approximated(operation: Any) -> bool:
+    """Whether it is an evolution under a Hamiltonian, and its definition is a product formula that is not exact."""
+    while inner := getattr(operation, "base_gate", None) or getattr(operation, "base_op", None):
+        operation = inner
+    method = type(getattr(operation, "synthesis", None)).__name__
+    if operation.name != "PauliEvolution" or method in ("NoneType", "MatrixExponential"):
+        return False
+    from qiskit.quantum_info import SparseObservable, SparsePauliOp
+
+    parts = operation.operator if isinstance(operation.operator, list) else [operation.operator]
+    terms = SparsePauliOp.sum(
+        [SparsePauliOp.from_sparse_observable(p) if isinstance(p, SparseObservable) else p for p in parts]
+    )
+    paulis = terms.paulis[terms.coeffs != 0]
+    return (method == "QDrift" and len(paulis) > 1) or any(paulis.anticommutes(pauli).any() for pauli in paulis)
 
 
 def half_turns(angle: Any, gate: str) -> float:
@@ -63,8 +78,9 @@ class Lowering:
         self._fixed_gates: dict[str, gates.Gate] = {}
         self._fixed_definitions: dict[str, QuantumCircuit] = {}
         self._sizes: dict[tuple[str, int, int], int] = {}
-        self._variables: dict[Any, Word] = {}
+        self._expressions = Expressions(builder)
         self._depth = 0
+        self._has_warned = False
 
     def circuit(self, circuit: QuantumCircuit, wires: Sequence[int], bits: Sequence[int], when: Parity = TRUE) -> None:
         self._builder.spend(len(circuit.data))
@@ -129,6 +145,13 @@ class Lowering:
         bits = [bit_of[clbit] for clbit in instruction.clbits]
         # A user's gate may have any name, so a name only counts where there is no definition.
         definition = getattr(operation, "definition", None)
+        if not self._has_warned and _is_only_approximated(operation):
+            self._has_warned = True
+            warn(
+                InputError(
+                    "a PauliEvolutionGate is compiled as Qiskit defines it: by Trotter steps, which only approximate it"
+                )
+            )
         if instruction.is_control_flow():
             self._control_flow(operation, lambda block, c: self.circuit(block, wires, bits, c), bit_of, when)
         elif definition is not None:
@@ -139,7 +162,7 @@ class Lowering:
         elif operation.name == "reset":
             builder.reset(wires[0], when)
         elif operation.name == "store":
-            self._store(operation.lvalue, operation.rvalue, bit_of, when)
+            self._expressions.store(operation.lvalue, operation.rvalue, bit_of, when)
         elif operation.name not in ("barrier", "delay") and not (wires and instruction.is_directive()):
             self.circuit(_synthesized(operation), wires, bits, when)
 
@@ -160,14 +183,13 @@ class Lowering:
     ) -> None:
         builder = self._builder
         if operation.name == "if_else":
-            condition = builder.any_of(self._value(operation.condition, bit_of))
+            condition = self._expressions.condition(operation.condition, bit_of)
             for block, taken in zip(operation.blocks, (condition, ~condition), strict=False):
                 lower(block, builder.all_of((when, taken)))
         elif operation.name == "switch_case":
-            target, unmatched = self._value(operation.target, bit_of), TRUE
+            target, unmatched = self._expressions.value(operation.target, bit_of), TRUE
             for values, block in operation.cases_specifier():
-                tests = [(target, words.constant(int(v))) for v in values if v is not CASE_DEFAULT]
-                matches = builder.any_of(words.combine(builder, "==", *test)[0] for test in tests)
+                matches = builder.any_of(self._expressions.equals(target, v) for v in values if v is not CASE_DEFAULT)
                 taken = unmatched if CASE_DEFAULT in values else matches
                 lower(block, builder.all_of((when, taken)))
                 unmatched ^= taken
@@ -182,51 +204,6 @@ class Lowering:
             lower(operation.blocks[0], when)
         else:
             raise InputError(f"{operation.name} is not supported: a schedule has a fixed number of sweeps")
-
-    def _store(self, target: Any, source: Any, bit_of: Bits, when: Parity) -> None:
-        builder, value = self._builder, self._value(source, bit_of)
-        index = None
-        if isinstance(target, expr.Index) and isinstance(target.index, expr.Value):
-            target, index = target.target, target.index.value
-        if not isinstance(target, expr.Var):
-            raise InputError("a value can only be stored at a constant index")
-        old = self._value(target, bit_of) if not target.standalone or target in self._variables else value
-        new = value if index is None else [*old[:index], *value, *old[index + 1 :]]
-        new = words.select(builder, when, words.resized(new, len(old)), old)
-        if target.standalone:
-            self._variables[target] = new
-            return
-        for bit, parity in zip(_register_bits(target.var, bit_of), new, strict=True):
-            builder.assign(bit, parity)
-
-    def _value(self, node: Any, bit_of: Bits) -> Word:
-        builder = self._builder
-        if isinstance(node, tuple):
-            return words.combine(builder, "==", self._value(node[0], bit_of), words.constant(int(node[1])))
-        if isinstance(node, expr.Var) and node.standalone:
-            if node not in self._variables:
-                raise InputError(f"the variable {node.name} is not bound to a value")
-            return self._variables[node]
-        if isinstance(node, expr.Var) or not isinstance(node, expr.Expr):
-            return [builder.bits[bit] for bit in _register_bits(getattr(node, "var", node), bit_of)]
-        width = getattr(node.type, "width", 1)
-        if isinstance(node, expr.Value) and isinstance(node.value, int):
-            return words.resized(words.constant(node.value), width)
-        if isinstance(node, expr.Index) and isinstance(node.index, expr.Value):
-            return [self._value(node.target, bit_of)[node.index.value]]
-        if isinstance(node, expr.Cast):
-            value = self._value(node.operand, bit_of)
-            return words.resized(value, width) if hasattr(node.type, "width") else [builder.any_of(value)]
-        if isinstance(node, expr.Unary) and node.op.name in ("BIT_NOT", "LOGIC_NOT"):
-            return [~bit for bit in self._value(node.operand, bit_of)]
-        if isinstance(node, expr.Binary) and node.op.name in _SYMBOLS:
-            operands = (self._value(node.left, bit_of), self._value(node.right, bit_of))
-            return words.combine(builder, _SYMBOLS[node.op.name], *operands)
-        raise InputError("a classical expression may only use bitwise, logical and comparison operators")
-
-
-def _register_bits(target: Any, bit_of: Bits) -> list[int]:
-    return [bit_of[clbit] for clbit in ([target] if isinstance(target, Clbit) else target)]
 
 
 def _synthesized(operation: Any) -> QuantumCircuit:

@@ -2,32 +2,27 @@
 
 from __future__ import annotations
 
-import re
-import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
-from typing import NamedTuple
+from itertools import combinations
 
 import stim
 
-from ..errors import InputError, InputWarning, located
+from ..errors import InputError, located, warn
 from ..program import gates
 from ..program.builder import ProgramBuilder
 from ..program.classical import FALSE, TRUE, Parity
 from ..program.gates import Gate
 from ..program.model import Program
-from ..support import limits
 from ..support.files import TextFile
+from .stim_syntax import Block, Parser, Turn
 
-_REPEAT = re.compile(r"REPEAT(?:\[[^\]]*\])?\s+(\d{1,18})\s*\{", re.IGNORECASE)
+_MOST_LISTED = 12
 _ANNOTATIONS = ("DETECTOR", "OBSERVABLE_INCLUDE", "QUBIT_COORDS", "SHIFT_COORDS", "TICK")
 _TO_Z = {"X": gates.H, "Y": gates.cliffords()["H_YZ"], "Z": gates.IDENTITY}
 # For a gate that a classical bit may control: the Pauli that each of its two qubits would get.
 _FEEDBACK = {"CX": "ZX", "CY": "ZY", "CZ": "ZZ", "XCZ": "XZ", "YCZ": "YZ"}
-
-
-class _Block(NamedTuple):
-    repeats: int
-    body: list[tuple[int, stim.CircuitInstruction | _Block]]
 
 
 def from_stim(circuit: stim.Circuit) -> Program:
@@ -38,47 +33,13 @@ def from_stim(circuit: stim.Circuit) -> Program:
 
 
 def read(file: TextFile) -> Program:
-    block, qubits = _parse(file)
-    reader = _Reader(qubits, file)
-    reader.run(block)
-    if reader.ignored:
-        line, names = min(reader.ignored.values()), ", ".join(reader.ignored)
-        warnings.warn(InputWarning(f"{file.name}:{line}: noise and sweep bits are ignored: {names}"), stacklevel=2)
+    parser = Parser(file)
+    reader = _Reader(parser.qubits, file)
+    reader.run(parser.block)
+    for what, found in (("noise and sweep bits", reader.ignored), ("tags that are not known", parser.ignored_tags)):
+        if found:
+            warn(file.error(f"{what} are ignored: {', '.join(list(found)[:_MOST_LISTED])}", min(found.values())))
     return reader.finish()
-
-
-def _parse(file: TextFile) -> tuple[_Block, int]:
-    """Line by line, since stim's own errors have no line numbers."""
-    stack, qubits, size, factors = [(1, _Block(1, []))], 0, 0, [1]
-    for line, text in enumerate(file.text.split("\n"), 1):
-        with located(file.name, line):
-            for piece in re.split(r"(?<=[{}])|(?=})", re.sub(r"\[[^\]]*\](?<!\d\])|#.*", "", text)):
-                if repeat := _REPEAT.fullmatch(piece.strip()):
-                    limits.check_limit(len(stack), limits.NESTING, "levels of nested blocks")
-                    stack.append((line, _Block(int(repeat.group(1)), [])))
-                    factors.append(factors[-1] * stack[-1][1].repeats)
-                    size += factors[-1]
-                elif piece.strip() == "}" and len(stack) > 1:
-                    factors.pop()
-                    closed = stack.pop()
-                    stack[-1][1].body.append(closed)
-                elif piece.strip():
-                    parsed = _parse_instruction(piece)
-                    qubits = max(qubits, parsed.num_qubits)
-                    stack[-1][1].body.append((line, parsed[0]))
-                    size += factors[-1] * max(1, len(parsed[0].targets_copy()))
-                limits.check_limit(qubits, limits.QUBITS, "qubits")
-                limits.check_limit(size, limits.GATES, "operations after expansion")
-    if len(stack) > 1:
-        raise file.error("this REPEAT block is never closed", stack[-1][0])
-    return stack[0][1], qubits
-
-
-def _parse_instruction(text: str) -> stim.Circuit:
-    try:
-        return stim.Circuit(text)
-    except (ValueError, IndexError) as error:
-        raise InputError(str(error).splitlines()[0].rstrip(".")) from None
 
 
 @cache
@@ -99,14 +60,65 @@ class _Reader:
     def finish(self) -> Program:
         return self._builder.finish(self._file.path.stem, [str(qubit) for qubit in range(self._qubits)])
 
-    def run(self, block: _Block) -> None:
+    def run(self, block: Block) -> None:
         for _ in range(block.repeats):
-            for line, entry in block.body:
-                if isinstance(entry, _Block):
+            for entry in block.body:
+                if isinstance(entry, Block):
                     self.run(entry)
-                elif entry.name not in _ANNOTATIONS:
-                    with located(self._file.name, line):
-                        self._instruction(entry, line)
+                elif entry.instruction.name not in _ANNOTATIONS:
+                    with located(self._file.name, entry.number):
+                        if entry.turn:
+                            self._turn(entry.turn, entry.instruction)
+                        else:
+                            self._instruction(entry.instruction, entry.number)
+
+    def _turn(self, turn: Turn, instruction: stim.CircuitInstruction) -> None:
+        name, angles = turn
+        if name in ("CCZ", "CCX"):
+            self._toffolis(name, [target.value for target in instruction.targets_copy()])
+            return
+        angle = angles[0] if angles else -0.25 if name.endswith("_DAG") else 0.25
+        for group in instruction.target_groups():
+            if name.startswith("U"):
+                for axis, part in zip("ZYZ", (angles[2], angles[0], angles[1]), strict=True):
+                    self._rotate(_product_of(group, axis), part)
+            else:
+                self._rotate(_product_of(group, name[-1] if name.startswith("R_") else "Z"), angle)
+
+    def _toffolis(self, name: str, qubits: list[int]) -> None:
+        triples = [qubits[start : start + 3] for start in range(0, len(qubits), 3)]
+        if any(len(set(triple)) != 3 for triple in triples):
+            raise InputError(f"{name} takes its qubits in groups of three different ones")
+        for first, second, third in triples:
+            # An eighth of a turn about each product of the three, backwards for the pairs.
+            factors = (f"Z{first}", f"Z{second}", f"{name[-1]}{third}")
+            for count in (1, 2, 3):
+                for chosen in combinations(factors, count):
+                    self._rotate(stim.PauliString("*".join(chosen)), -0.25 if count == 2 else 0.25)
+
+    @contextmanager
+    def _turned_to_z(self, product: stim.PauliString) -> Iterator[list[int]]:
+        """The product's wires, while each of its Paulis is a Z."""
+        turns = {self._wire(qubit): _TO_Z["IXYZ"[product[qubit]]] for qubit in product.pauli_indices()}
+        for wire, turn in turns.items():
+            self._builder.gate(wire, turn)
+        yield list(turns)
+        for wire, turn in turns.items():
+            self._builder.gate(wire, turn)
+
+    def _rotate(self, product: stim.PauliString, angle: float) -> None:
+        builder, angle = self._builder, angle * product.sign.real
+        builder.spend(2 * product.weight)
+        with self._turned_to_z(product) as wires:
+            if len(wires) == 1:
+                builder.gate(wires[0], gates.rz(angle))
+            elif wires:
+                # The second wire collects the parity of all but the first.
+                for wire in wires[2:]:
+                    builder.cx(wire, wires[1])
+                builder.zz(wires[0], wires[1], angle)
+                for wire in wires[2:]:
+                    builder.cx(wire, wires[1])
 
     def _wire(self, qubit: int) -> int:
         if qubit in self._turn_back:
@@ -175,28 +187,29 @@ class _Reader:
                 self._turn_back[qubit] = turn
 
     def _product(self, name: str, group: list[stim.GateTarget]) -> None:
-        builder, product = self._builder, stim.PauliString()
-        for target in group:
-            factor = stim.PauliString(f"{name[1] if target.is_qubit_target else target.pauli_type}{target.value}")
-            product *= -factor if target.is_inverted_result_target else factor
-        if product.sign.imag:
-            raise InputError(f"the product {product} is not Hermitian")
-        turns = {self._wire(qubit): _TO_Z["IXYZ"[product[qubit]]] for qubit in product.pauli_indices()}
-        for wire, turn in turns.items():
-            builder.gate(wire, turn)
-        if name.startswith("M"):
-            probe = builder.borrow_wire()
-            for wire in turns:
-                builder.cx(wire, probe)
-            self._record(builder.measure(probe) ^ (TRUE if product.sign == -1 else FALSE))
-            builder.return_wire(probe)
-        else:
-            # A quarter turn about a product of Zs is an S on each qubit, and a CZ on each pair.
-            wires = list(turns)
-            builder.spend(len(wires) ** 2 // 2)
-            for index, wire in enumerate(wires):
-                builder.gate(wire, gates.rz(0.5 if (name == "SPP") == (product.sign == 1) else -0.5))
-                for other in wires[:index]:
-                    builder.cz(other, wire)
-        for wire, turn in turns.items():
-            builder.gate(wire, turn)
+        builder, product = self._builder, _product_of(group, name[1])
+        with self._turned_to_z(product) as wires:
+            if name.startswith("M"):
+                probe = builder.borrow_wire()
+                for wire in wires:
+                    builder.cx(wire, probe)
+                self._record(builder.measure(probe) ^ (TRUE if product.sign == -1 else FALSE))
+                builder.return_wire(probe)
+            else:
+                # A quarter turn about a product of Zs is an S on each qubit, and a CZ on each pair.
+                builder.spend(len(wires) ** 2 // 2)
+                for index, wire in enumerate(wires):
+                    builder.gate(wire, gates.rz(0.5 if (name == "SPP") == (product.sign == 1) else -0.5))
+                    for other in wires[:index]:
+                        builder.cz(other, wire)
+
+
+def _product_of(group: list[stim.GateTarget], pauli: str) -> stim.PauliString:
+    """`pauli` is for the targets that are bare qubits."""
+    product = stim.PauliString()
+    for target in group:
+        factor = stim.PauliString(f"{pauli if target.is_qubit_target else target.pauli_type}{target.value}")
+        product *= -factor if target.is_inverted_result_target else factor
+    if product.sign.imag:
+        raise InputError(f"the product {product} is not Hermitian")
+    return product

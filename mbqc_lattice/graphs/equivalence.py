@@ -48,7 +48,7 @@ def equivalent(first: nx.Graph, second: nx.Graph) -> GraphForm | None:
     for component in components:
         vertices = sorted(component, key=position.__getitem__)
         source, target = adjacency_of(first, vertices), adjacency_of(renamed, vertices)
-        found = _unsigned_gates(source, target)
+        found = ["I"] * len(vertices) if source == target else _unsigned_gates(source, target)
         if found is None:
             return None
         gates |= zip(vertices, _with_signs(found, source, target), strict=True)

@@ -1,23 +1,22 @@
-"""Edge lists, graph6 and GraphML."""
+"""Reads a graph in any of its formats, and writes one so that it reads back with its qubits in the same order."""
 
 from __future__ import annotations
 
-import os
+import json
 import re
+import warnings
+from collections.abc import Callable
 from pathlib import Path
-from xml.etree import ElementTree
 
 import networkx as nx
 
-from ..errors import InputError, located
+from ..errors import InputError, InputWarning, located, warn
 from ..support.files import PathLike, TextFile, atomic_write, read_nonempty_text
-from ..support.formats import detect_format
-from .adjacency import GraphState, qubit_order
-
-_WHOLE_NUMBER = re.compile(r"[+-]?\d{1,18}(\.0*)?")
-_WEIGHT = re.compile(r"""['"]weight['"]\s*:\s*([^,}]*)""")
-_HEADERS = re.compile(r"(source|src|from|u|node_?1) (target|dst|to|v|node_?2)( weight)?", re.IGNORECASE)
-_FIELD = re.compile(r'"([^"]*)"|([^\s,;]+)')
+from ..support.formats import detect_format, format_of_extension
+from .adjacency import GraphState, adjacency_of, qubit_order
+from .edges import as_tuple, with_typed_names
+from .library_formats import READERS
+from .typed_text import read_typed_text
 
 
 def read_graph(path: PathLike) -> nx.Graph:
@@ -39,103 +38,74 @@ def read_graph(path: PathLike) -> nx.Graph:
 
 def parse_graph(file: TextFile) -> nx.Graph:
     kind = detect_format(file)
-    readers = {"edgelist": _edge_list, "graph6": _graph6, "graphml": _graphml}
-    if kind not in readers:
-        raise file.error("this is not a graph: expected an edge list, graph6 or GraphML", 1)
-    graph = readers[kind](file)
-    if not len(graph):
-        raise file.error("the graph has no edges and no vertices", 1)
-    if all(_WHOLE_NUMBER.fullmatch(str(vertex)) for vertex in graph):
-        graph = nx.relabel_nodes(graph, _as_number)
-    graph = GraphState(graph, name=file.path.stem)
     with located(file.name, 1):
+        if kind in READERS:
+            graph = READERS[kind](file)
+        elif kind in ("edgelist", "adjlist", None):
+            graph = read_typed_text(file, kind == "adjlist")
+        else:
+            raise InputError(f"this is not a graph: it looks like a program, in the format {kind}")
+        if not len(graph):
+            raise InputError("the graph has no edges and no vertices")
+        graph = GraphState(with_typed_names(graph), name=file.path.stem)
         qubit_order(graph)
     return graph
 
 
-def _as_number(name: object) -> object:
-    return int(str(name).partition(".")[0]) if _WHOLE_NUMBER.fullmatch(str(name)) else name
+def _field(vertex: object) -> str:
+    text = str(vertex)
+    if re.search(r'["\n]', text) or not text.strip():
+        raise InputError(f'the vertex "{vertex}" cannot stand in an edge list: write GraphML instead')
+    return text if as_tuple(vertex) or re.fullmatch(r"[^\s,;#%{(]+", text) else f'"{text}"'
 
 
-def _check_edge(file: TextFile, first: str, second: str, weight: object, line: int) -> None:
-    if _as_number(first) == _as_number(second):
-        raise file.error(f"vertex {first} has an edge to itself, which a graph state cannot have", line)
-    if not re.fullmatch(r"1(\.0*)?", str(weight).strip()):
-        raise file.error(
-            f'the edge {first} {second} has the weight "{weight}"; only weight 1 makes a graph state', line
-        )
-
-
-def _edge_list(file: TextFile) -> nx.Graph:
-    rows = []
-    for line, text in enumerate(file.text.split("\n"), 1):
-        text, _, attributes = re.split("[#%]", text)[0].partition("{")
-        fields = [quoted or plain for quoted, plain in _FIELD.findall(text) if quoted or plain]
-        if weight := _WEIGHT.search(attributes):
-            fields.append(weight.group(1))
-        if len(fields) > 3:
-            raise file.error(f"expected two vertices on the line, found {len(fields)} fields", line)
-        if fields:
-            rows.append((line, fields))
-    if len(rows) > 1 and _HEADERS.fullmatch(" ".join(rows[0][1])):
-        header = set(rows[0][1][:2])
-        rows = rows if any(header & set(fields) for _, fields in rows[1:]) else rows[1:]
-    names = [(line, name) for line, fields in rows for name in fields[:2]]
-    words = [(line, name) for line, name in names if not _WHOLE_NUMBER.fullmatch(name)]
-    if words and len(words) < len(names):
-        # A title or a typing slip would otherwise become a vertex, and change the order of all the qubits.
-        raise file.error(f'"{words[0][1]}" is not a whole number, though other vertices are', words[0][0])
-    graph = nx.Graph()
-    for line, fields in rows:
-        graph.add_node(fields[0])
-        if len(fields) > 1:
-            _check_edge(file, fields[0], fields[1], fields[2] if len(fields) > 2 else 1, line)
-            graph.add_edge(fields[0], fields[1])
-    return graph
-
-
-def _graph6(file: TextFile) -> nx.Graph:
-    rows = [(line, text.strip()) for line, text in enumerate(file.text.split("\n"), 1) if text.strip()]
-    if len(rows) > 1:
-        raise file.error("the file holds more than one graph", rows[1][0])
-    line, text = rows[0]
-    try:
-        if not re.fullmatch(r"(>>graph6<<)?[?-~]+", text):
-            raise ValueError("it has a character outside ? to ~")
-        return nx.from_graph6_bytes(text.encode())
-    except (nx.NetworkXError, ValueError, IndexError) as error:
-        raise file.error(f"not valid graph6: {error}", line) from None
-
-
-def _graphml(file: TextFile) -> nx.Graph:
-    text = file.text.lstrip()
-    try:
-        found = nx.parse_graphml(text)
-    except ElementTree.ParseError as error:
-        line = error.position[0] + file.line_at(len(file.text) - len(text)) - 1
-        raise file.error(f"not valid XML: {str(error).partition(':')[0]}", line) from None
-    except (nx.NetworkXError, KeyError, ValueError, TypeError) as error:
-        raise file.error(f"not valid GraphML: {error}", 1) from None
-    for first, second, weight in found.edges(data="weight", default=1):
-        if first == second or weight != 1:
-            ends = "".join(rf"""(?=[^>]*["']{re.escape(end)}["'])""" for end in (first, second))
-            loop = r"""(?=[^>]*source=(["'][^"']*["']))(?=[^>]*target=\1)""" if first == second else ""
-            place = re.search(f"<edge{loop}{ends}", file.text)
-            _check_edge(file, first, second, weight, file.line_at(place.start()) if place else 1)
-    graph = nx.Graph()
-    graph.add_nodes_from(found)
-    graph.add_edges_from(found.edges())
-    return graph
-
-
-def edge_list_text(graph: nx.Graph) -> str:
-    order = {vertex: index for index, vertex in enumerate(qubit_order(graph))}
-    for vertex in order:
-        if not re.fullmatch(r'[^\s,;#%{"]+', str(vertex)):
-            raise InputError(f'the vertex "{vertex}" cannot stand in an edge list: write GraphML instead')
+def _edge_list_text(graph: nx.Graph) -> str:
+    order = {vertex: index for index, vertex in enumerate(graph)}
     rows = [sorted(edge, key=order.__getitem__) for edge in graph.edges] + [[lone] for lone in nx.isolates(graph)]
     rows.sort(key=lambda row: [order[vertex] for vertex in row])
-    return "".join(" ".join(map(str, row)) + "\n" for row in rows)
+    return "".join(" ".join(map(_field, row)) + "\n" for row in rows)
+
+
+def _dimacs_text(graph: nx.Graph) -> str:
+    edges = nx.convert_node_labels_to_integers(graph, first_label=1).edges
+    return f"p edge {len(graph)} {len(edges)}\n" + "".join(f"e {first} {second}\n" for first, second in edges)
+
+
+_WRITERS: dict[str | None, Callable[[nx.Graph], str]] = {
+    None: _edge_list_text,
+    "edgelist": _edge_list_text,
+    "adjlist": lambda graph: "".join(" ".join(map(_field, (vertex, *graph[vertex]))) + "\n" for vertex in graph),
+    "graph6": lambda graph: nx.to_graph6_bytes(graph, header=False).decode(),
+    "sparse6": lambda graph: nx.to_sparse6_bytes(graph, header=False).decode(),
+    "graphml": lambda graph: "\n".join(nx.generate_graphml(graph)) + "\n",
+    "gml": lambda graph: "\n".join(nx.generate_gml(nx.relabel_nodes(graph, str))) + "\n",
+    "node-link": lambda graph: json.dumps(nx.node_link_data(graph, edges="edges"), default=str) + "\n",
+    "dimacs": _dimacs_text,
+}
+
+
+def _reads_back(text: str, name: str, graph: nx.Graph) -> bool:
+    try:
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            found = parse_graph(TextFile(name, text))
+    except InputError:
+        return False
+    return adjacency_of(found, qubit_order(found)) == adjacency_of(graph, list(graph))
+
+
+def graph_text(graph: nx.Graph, name: str = "graph.edgelist") -> str:
+    """In the format that the name's extension stands for."""
+    suffix = Path(name).suffix.lower()
+    kind = "node-link" if suffix == ".json" else format_of_extension(suffix)
+    if kind not in _WRITERS:
+        raise InputError(f"a graph cannot be written as {suffix}: use .edgelist, .g6, .graphml, .gml or .json", name)
+    ordered = nx.empty_graph(qubit_order(graph))
+    ordered.add_edges_from(graph.edges)
+    text = _WRITERS[kind](ordered)
+    if len(graph) and not _reads_back(text, name, ordered):
+        warn(InputError("the vertices are numbered from 0, since their names would not read back in order", name))
+        text = _WRITERS[kind](nx.convert_node_labels_to_integers(ordered))
+    return text
 
 
 def write_graph(graph: nx.Graph, path: PathLike) -> None:
@@ -143,7 +113,7 @@ def write_graph(graph: nx.Graph, path: PathLike) -> None:
 
     Args:
         graph: The graph of a graph state.
-        path: `.g6` gets graph6, `.graphml` gets GraphML, and any other path gets an edge list.
+        path: Its extension chooses the format, as docs/graphs.md lists. The default is an edge list.
 
     Example:
         >>> from mbqc_lattice import graphs
@@ -151,15 +121,6 @@ def write_graph(graph: nx.Graph, path: PathLike) -> None:
         >>> len(graphs.read_graph("pentagon.g6"))
         5
     """
-    suffix = Path(os.fspath(path)).suffix.lower()
-    ordered = nx.Graph()
-    ordered.add_nodes_from(qubit_order(graph))
-    ordered.add_edges_from(graph.edges)
-    if suffix in (".g6", ".graph6"):
-        text = nx.to_graph6_bytes(ordered, header=False).decode()
-    elif suffix == ".graphml":
-        text = "\n".join(nx.generate_graphml(ordered)) + "\n"
-    else:
-        text = edge_list_text(ordered)
+    text = graph_text(graph, str(path))
     with atomic_write(path) as stream:
         stream.write(text)

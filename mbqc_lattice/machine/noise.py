@@ -36,7 +36,6 @@ class Noise:
         return any(asdict(self).values())
 
 
-NOISELESS = Noise()
 NAMES = ("circuit", *(field.name for field in fields(Noise)))
 NoiseSpec = str | Mapping[str, float] | None
 

@@ -11,6 +11,7 @@ import os
 import pickle
 import signal
 import sys
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -32,12 +33,14 @@ _FIRST_BATCH = 2**13
 _SHOTS_AT_ONCE = 2**14
 _MEASUREMENTS_PER_BATCH = 2**27
 _DASK_TIMEOUT_SECONDS = 10
+_WATCH_SECONDS = 0.2
 
 
 class Tally(NamedTuple):
     shots: int = 0
     errors: int = 0
     seconds: float = 0.0
+    discards: int = 0
 
     def plus(self, other: Tally) -> Tally:
         return Tally._make(ours + theirs for ours, theirs in zip(self, other, strict=True))
@@ -70,15 +73,27 @@ def workers_for(workers: int | None, dask: str | None) -> Iterator[Pool]:
     if count == 1 or multiprocessing.current_process().daemon:
         yield Pool(None, 1)
         return
-    # Forking needs no `__main__` guard in the user's script. Only the parent should see Ctrl-C.
+    # Forking needs no `__main__` guard in the user's script.
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else None)
-    executor = ProcessPoolExecutor(count, context, signal.signal, (signal.SIGINT, signal.SIG_IGN))
+    executor = ProcessPoolExecutor(count, context, _start_worker, (os.getpid(),))
     try:
         yield Pool(executor, 2 * count)
     except BrokenProcessPool:
         raise InputError("a worker process died, perhaps for want of memory: try fewer workers") from None
     finally:
         executor.shutdown(cancel_futures=True)
+
+
+def _start_worker(parent: int) -> None:
+    """Only the parent should see Ctrl-C. If it is killed, nothing else would stop its workers."""
+
+    def leave_with_parent() -> None:
+        while os.getppid() == parent:
+            time.sleep(_WATCH_SECONDS)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=leave_with_parent, daemon=True).start()
 
 
 def _dask_client(address: str) -> Any:

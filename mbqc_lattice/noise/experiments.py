@@ -8,6 +8,7 @@ import pickle
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from ..errors import InputError
 from ..machine.noise import NoiseSpec, parse_noise, parse_rates
 from ..protocols.interface import Encoding
 from ..protocols.table import protocol_named
+from ..schedule.exposure import warn_of_idle_rates
 from ..schedule.file_reader import load_schedule
 from ..schedule.file_writer import schedule_lines
 from ..schedule.schedule import Schedule
@@ -35,6 +37,7 @@ class Experiment:
     schedule: Schedule
     rates: Mapping[str, float]
     is_one_sweep: bool
+    file: str = ""  # that the schedule came from
 
     @classmethod
     def of(
@@ -45,18 +48,31 @@ class Experiment:
             return cls(protocol_named(protocol, Encoding(code or None)).one_row(), rates, True)
         if code or protocol:
             raise InputError("a schedule has its own code and protocol: give those only when there is no schedule")
-        return cls(schedule if isinstance(schedule, Schedule) else load_schedule(schedule), rates, False)
+        if isinstance(schedule, Schedule):
+            return cls(schedule, rates, False)
+        return cls(load_schedule(schedule), rates, False, Path(schedule).name)
 
     def at(self, rates: NoiseSpec) -> Experiment:
-        return Experiment(self.schedule, parse_rates(rates), self.is_one_sweep)
+        return replace(self, rates=parse_rates(rates))
 
     def noisy_program(self) -> NoisyProgram:
         return NoisyProgram(self.schedule, parse_noise(self.rates), int(self.is_one_sweep))
 
+    def warn_of_idle_rates(self) -> None:
+        warn_of_idle_rates(self.schedule, self.rates, int(self.is_one_sweep))
+
     @property
-    def metadata(self) -> dict[str, Any]:
+    def _description(self) -> dict[str, Any]:
+        """Part of the identity, so it can never gain a key."""
         program = {} if self.is_one_sweep else {"program": self.schedule.source.name}
         return {**program, "code": self.schedule.code.name, "protocol": self.schedule.protocol, **self.rates}
+
+    @cached_property
+    def metadata(self) -> dict[str, Any]:
+        *lines, source = schedule_lines(self.schedule)
+        whole, program = (hashlib.sha256(text.encode()).hexdigest()[:8] for text in ("".join(lines) + source, source))
+        origin = {"schedule": whole} | ({} if self.is_one_sweep else {"source": program})
+        return self._description | origin | ({"file": self.file} if self.file else {})
 
     @cached_property
     def pickled(self) -> bytes:
@@ -66,15 +82,22 @@ class Experiment:
     @cached_property
     def identity(self) -> str:
         """Results with the same identity can be added up."""
-        digest = hashlib.sha256(json.dumps([self.metadata, asdict(parse_noise(self.rates))], sort_keys=True).encode())
+        digest = hashlib.sha256(
+            json.dumps([self._description, asdict(parse_noise(self.rates))], sort_keys=True).encode()
+        )
         for line in schedule_lines(self.schedule):
             digest.update(line.encode())
         return digest.hexdigest()
 
 
 def summary(tally: Tally) -> FailureRate:
-    shots, errors = tally.shots, tally.errors
-    return FailureRate(shots=shots, errors=errors, rate=errors / max(1, shots), interval=wilson_interval(errors, shots))
+    kept, errors = tally.shots - tally.discards, tally.errors
+    found = FailureRate(
+        shots=tally.shots, errors=errors, rate=errors / max(1, kept), interval=wilson_interval(errors, kept)
+    )
+    if tally.discards:
+        found["discards"] = tally.discards
+    return found
 
 
 def estimate(
@@ -110,6 +133,7 @@ def estimate(
         0.02
     """
     experiment = Experiment.of(schedule, noise, code, protocol)
+    experiment.warn_of_idle_rates()
     with workers_for(workers, None) as pool:
         found = Estimate(**summary(collect(experiment, Tally(), shots, errors, seed, pool)))
     if experiment.schedule.repeat_until:
@@ -145,4 +169,5 @@ def single_faults(
     experiment = Experiment.of(schedule, noise, code, protocol)
     if not any(experiment.rates.values()):
         raise InputError("noise: give at least one rate above 0, such as circuit=0.001")
+    experiment.warn_of_idle_rates()
     return analyse(experiment.noisy_program(), max(experiment.rates.values()))

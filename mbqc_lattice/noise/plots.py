@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from ..drawing.canvas import BLUE, GREY, INK, ORANGE, RED, shortened
 from ..errors import InputError
 from ..machine.noise import NAMES
+from .curves import BARE, labels_of, pseudo_thresholds, rate_of, varied_rates
 from .results import ScanPoint
-from .scans import BARE, pseudo_thresholds, rate_of, scheme_of, varied_rates
 
 _STYLES = ((BLUE, "o"), (ORANGE, "s"), (RED, "^"), ("#009e73", "D"), ("#cc79a7", "v"), ("#56b4e9", "P"))
 
@@ -24,7 +24,7 @@ def plot_scan(points: Sequence[ScanPoint]) -> Figure:
         raise InputError(f"a plot needs one rate that varies, or two for a map; this scan varies {len(varied)}")
     figure = Figure(figsize=(7.2, 4.6), layout="constrained")
     ax, styles = figure.subplots(), cycle(_STYLES)
-    by_scheme = {s: (INK, "x") if s == BARE else next(styles) for s in dict.fromkeys(map(scheme_of, points))}
+    by_scheme = {s: (INK, "x") if s == BARE else next(styles) for s in dict.fromkeys(labels_of(points))}
     (_curves if len(varied) == 1 else _map)(ax, points, varied, by_scheme)
     fixed = ", ".join(
         f"{name} = {rate_of(points[0], name):g}" for name in NAMES if name not in varied and rate_of(points[0], name)
@@ -40,11 +40,11 @@ def _curves(ax: Axes, points: Sequence[ScanPoint], varied: list[str], styles: di
     for scheme, (colour, marker) in styles.items():
         curve = sorted(
             (rate_of(p, name), p["rate"], *p["interval"])
-            for p in points
-            if scheme_of(p) == scheme and rate_of(p, name) and p["errors"]
+            for p, label in zip(points, labels_of(points), strict=True)
+            if label == scheme and rate_of(p, name) and p["errors"]
         )
         xs, rates, lows, highs = zip(*curve, strict=True) if curve else ((), (), (), ())
-        ax.plot(xs, rates, "--" if scheme == BARE else "-", color=colour, marker=marker, label=shortened(scheme, 36))
+        ax.plot(xs, rates, "--" if scheme == BARE else "-", color=colour, marker=marker, label=shortened(scheme, 60))
         ax.fill_between(xs, lows, highs, color=colour, alpha=0.2, linewidth=0)
     for crossing in pseudo_thresholds(points):
         ax.axvline(crossing["value"], color=styles[crossing["scheme"]][0], linestyle=":")
@@ -59,15 +59,15 @@ def _curves(ax: Axes, points: Sequence[ScanPoint], varied: list[str], styles: di
 def _map(ax: Axes, points: Sequence[ScanPoint], varied: list[str], styles: dict[str, tuple[str, str]]) -> None:
     """A point shows the scheme that fails least, unless its interval meets another's."""
     cells = defaultdict(list)
-    for point in points:
-        cells[tuple(rate_of(point, name) for name in varied)].append(point)
+    for point, label in zip(points, labels_of(points), strict=True):
+        cells[tuple(rate_of(point, name) for name in varied)].append((point, label))
     winners = defaultdict(list)
     for cell, entries in cells.items():
-        best, *rest = sorted(entries, key=lambda point: point["rate"])
-        winners[scheme_of(best) if all(best["interval"][1] < p["interval"][0] for p in rest) else ""].append(cell)
+        (best, label), *rest = sorted(entries, key=lambda entry: entry[0]["rate"])
+        winners[label if all(best["interval"][1] < p["interval"][0] for p, _ in rest) else ""].append(cell)
     for scheme, (colour, marker) in (styles | {"": (GREY, ".")}).items():
         label = (
-            f"{shortened(scheme, 36)} wins{'' if winners[scheme] else ' nowhere'}" if scheme else "too close to call"
+            f"{shortened(scheme, 60)} wins{'' if winners[scheme] else ' nowhere'}" if scheme else "too close to call"
         )
         if scheme or winners[scheme]:
             xs, ys = ([cell[axis] for cell in winners[scheme]] for axis in range(2))

@@ -10,6 +10,7 @@ class FailureRate(TypedDict):
     errors: int
     rate: float
     interval: list[float]  # Wilson's, at 95%
+    discards: NotRequired[int]  # shots that another tool threw away. The rate is among the rest
 
 
 class Estimate(FailureRate):
@@ -44,11 +45,17 @@ class ScanPoint(FailureRate):
     code: str
     protocol: str
     program: NotRequired[str]
+    # What tells apart two schedules of one scheme: digests of the schedule and its program, and the file's name.
+    schedule: NotRequired[str]
+    source: NotRequired[str]
+    file: NotRequired[str]
 
 
 class Crossing(TypedDict):
     scheme: str
+    against: str
     name: str  # of the rate that varies
     value: float
+    interval: list[float]
     wins: str  # "below" or "above"
     fixed: dict[str, float]

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
+from ..program.idle import on_wires
 from ..program.model import CZ, ZZ, Program
 from ..support.arrays import Ints
 
@@ -30,11 +29,7 @@ def with_short_links(program: Program) -> tuple[Program, tuple[int, ...]]:
         weights = np.zeros((size, size))
         np.add.at(weights, tuple(linked_pairs(program).T), 1)
         order = _untangled(weights + weights.T, _spectral_order(weights + weights.T))
-        rows, table = order.argsort(), program.table.copy()
-        is_link = np.isin(table[:, 0], (CZ, ZZ))
-        table[:, 1], table[is_link, 2] = rows[table[:, 1]], rows[table[is_link, 2]]
-        outputs = tuple(None if wire is None else int(rows[wire]) for wire in program.interface.outputs)
-        moved = replace(program, table=table, interface=replace(program.interface, outputs=outputs))
+        moved = on_wires(program, order.tolist())
         if link_length(moved) < (1 - _LEAST_GAIN) * length:
             return moved, tuple(order.tolist())
     return program, tuple(range(size))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 
-from ..errors import InputError
+from ..errors import InputError, TooLongError
 from ..support import limits
 from . import gates
 from .classical import FALSE, TRUE, Parity
@@ -58,7 +58,7 @@ class ProgramBuilder:
 
     def make_sure_of_room(self, work: int) -> None:
         if self._work + work > limits.GATES:
-            raise InputError(f"too many operations: the limit is {limits.GATES:,}, after expansion")
+            raise TooLongError(f"too many operations: the limit is {limits.GATES:,}, after expansion")
 
     def gate(self, wire: int, gate: Gate, when: Parity = TRUE) -> None:
         if when == FALSE:

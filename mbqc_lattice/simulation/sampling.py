@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from ..errors import InputError
+from ..program import gates
 from ..program.branching import branches, most_live_wires
-from ..program.classical import Parity, evaluate
+from ..program.classical import TRUE, Parity, evaluate, needed_variables
 from ..program.clifford import StabilizerState, are_clifford, linear_circuit
-from ..program.model import MEASURE, Interface, Program, Recorder
+from ..program.model import CZ, GATE, MEASURE, ZZ, Interface, Program, Recorder
 from ..program.statevector import StateVector
 from ..schedule.schedule import Schedule
 from ..support import limits
@@ -74,9 +76,29 @@ def with_readout(program: Program) -> Program:
     return recorder.program(Interface(interface.wires, (None,) * len(wires), bits, interface.products))
 
 
+def _without_wires_in_zero(program: Program) -> tuple[Program, dict[int, bool]]:
+    """A wire with no link, whose gates multiply to a phase, needs no amplitudes. Also gives what those wires read."""
+    conditions = Parity(frozenset().union(*(condition.variables for condition in program.conditions)))
+    needed = set(needed_variables(conditions, program.interface.products, lambda _: False))
+    active: set[int] = set()
+    turns: dict[int, gates.Gate] = {}
+    for kind, wire, other, gate, when in program:
+        if kind in (CZ, ZZ):
+            active.update((wire, other))
+        elif when != TRUE or (kind == MEASURE and (other in needed or not gates.is_diagonal(turns[wire], 1e-11))):
+            active.add(wire)
+        else:
+            turns[wire] = gates.multiply(gate, turns[wire]) if kind == GATE else gates.IDENTITY
+    kept = np.isin(program.table[:, 1], list(active))
+    zeros = dict.fromkeys(program.table[~kept & (program.table[:, 0] == MEASURE), 2].tolist(), False)
+    outputs = tuple(wire if wire in active else None for wire in program.interface.outputs)
+    interface = replace(program.interface, outputs=outputs)
+    return replace(program, interface=interface, table=program.table[kept], parameters=program.parameters[kept]), zeros
+
+
 def _sizes(shots: int, program: Program) -> Iterator[int]:
     width = len(program.interface.bits) + int((program.table[:, 0] == MEASURE).sum())
-    most = max(256, _BATCH_BITS // width)
+    most = max(256, _BATCH_BITS // max(1, width))
     return (min(most, shots - start) for start in range(0, shots, most))
 
 
@@ -87,6 +109,7 @@ def _batches(program: Program, shots: int, random: np.random.Generator) -> Itera
         return int(random.binomial(int(weight), chance))
 
     if not are_clifford(program):
+        program, zeros = _without_wires_in_zero(program)
         live = most_live_wires(program)
         if live > limits.STATE_VECTOR_QUBITS:
             raise InputError(
@@ -100,7 +123,7 @@ def _batches(program: Program, shots: int, random: np.random.Generator) -> Itera
             for size in _sizes(int(branch.weight), program):
                 picks = random.choice(len(chances), size, p=chances / chances.sum())
                 values = {v: picks >> bit & 1 == 1 for bit, v in enumerate(branch.deferred.values())}
-                yield size, branch.values | values
+                yield size, zeros | branch.values | values
     elif linear := linear_circuit(program):
         sampler = linear[0].compile_sampler(seed=int(random.integers(2**63)))
         for size in _sizes(shots, program):

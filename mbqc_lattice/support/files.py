@@ -45,12 +45,12 @@ class TextFile:
         return InputError(cause, self.name, line)
 
 
-def read_text(path: PathLike) -> TextFile:
-    """Read a file, or standard input for `-`, in whichever encoding it was saved."""
+def read_bytes(path: PathLike) -> tuple[str, bytes]:
+    """The name that errors call a file by, and its content. `-` is standard input."""
     name = "<stdin>" if path == "-" else os.fspath(path)
     try:
         if path == "-":
-            data = sys.stdin.buffer.read(limits.FILE_BYTES + 1)
+            data = sys.stdin.buffer.read(limits.FILE_BYTES + 1) if sys.stdin else b""
         else:
             with open(path, "rb") as stream:
                 data = stream.read(limits.FILE_BYTES + 1)
@@ -58,6 +58,12 @@ def read_text(path: PathLike) -> TextFile:
         raise InputError(f"cannot read the file: {_reason(error)}", name) from None
     if len(data) > limits.FILE_BYTES:
         raise InputError(f"the file is larger than the limit of {limits.FILE_BYTES >> 20} MiB", name)
+    return name, data
+
+
+def read_text(path: PathLike) -> TextFile:
+    """Read a file, or standard input for `-`, in whichever encoding it was saved."""
+    name, data = read_bytes(path)
     text = _decode(data, name).replace("\r\n", "\n").replace("\r", "\n")
     # Editors and web pages leave these behind; no format that we read gives them a meaning.
     text = text.replace("\ufeff", "").replace("\u200b", "").replace("\xa0", " ").rstrip("\x1a")

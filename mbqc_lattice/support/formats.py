@@ -11,43 +11,60 @@ from .files import TextFile
 class Format(NamedTuple):
     """`header` and `start` are patterns for the beginning of a file, once its comments are taken out."""
 
-    extensions: tuple[str, ...] = ()
+    extensions: str = ""
+    reader: str | None = None  # for a program: the module of `frontends` whose `read` takes such a file
     header: str | None = None  # what no other format begins with
     start: str | None = None  # what a first statement usually looks like
-    reader: str | None = None  # for a program: the module of `frontends` whose `read` takes such a file
 
 
-_STIM_GATES = r"[HXYZSIRM]|[CMR][XYZR]|MR[XYZ]|CNOT|I?SWAP|S_DAG|SQRT_\w+|MPP|TICK|REPEAT|QUBIT_COORDS|DEPOLARIZE\d"
-_GRAPH_READER = "graph_state"
+_STIM_GATES = (
+    r"[HXYZSIRMT]|[CMR][XYZR]|MR[XYZ]|CNOT|I?SWAP|[ST]_DAG|SQRT_\w+|MPP|R_[XYZ]|U3"
+    r"|TICK|REPEAT|QUBIT_COORDS|DEPOLARIZE\d"
+)
+_GRAPH = "graph_state"
 
-# Where several starts match, the first in this table wins.
+# Where several patterns match, the first in this table wins.
 FORMATS = {
     "qasm": Format(
-        (".qasm", ".qasm2", ".qasm3"),
-        r"OPENQASM\b|include\s*[\"']",
-        r"(qreg|creg|qubit|bit|gate|const)\b.*[;{]",
-        "qasm",
+        ".qasm .qasm2 .qasm3", "qasm", r"OPENQASM\b|include\s*[\"']", r"(qreg|creg|qubit|bit|gate|const)\b.*[;{]"
     ),
     "pattern": Format(
-        (".mbqc", ".pattern"), None, r"(?i:inputs?|outputs?)\b|[NE] +\d+( +\d+)?\s*\n", "patterns.text_format"
+        ".mbqc .pattern", "patterns.text_format", start=r"(?i:inputs?|outputs?)\b|[NE] +\d+( +\d+)?\s*\n"
     ),
-    "ptn": Format((".ptn",), r"\.version\b", None, "patterns.ptn_format"),
-    "stim": Format((".stim",), None, rf"({_STIM_GATES})(\(.*\))?( +!?[XYZ]?\d| *\n)", "stim_circuit"),
-    "graphml": Format((".graphml",), r"<[?!]|<graphml", None, _GRAPH_READER),
-    "graph6": Format((".g6", ".graph6"), r">>graph6<<", r"[?-~]+\s*\Z", _GRAPH_READER),
+    "qc": Format(".qc", "qc_format", r"\.[vV]\s"),
+    "ptn": Format(".ptn", "patterns.ptn_format", r"\.version\b"),
+    "stim": Format(".stim", "stim_circuit", start=rf"({_STIM_GATES})(\[.*\])?(\(.*\))?( +!?[XYZ]?\d| *\n)"),
+    "gexf": Format(".gexf", _GRAPH, r"(<\?[^>]*>\s*)?<gexf"),
+    "graphml": Format(".graphml", _GRAPH, r"<[?!]|<graphml"),
+    "gml": Format(".gml", _GRAPH, r"((Creator|Version)\b.*+\s++)*+graph\s*\["),
+    "pajek": Format(".net", _GRAPH, r"(?i:\*(network|vertices))\s"),
+    "dimacs": Format(".col .clq .dimacs", _GRAPH, r"(c\b.*+\s++)*+p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+"),
+    "sparse6": Format(".s6 .sparse6", _GRAPH, r">>sparse6<<", r":[?-~]+\s*\Z"),
+    "graph6": Format(".g6 .graph6", _GRAPH, r">>graph6<<", r"[?-~]+\s*\Z"),
+    "matrix-market": Format(".mtx", _GRAPH),
+    "adjlist": Format(".adjlist .adj", _GRAPH),
+    "node-link": Format("", _GRAPH, r'(?s)\{(?=\s*").*?"(nodes|vertices)"\s*:'),
+    "json": Format(header=r'\{\s*"'),
     "edgelist": Format(
-        (".edgelist", ".edges", ".csv"), None, r"[\w\"+.-]+([ \t,;]+[\w\"+.-]+){0,2}[ \t]*(\{.*\})?\s*\n", _GRAPH_READER
+        ".edgelist .edges .csv",
+        _GRAPH,
+        start=r"[\d(\[{]|[\w\"+.:>–-]+([ \t,;]+[\w\"+.:>–-]+){0,2}[ \t]*(\{.*\})?\s*\n|\w+:|[\w.]+\s*[=(]\s*\[\s*[(\[]",
     ),
-    "json": Format(header=r"\{\s*\""),
 }
-GRAPH_FORMATS = tuple(name for name, entry in FORMATS.items() if entry.reader == _GRAPH_READER)
+GRAPH_FORMATS = tuple(name for name, entry in FORMATS.items() if entry.reader == _GRAPH)
 _COMMENTS = re.compile(r"//[^\n]*|/\*.*?\*/|[#%][^\n]*", re.DOTALL)
+
+
+def format_of_extension(suffix: str) -> str | None:
+    return next((name for name, entry in FORMATS.items() if suffix.lower() in entry.extensions.split()), None)
 
 
 def detect_format(file: TextFile) -> str | None:
     """A header is the best evidence, then the extension, then the first statement."""
-    text, suffix = _COMMENTS.sub("", file.text[:1_000_000]).lstrip() + "\n", file.path.suffix.lower()
+    text = file.text[:1_000_000].lstrip()
+    if text.lower().startswith("%%matrixmarket"):
+        return "matrix-market"
+    text = (text if text.startswith("{") else _COMMENTS.sub("", text).lstrip()) + "\n"
     by_header = (name for name, entry in FORMATS.items() if entry.header and re.match(entry.header, text))
-    by_extension = (name for name, entry in FORMATS.items() if suffix in entry.extensions)
     by_start = (name for name, entry in FORMATS.items() if entry.start and re.match(entry.start, text))
-    return next(by_header, None) or next(by_extension, None) or next(by_start, None)
+    return next(by_header, None) or format_of_extension(file.path.suffix) or next(by_start, None)

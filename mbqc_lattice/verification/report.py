@@ -8,6 +8,7 @@ from dataclasses import asdict, dataclass
 from ..codes.decoding import correctable_errors
 from ..errors import CheckError
 from ..machine.layers import Site
+from ..program.idle import idle_qubits, without_qubits
 from ..program.model import Program
 from ..schedule.schedule import Schedule
 from ..schedule.sweep import Sweep
@@ -141,9 +142,10 @@ def _repeat_check(schedule: Schedule) -> list[Check]:
 
 def _compare(schedule: Schedule, extraction: Extraction, against: Program | None) -> Check:
     """Cancellation can prove two programs equal at any size. Only the exact states can prove them different."""
-    source, layers = schedule.source if against is None else against, extraction.program
+    layers, left_out = extraction.program, _qubits_left_out(schedule)
+    source = _without_idle(schedule.source if against is None else against, left_out)
     subject = "the recorded source" if against is None else "the given program"
-    claim = f"the sweeps equal {subject}"
+    claim = f"the sweeps equal {subject}" + f", less {len(left_out):,} qubits that it never touches" * bool(left_out)
     if _signature(source) != _signature(layers):
         cause = f"the schedule has {_signature(layers)}, but {subject} has {_signature(source)}"
         return Check("program", "failed", cause, "counting")
@@ -175,14 +177,16 @@ def _compare(schedule: Schedule, extraction: Extraction, against: Program | None
 def _cancel_through_rewrites(
     schedule: Schedule, against: Program | None, layers: Program, sweeps: list[int]
 ) -> float | Mismatch:
+    source, left_out = schedule.source, _qubits_left_out(schedule)
     if not schedule.rewrites:
-        return cancel(schedule.source if against is None else against, layers, schedule.source_wires, sweeps)
-    source = schedule.source
+        return cancel(
+            _without_idle(source if against is None else against, left_out), layers, schedule.source_wires, sweeps
+        )
     try:
         carried_out, error = checked_rewriting(source, schedule.rewrites)
     except CheckError as failure:
         return Mismatch(failure.cause)
-    outcome = cancel(carried_out, layers, schedule.source_wires, sweeps)
+    outcome = cancel(_without_idle(carried_out, left_out), layers, schedule.source_wires, sweeps)
     if isinstance(outcome, Mismatch):
         return outcome
     first = 0.0 if against is None else cancel(against, source, range(source.interface.wires), [0] * len(source))
@@ -191,6 +195,15 @@ def _cancel_through_rewrites(
         if isinstance(first, Mismatch)
         else first + error + outcome
     )
+
+
+def _qubits_left_out(schedule: Schedule) -> set[int]:
+    """The source's idle qubits that the schedule does not hold at the end."""
+    return idle_qubits(schedule.source) & {qubit for qubit, row in enumerate(schedule.interface.outputs) if row is None}
+
+
+def _without_idle(program: Program, left_out: set[int]) -> Program:
+    return without_qubits(program, left_out & idle_qubits(program)) if left_out else program
 
 
 def _signature(program: Program) -> str:

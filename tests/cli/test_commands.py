@@ -105,3 +105,12 @@ def test_progress_shows_on_a_terminal_and_nowhere_else(cli, monkeypatch):
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)
     assert "routing" in cli("compile", GHZ, "-o", "s.json").err
     assert "checking" in cli("verify", "s.json").err
+
+
+@pytest.mark.parametrize("redirection", ["> /dev/full", ">&-"])
+@pytest.mark.parametrize("arguments", ["code steane", f"compile {EXAMPLES / 'repetition.stim'} -o -", "--help"])
+def test_a_full_or_closed_standard_output_is_one_message(arguments, redirection):
+    done = subprocess.run(
+        f"{sys.executable} -m mbqc_lattice {arguments} {redirection}", shell=True, stderr=subprocess.PIPE, text=True
+    )
+    assert done.returncode == 2 and done.stderr.splitlines()[-1].startswith("error: cannot write to standard output")

@@ -138,7 +138,7 @@ def test_refusals_in_both_versions(write, header, text, line, cause):
         ("qubit[2] q; bit c; c = measure q;", "2 qubits cannot be measured into 1"),
         ("qubit q; qubit q;", "already declared"),
         ("const int n = 1; n = 2;", "cannot be assigned"),
-        ("extern f(int) -> int;", "no definition"),
+        ("extern f(int) -> int; qubit[2] q; x q[f(1)];", "no definition"),
     ],
 )
 def test_openqasm3_refusals(write, text, cause):

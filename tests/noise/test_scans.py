@@ -1,5 +1,7 @@
+import csv
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -11,7 +13,7 @@ import pytest
 import sinter
 
 from mbqc_lattice import InputError, noise
-from tests.conftest import SAMPLES
+from tests.conftest import EXAMPLES, SAMPLES
 
 RATES = {"storage": [0.1, 0.13, 0.145, 0.2]}
 
@@ -110,3 +112,65 @@ def test_a_dask_cluster_gives_the_same_scan_though_a_worker_dies(tmp_path):
         noise.scan(*arguments, path, seed=1, dask=cluster.scheduler_address)
         killer.join()
     assert totals(path) == totals(tmp_path / "here.csv") and rows_at_death[0] < path.read_text().count("\n")
+
+
+@pytest.mark.parametrize(
+    ("delimiter", "spelling"), [(";", str.title), ("\t", str.upper), (" ", str), (",", " {} ".format)]
+)
+def test_a_file_that_a_spreadsheet_saved_resumes(tmp_path, delimiter, spelling):
+    whole, saved = tmp_path / "whole.csv", tmp_path / "saved.csv"
+    noise.scan({"storage": [0.1]}, 30_000, whole, seed=1, workers=1)
+    header, *rows = csv.reader(whole.read_text().splitlines()[:3], skipinitialspace=True)
+    rows = [[*row[:3], row[3].replace(".", ","), *row[4:-1], "{}", "my note"] for row in rows]
+    with saved.open("w", encoding="utf-8-sig", newline="") as stream:
+        csv.writer(stream, delimiter=delimiter).writerows([[*map(spelling, header), "notes"], *rows])
+    noise.scan({"storage": [0.1]}, 30_000, saved, seed=1, workers=1)
+    assert totals(saved) == totals(whole) and saved.read_text().count("my note") == 2
+
+
+def test_rows_with_no_schedule_key_resume_and_discards_count(tmp_path):
+    path = tmp_path / "s.csv"
+    before, _ = noise.scan({"storage": [0.1]}, 8000, path, workers=1)
+    path.write_text(re.sub(r'""schedule"":""\w+"",', "", path.read_text()).replace("         0,", "      4000,", 1))
+    after, _ = noise.scan({"storage": [0.1]}, 8000, path, workers=1)
+    assert (after["shots"], after["discards"], after["rate"]) == (8000, 4000, before["errors"] / 4000)
+    assert len(totals(path)) == 2 and path.read_text().count("\n") == 3
+
+
+def test_two_schedules_of_one_program_stay_apart(cli):
+    for name, flags in (("a", ()), ("b", ("--no-optimize",)), ("bare", ("--code", "none"))):
+        cli("compile", EXAMPLES / "toffoli.qasm", "-o", f"{name}.json", *flags)
+    result = cli("scan", "a.json", "b.json", "bare.json", "--rate", "storage=0.01,0.3", "--shots", 4000, "-o", "s.csv")
+    for name in "ab":
+        assert result.out.count(f"toffoli: wheel, five-qubit ({name}.json), storage") == 2
+
+
+def test_a_crossing_has_an_interval_that_holds_the_truth(tmp_path):
+    (crossing,) = noise.pseudo_thresholds(
+        noise.scan({"storage": [0.01, 0.05, 0.3]}, 20_000, tmp_path / "s.csv", seed=1)
+    )
+    assert crossing["interval"] == [0.05, 0.3] and 0.05 < crossing["value"] < 0.3
+
+
+def test_a_plot_cannot_overwrite_the_scan(cli, tmp_path):
+    result = cli("scan", "--rate", "storage=0.1,0.2", "-o", "s.svg", "--plot", "./s.svg")
+    assert result.status == 2 and "overwrite" in result.err and not (tmp_path / "s.svg").exists()
+
+
+def test_a_rate_with_nowhere_to_strike_says_so(cli):
+    cli("compile", EXAMPLES / "rotation.mbqc", "-o", "s.json")
+    for command in (("run",), ("noise", "--shots", 100), ("export", "-o", "s.stim")):
+        assert "storage has no effect" in cli(*command, "s.json", "--noise", "storage=0.1").err
+        assert "no effect" not in cli(*command, "s.json", "--noise", "circuit=0.1").err
+
+
+def test_workers_end_when_a_scan_is_killed(tmp_path):
+    command = [sys.executable, "-m", "mbqc_lattice", "scan", "--rate", "circuit=0.001", "--shots", str(10**11)]
+    path = tmp_path / "s.csv"
+    process = subprocess.Popen([*command, "--workers", "2", "-o", path], stdout=subprocess.PIPE)
+    deadline = time.monotonic() + 120
+    while time.monotonic() < deadline and not (path.exists() and path.read_text().count("\n") > 5):
+        time.sleep(0.05)
+    process.kill()
+    # The workers share the pipe, so it only closes once they have all gone.
+    assert process.communicate(timeout=60)[0] == b""

@@ -66,7 +66,9 @@ def test_a_swap_and_then_a_measurement_of_one_of_its_qubits(scheme):
     circuit.swap(0, 2)
     circuit.measure(2, 0)
     assert counts_of(circuit, 9, **scheme) == {"1": 9}
-    assert [bool(block) for block in mbqc_lattice.compile(circuit, **scheme).stats["outputs"]] == [True, True, False]
+    for optimize in (True, False):  # nothing touches qubit 1
+        outputs = mbqc_lattice.compile(circuit, optimize=optimize, **scheme).stats["outputs"]
+        assert [bool(block) for block in outputs] == [True, not optimize, False]
 
 
 def test_loops_switches_and_stored_values():

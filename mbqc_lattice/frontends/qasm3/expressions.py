@@ -1,131 +1,136 @@
-"""Evaluates OpenQASM 3 expressions: to numbers where it can, and to parities where measurements come in."""
+"""Evaluates OpenQASM 3 expressions, and assigns to what they refer to."""
 
 from __future__ import annotations
 
 import math
-import operator
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from typing import Any
 
+import numpy as np
+import openqasm
 from openqasm import ast
 
 from ...errors import InputError
 from ...program.builder import ProgramBuilder
-from ...program.classical import Parity
+from ...program.classical import FALSE, TRUE, Parity
 from ...support import limits
-from .. import words
-from .values import Bits, Qubits, Scope, Unbound, as_integer, as_number, as_word
+from ..classical.operators import FUNCTIONS, Operators
+from ..classical.values import BOOL, COMPLEX, DURATION, FLOAT, INT, Duration, Type, Value, boolean, stored_as
+from .storage import Array, BitSlice, Qubits, Scope, Thing, Variable, loaded
 
-CONSTANTS = {"pi": math.pi, "π": math.pi, "tau": math.tau, "τ": math.tau, "euler": math.e, "ℇ": math.e}
-_LONGEST_INTEGER = 65_536
-
-
-def _divide(left: float, right: float) -> float:
-    # As in Qiskit's reader, rx(1/2) turns by half a radian. Where an integer is needed, it is rounded down.
-    return left // right if isinstance(left, int) and isinstance(right, int) and not left % right else left / right
-
-
-def _power(base: float, exponent: float) -> float:
-    if isinstance(base, int) and abs(exponent) * base.bit_length() > _LONGEST_INTEGER:
-        raise OverflowError("the power is too large")
-    return base**exponent
-
-
-_OPERATORS: dict[str, tuple[str, Callable[[Any, Any], Any]]] = {
-    "POWER": ("**", _power),
-    "MULTIPLY": ("*", operator.mul),
-    "DIVIDE": ("/", _divide),
-    "MODULO": ("%", operator.mod),
-    "ADD": ("+", operator.add),
-    "SUBTRACT": ("-", operator.sub),
-    "SHIFT_LEFT": ("<<", lambda value, places: value * _power(2, places)),
-    "SHIFT_RIGHT": (">>", operator.rshift),
-    "LESS": ("<", operator.lt),
-    "LESS_EQUAL": ("<=", operator.le),
-    "GREATER": (">", operator.gt),
-    "GREATER_EQUAL": (">=", operator.ge),
-    "EQUAL": ("==", operator.eq),
-    "NOT_EQUAL": ("!=", operator.ne),
-    "BIT_AND": ("&", operator.and_),
-    "BIT_XOR": ("^", operator.xor),
-    "BIT_OR": ("|", operator.or_),
-    "LOGICAL_AND": ("&&", lambda left, right: bool(left and right)),
-    "LOGICAL_OR": ("||", lambda left, right: bool(left or right)),
-}
-_FUNCTIONS: dict[str, Callable[..., Any]] = {
-    **{name: getattr(math, name) for name in ("sin", "cos", "tan", "exp", "log", "sqrt", "floor")},
-    **{f"{prefix}{name}": getattr(math, f"a{name}") for name in ("sin", "cos", "tan") for prefix in ("a", "arc")},
-    "ln": math.log,
-    "ceiling": math.ceil,
-    "mod": operator.mod,
-    "pow": _power,
-    "popcount": int.bit_count,
-}
+_CONSTANTS = {"pi": math.pi, "π": math.pi, "tau": math.tau, "τ": math.tau, "euler": math.e, "ℇ": math.e}
+_PER_SECOND = {"NS": 10**9, "US": 10**6, "MS": 10**3, "S": 1}
+_KINDS = {ast.IntType: "int", ast.UintType: "uint", ast.FloatType: "float", ast.AngleType: "angle", ast.BitType: "bit"}
 
 
 class Evaluator:
     """The interpreter adds measurements and subroutine calls."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_version_2: bool, warn: Callable[[str, int], object]) -> None:
+        """OpenQASM 2 has no integer division in angles, and its registers drop whatever overflows them."""
         self.builder = ProgramBuilder()
-        self.scope = self.globals = Scope()
+        self.operators = Operators(self.builder)
+        self.scope = self.globals = Scope(Scope(None, {name: Value(FLOAT, x) for name, x in _CONSTANTS.items()}))
         self.hardware_wires: range = range(0)
+        self.when = TRUE  # the condition under which the current statement runs
+        self.warn = warn
+        self._is_version_2 = is_version_2
 
-    def call(self, name: str, arguments: list[Any]) -> Any:
-        if name == "sizeof" and arguments:
-            return len(_elements(arguments[0]))
-        if name not in _FUNCTIONS:
-            raise InputError(f"the function '{name}' is not defined")
-        return _FUNCTIONS[name](*map(as_number, arguments))
-
-    def value(self, node: Any) -> Any:
-        match node:
-            case ast.IntegerLiteral(value=value) | ast.FloatLiteral(value=value) | ast.BooleanLiteral(value=value):
-                return value
-            case ast.BitstringLiteral(value=value, width=width):
-                return Bits.of(words.resized(words.constant(value), width))
-            case ast.Identifier(name=name):
-                return self._named(name)
-            case ast.HardwareQubit(index=index):
-                return Qubits((self.hardware_wires[index],), single=True)
-            case ast.IndexedIdentifier(name=name, indices=indices):
-                value = self.value(name)
-                for index in indices:
-                    value = self._indexed(value, index)
-                return value
-            case ast.IndexExpression(collection=collection, index=index):
-                return self._indexed(self.value(collection), index)
-            case ast.UnaryExpression(op=op, operand=operand):
-                return self._unary(op.name, self.value(operand))
-            case ast.BinaryExpression(op=op, lhs=left, rhs=right):
-                return self.binary(op.name, self.value(left), self.value(right))
-            case ast.Cast(type=kind, operand=operand):
-                return self.converted(self.value(operand), kind)
-            case ast.FunctionCall(name=name, arguments=arguments):
-                return self.call(name.name, [self.value(argument) for argument in arguments])
-            case ast.ArrayLiteral(values=values) | ast.DiscreteSet(values=values):
-                return [self.value(value) for value in values]
-            case ast.Concatenation(lhs=left, rhs=right):
-                first = self.value(left)
-                joined = (*_elements(first), *_elements(self.value(right)))
-                limits.check_limit(len(joined), limits.BITS, "entries in a register")
-                return Qubits(joined) if isinstance(first, Qubits) else Bits(joined)
-            case ast.DurationLiteral():
-                return 0.0  # timing has no meaning on the lattice
-        raise InputError(f"{type(node).__name__} is not supported")
+    def value(self, node: Any, in_angle: bool = False) -> Value:
+        return loaded(self.resolve(node, in_angle))
 
     def integer(self, node: Any) -> int:
-        """A size, an index or a bound. Integer division rounds down here."""
-        if isinstance(node, ast.BinaryExpression):
-            operands = (node.lhs, node.rhs)
-            if not any(isinstance(operand, ast.FloatLiteral) for operand in operands):
-                left, right = map(self.integer, operands)
-                return left // right if node.op.name == "DIVIDE" else as_integer(self.binary(node.op.name, left, right))
-        return as_integer(self.value(node))
+        return self.value(node).whole()
 
     def condition(self, node: Any) -> Parity:
-        value = self.value(node)
-        return self.builder.any_of(as_word(value if isinstance(value, Bits) else bool(as_number(value))))
+        return self.operators.truth(self.value(node))
+
+    def resolve(self, node: Any, in_angle: bool = False) -> Thing:
+        """What the expression refers to, or its value. `in_angle` says that it is arithmetic written in an angle."""
+        match node:
+            case ast.Identifier(name=name):
+                thing = self.scope.find(name)
+                if thing is None:
+                    raise InputError(f"'{name}' is not declared")
+                return thing
+            case ast.IndexedIdentifier(name=name, indices=indices):
+                found = self.resolve(name)
+                for index in indices:
+                    found = self._indexed(found, index)
+                return found
+            case ast.IndexExpression(collection=collection, index=index):
+                return self._indexed(self.resolve(collection), index)
+            case ast.HardwareQubit(index=index):
+                return Qubits((self.hardware_wires[index],), single=True)
+            case ast.UnaryExpression(op=op, operand=operand):
+                value = self.value(operand, in_angle)
+                result = self.operators.unary(op.value, value)
+                return self._checked_difference(node, Value(INT, 0), result) if in_angle and op.value == "-" else result
+            case ast.BinaryExpression():
+                return self._binary(node, in_angle)
+            case ast.Cast(type=ast.ArrayType() as kind, operand=operand):
+                return self.new_variable(kind, self.resolve(operand), "")
+            case ast.Cast(type=kind, operand=operand):
+                return self.operators.cast(self.value(operand, isinstance(kind, ast.AngleType)), self.type_of(kind))
+            case ast.FunctionCall(name=ast.Identifier(name=name), arguments=arguments):
+                return self.call(name, arguments, in_angle)
+            case ast.ArrayLiteral(values=values):
+                return _stacked([self.resolve(value) for value in values])
+            case ast.Concatenation(lhs=left, rhs=right):
+                return _joined(self.resolve(left), self.resolve(right))
+        return _literal(node)
+
+    def _binary(self, node: ast.BinaryExpression, in_angle: bool) -> Value:
+        symbol, left = node.op.value, self.value(node.lhs, in_angle)
+        if symbol in ("&&", "||"):
+            # The right side only runs where the left has not decided.
+            holds, outer = self.operators.truth(left), self.when
+            undecided = holds if symbol == "&&" else ~holds
+            if undecided == FALSE:
+                return boolean(holds)
+            self.when = self.builder.all_of((outer, undecided))
+            try:
+                return self.operators.binary(symbol, left, self.value(node.rhs))
+            finally:
+                self.when = outer
+        right = self.value(node.rhs, in_angle)
+        result = self.operators.binary(symbol, left, right)
+        is_rounded = symbol == "/" and result.type.kind in ("int", "uint") and left.type.kind != "angle"
+        if in_angle and is_rounded and left.is_known and left.data % right.data:
+            return self._quotient_in_angle(node, left.data / right.data, result)
+        return self._checked_difference(node, left, result) if in_angle and symbol == "-" else result
+
+    def _checked_difference(self, node: Any, start: Value, result: Value) -> Value:
+        if result.type.kind == "uint" and start.is_known and result.is_known and result.data > start.data >= 0:
+            self.warn(
+                f"{openqasm.dumps(node)} is unsigned, so it wraps round; use an int to go below 0", node.span.start_line
+            )
+        return result
+
+    def _quotient_in_angle(self, node: ast.BinaryExpression, exact: float, rounded: Value) -> Value:
+        """Whoever writes rx(1/2) means a half, and Qiskit reads it so. Other integer divisions follow the rules."""
+        if self._is_version_2:
+            return Value(FLOAT, exact)
+        text, line = openqasm.dumps(node).replace(" ", ""), node.span.start_line
+        sides = (side.operand if isinstance(side, ast.UnaryExpression) else side for side in (node.lhs, node.rhs))
+        if all(isinstance(side, ast.IntegerLiteral) for side in sides):
+            self.warn(f"{text} is read as {exact:g}, though the specification makes it {rounded.data}", line)
+            return Value(FLOAT, exact)
+        self.warn(f"{text} divides integers, so its fraction is dropped; make one side a float to keep it", line)
+        return rounded
+
+    def call(self, name: str, arguments: Sequence[Any], in_angle: bool) -> Thing:
+        if name == "sizeof" and arguments:
+            thing = self.resolve(arguments[0])
+            shape = thing.elements.shape if isinstance(thing, Array) else (_length(thing),)
+            dimension = self.integer(arguments[1]) if len(arguments) > 1 else 0
+            if not 0 <= dimension < len(shape):
+                raise InputError(f"this array has no dimension {dimension}")
+            # Signed, so that the usual `sizeof(a) - 1` cannot wrap round.
+            return Value(INT, shape[dimension])
+        in_angle = name == "pow" or (in_angle and name in FUNCTIONS)
+        return self.operators.call(name, [self.value(argument, in_angle) for argument in arguments])
 
     def span(self, node: Any, length: int | None = None) -> range:
         """A range includes its end. With `length` it is a slice, whose ends may be negative or left out."""
@@ -140,90 +145,159 @@ class Evaluator:
             start, end = _position(start, length), _position(end, length)
         return range(start, end + (1 if step > 0 else -1), step)
 
-    def _named(self, name: str) -> Any:
-        try:
-            value = self.scope.find(name).value
-        except InputError:
-            if name in CONSTANTS:
-                return CONSTANTS[name]
-            raise
-        if isinstance(value, Unbound):
-            raise InputError(value.cause)
-        return value
+    def _positions(self, index: Any, length: int) -> int | list[int]:
+        if isinstance(index, ast.Range):
+            positions = list(self.span(index, length))
+        elif isinstance(index, ast.DiscreteSet):
+            positions = [_position(self.integer(node), length) for node in index.values]
+        else:
+            return _position(self.integer(index), length)
+        if not positions:
+            raise InputError("this slice is empty; to count downwards, give it the step -1")
+        self.builder.spend(len(positions))
+        return positions
 
-    def _indexed(self, value: Any, index: Any) -> Any:
-        for part in index if isinstance(index, list) else [index]:
-            if isinstance(value, int):
-                value = Bits.of(words.resized(words.constant(value % 2**_LONGEST_INTEGER), max(64, value.bit_length())))
-            elements = _elements(value)
-            single = not isinstance(part, ast.Range | ast.DiscreteSet)
-            if isinstance(part, ast.Range):
-                positions: Sequence[int] = self.span(part, len(elements))
-            else:
-                positions = [_position(self.integer(n), len(elements)) for n in ([part] if single else part.values)]
-            chosen = tuple(elements[position] for position in positions)
-            if isinstance(value, list):
-                value = chosen[0] if single else list(chosen)
-            else:
-                value = Qubits(chosen, single) if isinstance(value, Qubits) else Bits(chosen)
-        return value
+    def _indexed(self, thing: Thing, index: Any) -> Thing:
+        parts = index if isinstance(index, list) else [index]
+        if isinstance(thing, Array):
+            elements: Any = thing.elements
+            if len(parts) > elements.ndim:
+                raise InputError(f"this array has {elements.ndim} dimensions, not {len(parts)}")
+            chosen = [self._positions(part, size) for part, size in zip(parts, elements.shape, strict=False)]
+            for axis in reversed(range(len(chosen))):
+                elements = elements[(*[slice(None)] * axis, chosen[axis])]
+            return Array(elements) if isinstance(elements, np.ndarray) else elements
+        if len(parts) != 1:
+            raise InputError("only an array takes several indices")
+        positions = self._positions(parts[0], _length(thing))
+        listed = [positions] if isinstance(positions, int) else positions
+        if isinstance(thing, Qubits):
+            return Qubits(tuple(thing.wires[position] for position in listed), isinstance(positions, int))
+        return _bit_slice(thing, listed)
 
-    def _unary(self, name: str, value: Any) -> Any:
-        if isinstance(value, Bits) and name != "NEGATE":
-            return Bits.of([~bit for bit in value.word] if name == "BIT_NOT" else [~self.builder.any_of(value.word)])
-        number = as_number(value)
-        return -number if name == "NEGATE" else ~number if name == "BIT_NOT" else not number
+    def size(self, node: Any, limit: int, what: str) -> int:
+        size = self.integer(node)
+        if size < 1:
+            raise InputError(f"a size must be at least 1, not {size}")
+        limits.check_limit(size, limit, what)
+        return size
 
-    def binary(self, name: str, left: Any, right: Any) -> Any:
-        symbol, function = _OPERATORS[name]
-        registers = [value for value in (left, right) if isinstance(value, Bits)]
-        if any(value.known() is None for value in registers) or (registers and symbol in ("&", "|", "^", "<<", ">>")):
-            return Bits.of(words.combine(self.builder, symbol, as_word(left), as_word(right)))
-        result = function(as_number(left), as_number(right))
-        if isinstance(result, int) and result.bit_length() > _LONGEST_INTEGER:
-            raise OverflowError("an integer is too large")
-        return result
+    def type_of(self, node: Any) -> Type:
+        if isinstance(node, ast.ComplexType):
+            return Type("complex", node.base and self.type_of(node.base).size)
+        if type(node) not in _KINDS:
+            return BOOL if isinstance(node, ast.BoolType) else DURATION
+        default = 1 if isinstance(node, ast.BitType) else None
+        return Type(_KINDS[type(node)], default if node.size is None else self.size(node.size, limits.BITS, "bits"))
 
-    def width(self, kind: Any, default: int) -> int:
-        width = default if getattr(kind, "size", None) is None else self.integer(kind.size)
-        if width < 1:
-            raise InputError(f"a size must be at least 1, not {width}")
-        is_quantum = isinstance(kind, ast.QubitDeclaration)
-        limits.check_limit(width, limits.QUBITS if is_quantum else limits.BITS, "qubits" if is_quantum else "bits")
-        return width
+    def new_variable(self, node: Any, initial: Thing | None, name: str, is_input: bool = False) -> Variable | Array:
+        """With no initial value, a type made of bits starts at 0, and any other cannot be read yet."""
+        is_array = isinstance(node, ast.ArrayType)
+        kind = self.type_of(node.base if is_array else node)
+        shape = (
+            tuple(self.size(size, limits.BITS, "entries in an array") for size in node.dimensions) if is_array else ()
+        )
+        limits.check_limit(math.prod(shape), limits.BITS, "entries in an array")
+        self.builder.spend(math.prod(shape))
+        start = (
+            Value(kind, 0) if kind.is_made_of_bits else Value(kind, None) if isinstance(node, ast.StretchType) else None
+        )
+        missing = (
+            f"the parameter '{name}' is not bound to a value" if is_input else f"'{name}' is used before it has a value"
+        )
+        variables = [Variable(kind, None if is_input else start, self.when, missing) for _ in range(math.prod(shape))]
+        made = Array.of(variables, shape) if is_array else variables[0]
+        if initial is not None:
+            self.assign(made, initial)
+        return made
 
-    def converted(self, value: Any, kind: Any) -> Any:
-        """A new value of the given type."""
-        if isinstance(kind, ast.BitType):
-            width = self.width(kind, 1)
-            self.builder.spend(width)
-            return Bits.of(
-                words.resized(as_word(value if isinstance(value, Bits) else as_integer(value) % 2**width), width)
+    def assign(self, target: Thing, source: Thing) -> None:
+        if isinstance(target, Array):
+            if not isinstance(source, Array) or source.elements.shape != target.elements.shape:
+                found = f"one of {source.shape_text()}" if isinstance(source, Array) else "a single value"
+                raise InputError(f"an array of {target.shape_text()} cannot be given {found}")
+            self.builder.spend(target.elements.size)
+            # All are read first, since the two may overlap.
+            values = [variable.load() for variable in source.elements.flat]
+            for variable, value in zip(target.elements.flat, values, strict=True):
+                self.assign(variable, value)
+            return
+        if not isinstance(target, Variable | BitSlice):
+            raise InputError("a constant or a qubit cannot be assigned to")
+        value = loaded(source)
+        if self._is_version_2 and target.type.kind == "bit":
+            value = stored_as(target.type, value.data)
+        value = self.operators.cast(value, target.type)
+        if isinstance(target, Variable):
+            target.store(value if self.when == target.when else self.operators.select(self.when, value, target.load()))
+            return
+        for (variable, index), new in zip(target.places, value.bits(), strict=True):
+            bits, when = variable.bits(), TRUE if self.when == variable.when else self.when
+            bits[index] ^= self.builder.all_of((when, bits[index] ^ new))
+
+
+def _literal(node: Any) -> Value:
+    match node:
+        case ast.IntegerLiteral(value=value):
+            return Value(INT, value)
+        case ast.FloatLiteral(value=value):
+            return Value(FLOAT, value)
+        case ast.BooleanLiteral(value=value):
+            return Value(BOOL, int(value))
+        case ast.BitstringLiteral(value=value, width=width):
+            return Value(Type("bit", width), value)
+        case ast.ImaginaryLiteral(value=value):
+            return Value(COMPLEX, complex(0, value))
+        case ast.DurationLiteral(value=value, unit=unit):
+            amount, none = Fraction(str(value)), Fraction()
+            is_time = unit.name in _PER_SECOND
+            return Value(
+                DURATION, Duration(amount / _PER_SECOND[unit.name], none) if is_time else Duration(none, amount)
             )
-        if isinstance(value, Bits) and value.known() is None:
-            if isinstance(kind, ast.BoolType):
-                return Bits.of([self.builder.any_of(value.word)])
-            if isinstance(kind, ast.IntType | ast.UintType):
-                return Bits.of(words.resized(value.word, self.width(kind, len(value.cells))))
-        if isinstance(kind, ast.BoolType):
-            return bool(as_number(value))
-        if isinstance(kind, ast.IntType | ast.UintType):
-            number = int(as_number(value))
-            return number % 2 ** self.width(kind, 64) if isinstance(kind, ast.UintType) else number
-        if isinstance(kind, ast.AngleType):
-            return as_number(value) % math.tau
-        return float(as_number(value)) if isinstance(kind, ast.FloatType) else value
+        case ast.DurationOf():
+            return Value(DURATION, None)
+    raise InputError(f"{type(node).__name__} is not supported")
 
 
-def _elements(value: Any) -> Sequence[Any]:
-    if isinstance(value, Qubits | Bits):
-        return value.wires if isinstance(value, Qubits) else value.cells
-    if not isinstance(value, list):
-        raise InputError("this is not a register or an array")
-    return value
+def _length(thing: Thing) -> int:
+    if isinstance(thing, Qubits):
+        return len(thing.wires)
+    if isinstance(thing, Array) or not thing.type.is_made_of_bits:
+        raise InputError("this is not a register, so it has no bits to choose from")
+    return thing.type.width
 
 
 def _position(index: int, length: int) -> int:
     if not -length <= index < length:
         raise InputError(f"index {index} is out of range for a size of {length}")
     return index % length
+
+
+def _bit_slice(thing: Thing, positions: Sequence[int]) -> BitSlice:
+    if isinstance(thing, BitSlice):
+        return BitSlice(tuple(thing.places[position] for position in positions))
+    variable = thing if isinstance(thing, Variable) else _held(thing)
+    return BitSlice(tuple((variable, position) for position in positions))
+
+
+def _held(thing: Thing) -> Variable:
+    value = loaded(thing)
+    return Variable(value.type, value)
+
+
+def _stacked(parts: list[Thing]) -> Array:
+    rows = [part.elements if isinstance(part, Array) else Array.of([_held(part)], ()).elements for part in parts]
+    if len({row.shape for row in rows}) != 1:
+        raise InputError("the parts of an array must all have the same size")
+    return Array(np.stack(rows))
+
+
+def _joined(left: Thing, right: Thing) -> Thing:
+    if isinstance(left, Array) and isinstance(right, Array):
+        limits.check_limit(left.elements.size + right.elements.size, limits.BITS, "entries in an array")
+        return Array(np.concatenate((left.elements, right.elements)))
+    limits.check_limit(_length(left) + _length(right), limits.BITS, "entries in a register")
+    if isinstance(left, Qubits) and isinstance(right, Qubits):
+        return Qubits(left.wires + right.wires)
+    first, second = (_bit_slice(part, range(_length(part))) for part in (left, right))
+    return BitSlice(first.places + second.places)

@@ -1,84 +1,106 @@
-"""Applies OpenQASM 3 gate calls. Qiskit supplies the standard gates, and the effect of modifiers."""
+"""Applies OpenQASM 3 gate calls. Qiskit supplies the library's gates, and the effect of modifiers."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from typing import Any
+import math
+import re
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 from openqasm import ast
 from qiskit import QuantumCircuit
 from qiskit.circuit import Gate
-from qiskit.circuit.library import GlobalPhaseGate, get_standard_gate_name_mapping
+from qiskit.circuit.library import GlobalPhaseGate
 
 from ...errors import InputError
-from ...program.classical import Parity
+from ...program.classical import FALSE, Parity
 from ...support import limits
+from ..classical.values import FLOAT, Value
+from ..gate_library import GATES
 from ..qiskit_circuit import Lowering, half_turns
 from .expressions import Evaluator
-from .values import Qubits, Scope, Variable, as_number
+from .storage import Qubits, Scope
+from .syntax import LIBRARY
 
-_STANDARD = {name: gate for name, gate in get_standard_gate_name_mapping().items() if isinstance(gate, Gate)}
-_STANDARD |= {alias: _STANDARD[name] for alias, name in (("U", "u"), ("CX", "cx"), ("phase", "p"), ("cphase", "cp"))}
 _MOST_QUBITS_OF_A_ROOT = 6
 _MOST_CONTROLS = 200
+# Two of these in a row add their angles, so a measured angle can be applied one bit at a time.
+_ADDITIVE = re.compile(r"(c?(r[xyz]|p|phase|u1)|rxx|ryy|rzz|rzx) ")
 
 
-class Definition:
-    """A file's own gate. Its body means the gates that were known where it stands."""
-
-    def __init__(self, node: ast.GateDefinition, known: dict[str, Definition]) -> None:
-        self.node = node
-        calls = [call for call in node.body if isinstance(call, ast.GateCall)]
-        self.known = {call.name.name: known[call.name.name] for call in calls if call.name.name in known}
-        inner = [self.known.get(call.name.name) for call in calls]
-        self.size: int = 1 + sum(definition.size if definition else 1 for definition in inner)
-        self.depth: int = 1 + max((definition.depth for definition in inner if definition), default=0)
-        limits.check_limit(self.depth, limits.NESTING, "levels of nested gates")
-        for statement in node.body:
-            if not isinstance(statement, ast.GateCall | ast.GlobalPhase | ast.Barrier):
-                raise InputError("a gate's body may only hold gate calls")
+class Definition(NamedTuple):
+    node: ast.GateDefinition
+    size: int  # about how many operations it expands to
+    depth: int
 
 
 class GateCalls:
-    def __init__(self, evaluator: Evaluator) -> None:
+    def __init__(self, evaluator: Evaluator, run: Callable[[Sequence[Any]], None]) -> None:
+        """`run` carries out a gate's body, and so calls `apply` again."""
         self.definitions: dict[str, Definition] = {}
         self._evaluator = evaluator
+        self._run = run
         self._lowering = Lowering(evaluator.builder)
+        # While a gate's body is being made into one Qiskit gate, for a modifier, its calls go here.
+        self._collected: QuantumCircuit | None = None
 
-    def define(self, node: ast.GateDefinition) -> None:
+    def define(self, node: ast.GateDefinition, size: int, calls: Sequence[str]) -> None:
         if node.name.name in self.definitions:
             raise InputError(f"the gate '{node.name.name}' is already defined")
-        self.definitions[node.name.name] = Definition(node, self.definitions)
+        if node.name.name in calls:
+            raise InputError(f"the gate '{node.name.name}' cannot call itself")
+        depth = 1 + max((self.definitions[name].depth for name in calls if name in self.definitions), default=0)
+        limits.check_limit(depth, limits.NESTING, "levels of nested gates")
+        self.definitions[node.name.name] = Definition(node, 1 + size, depth)
 
-    def apply(self, call: Any, when: Parity, known: dict[str, Definition] | None = None) -> None:
-        known = self.definitions if known is None else known
-        definition = known.get(call.name.name) if isinstance(call, ast.GateCall) else None
-        self._evaluator.builder.make_sure_of_room(definition.size if definition else 1)
-        if definition and not call.modifiers:
-            angles = self._angles(call, len(definition.node.parameters))
-            for wires in self._broadcast(call, len(definition.node.qubits)):
-                self._evaluator.builder.spend()
-                with self._inside(definition, angles, wires) as body:
-                    for inner in body:
-                        self.apply(inner, when, definition.known)
-        elif isinstance(call, ast.GateCall) or call.modifiers:
-            gate = self._gate(call, known)
-            for wires in self._broadcast(call, gate.num_qubits) if gate.num_qubits else ():
-                self._lowering.operation(gate, wires, when)
+    def size(self, call: Any) -> int:
+        definition = self.definitions.get(call.name.name) if isinstance(call, ast.GateCall) else None
+        return definition.size if definition else 1
 
-    def _angles(self, call: Any, count: int) -> list[float]:
-        name = call.name.name
-        if len(call.arguments) != count:
-            raise InputError(f"'{name}' takes {count} angle{'s' * (count != 1)}, but got {len(call.arguments)}")
-        angles = [float(as_number(self._evaluator.value(argument))) for argument in call.arguments]
+    def apply(self, call: Any) -> None:
+        evaluator = self._evaluator
+        evaluator.builder.make_sure_of_room(self.size(call))
+        is_phase = isinstance(call, ast.GlobalPhase)
+        name = "gphase" if is_phase else call.name.name
+        values = [evaluator.value(node, in_angle=True) for node in ([call.argument] if is_phase else call.arguments)]
+        if (
+            _ADDITIVE.match(name)
+            and name.endswith(LIBRARY)
+            and len(values) == 1
+            and values[0].type.kind == "angle"
+            and not values[0].is_known
+        ):
+            self._apply_bit_by_bit(call, values[0].bits())
+            return
+        angles = [value.real() for value in values]
         for angle in angles:
             half_turns(angle, name)
-        return angles
+        if name in self.definitions and not call.modifiers:
+            definition = self.definitions[name]
+            for wires in self._broadcast(call.qubits, len(definition.node.qubits)):
+                self._run_body(definition, angles, wires)
+        else:
+            self.apply_gate(self._gate(name, angles, call.modifiers), call.qubits, evaluator.when)
 
-    def _broadcast(self, call: Any, count: int) -> list[list[int]]:
-        operands = [self._evaluator.value(operand) for operand in call.qubits]
-        if len(operands) != count or not all(isinstance(operand, Qubits) for operand in operands):
+    def _apply_bit_by_bit(self, call: ast.GateCall, bits: Sequence[Parity]) -> None:
+        if any(modifier.kind.name == "POW" for modifier in call.modifiers):
+            raise InputError("pow cannot take a gate whose angle depends on a measurement")
+        for place, bit in enumerate(bits, -len(bits)):
+            if bit != FALSE:
+                gate = self._gate(call.name.name, [math.ldexp(math.tau, place)], call.modifiers)
+                self.apply_gate(gate, call.qubits, self._evaluator.builder.all_of((self._evaluator.when, bit)))
+
+    def apply_gate(self, gate: Gate, operands: Sequence[Any], when: Parity) -> None:
+        # A global phase is kept while collecting, since a control would show it.
+        for wires in self._broadcast(operands, gate.num_qubits) if gate.num_qubits else [[]]:
+            if self._collected is not None:
+                self._collected.append(gate, wires)
+            elif wires:
+                self._lowering.operation(gate, wires, when)
+
+    def _broadcast(self, nodes: Sequence[Any], count: int) -> list[list[int]]:
+        operands = [thing for node in nodes if isinstance(thing := self._evaluator.resolve(node), Qubits)]
+        if not len(operands) == len(nodes) == count:
             raise InputError(f"this gate acts on {count} qubit{'s' * (count != 1)}, and on nothing else")
         sizes = {len(operand.wires) for operand in operands if not operand.single} or {1}
         if len(sizes) > 1:
@@ -88,35 +110,42 @@ class GateCalls:
             raise InputError("a gate is given the same qubit twice")
         return calls
 
-    @contextmanager
-    def _inside(self, definition: Definition, angles: Sequence[float], wires: Sequence[int]) -> Iterator[list[Any]]:
+    def _run_body(self, definition: Definition, angles: Sequence[float], wires: Sequence[int]) -> None:
         evaluator, node = self._evaluator, definition.node
+        _check_angles(node.name.name, angles, len(node.parameters))
+        evaluator.builder.spend()
         outer, evaluator.scope = evaluator.scope, Scope(evaluator.globals)
-        values = [*angles, *(Qubits((wire,), single=True) for wire in wires)]
         try:
-            for name, value in zip((*node.parameters, *node.qubits), values, strict=True):
-                evaluator.scope.declare(name.name, Variable(value))
-            yield [statement for statement in node.body if not isinstance(statement, ast.Barrier)]
+            for name, angle in zip(node.parameters, angles, strict=True):
+                evaluator.scope.declare(name.name, Value(FLOAT, angle))
+            for name, wire in zip(node.qubits, wires, strict=True):
+                evaluator.scope.declare(name.name, Qubits((wire,), single=True))
+            self._run(node.body)
+        except InputError as error:
+            error.line = None  # the call's line says more than the body's, which may be right for other angles
+            raise
         finally:
             evaluator.scope = outer
 
-    def _gate(self, call: Any, known: dict[str, Definition]) -> Gate:
-        """The call as one Qiskit gate. Its global phase is kept, since a control would show it."""
-        if isinstance(call, ast.GlobalPhase):
-            gate = GlobalPhaseGate(as_number(self._evaluator.value(call.argument)))
-        elif definition := known.get(call.name.name):
-            circuit = QuantumCircuit(len(definition.node.qubits), name=f"{call.name.name} {id(definition)}")
-            angles = self._angles(call, len(definition.node.parameters))
-            with self._inside(definition, angles, range(circuit.num_qubits)) as body:
-                for inner in body:
-                    part = self._gate(inner, definition.known)
-                    circuit.append(part, self._broadcast(inner, part.num_qubits)[0] if part.num_qubits else ())
+    def _gate(self, name: str, angles: Sequence[float], modifiers: Sequence[ast.GateModifier]) -> Gate:
+        """A call as one Qiskit gate."""
+        if name == "gphase":
+            gate = GlobalPhaseGate(*angles)
+        elif definition := self.definitions.get(name):
+            circuit = QuantumCircuit(len(definition.node.qubits), name=f"{name} {id(definition)}")
+            outer, self._collected = self._collected, circuit
+            try:
+                self._run_body(definition, angles, range(circuit.num_qubits))
+            finally:
+                self._collected = outer
             gate = circuit.to_gate()
-        elif standard := _STANDARD.get(call.name.name):
-            gate = standard.base_class(*self._angles(call, len(standard.params)))
+        elif name.endswith(LIBRARY):
+            known = GATES[name.removesuffix(LIBRARY)]
+            _check_angles(name, angles, known.angles)
+            gate = known.make(*angles)
         else:
-            raise InputError(f"the gate '{call.name.name}' is not defined")
-        for modifier in reversed(call.modifiers):
+            raise InputError(f"the gate '{name}' is not defined")
+        for modifier in reversed(modifiers):
             gate = self._modified(gate, modifier)
         return gate
 
@@ -128,7 +157,7 @@ class GateCalls:
             if not 1 <= controls <= _MOST_CONTROLS:
                 raise InputError(f"a gate may have 1 to {_MOST_CONTROLS} controls, not {controls}")
             return gate.control(controls, ctrl_state=0 if modifier.kind.name == "NEGCTRL" else None, annotated=False)
-        exponent = as_number(self._evaluator.value(modifier.argument))
+        exponent = self._evaluator.value(modifier.argument, in_angle=True).real()
         if not gate.num_qubits:
             return GlobalPhaseGate(exponent * gate.params[0])
         if exponent != int(exponent) or gate.num_qubits == 1:
@@ -140,3 +169,8 @@ class GateCalls:
         for _ in range(abs(int(exponent))):
             repeated.append(step, repeated.qubits, copy=False)
         return repeated.to_gate()
+
+
+def _check_angles(name: str, angles: Sequence[float], count: int) -> None:
+    if len(angles) != count:
+        raise InputError(f"'{name}' takes {count} angle{'s' * (count != 1)}, but got {len(angles)}")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from functools import cache, lru_cache
 
-from ...codes.catalogue import CodeSource, catalogue_name, code_text, stabilizer_code
+from ...codes.catalogue import CodeSource, catalogue_name, code_text, is_numpy_file, stabilizer_code
 from ...codes.decoding import correctable_errors
 from ...codes.stabilizer import StabilizerCode
 from ...errors import InputError, InputWarning, located
@@ -21,10 +21,13 @@ from .unencoded import unencoded_gadget
 def gadget_for(source: CodeSource) -> Gadget:
     """A catalogue code has its layout ready, a layout file brings its own, and any other code gets a search."""
     name = catalogue_name(source)
-    if name is None:
+    if is_numpy_file(source):
+        with located(str(source)):
+            gadget = wheel_gadget(make_layout(stabilizer_code(source)))
+    elif name is None:
         file = code_text(source)
         with located(file.name, 1):
-            is_layout = detect_format(file) == "json"
+            is_layout = detect_format(file) == "json" and '"format"' in file.text
             gadget = wheel_gadget(parse_layout(file) if is_layout else make_layout(stabilizer_code(file)))
     else:
         gadget = _catalogue_gadget(name)
