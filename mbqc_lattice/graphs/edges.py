@@ -14,7 +14,7 @@ from ..support import limits
 from .adjacency import Vertex
 
 _WHOLE_NUMBER = re.compile(r"[+-]?\d{1,18}(\.0*)?")
-_SCIENTIFIC = re.compile(r"[+-]?\d\.\d+[eE][+-]\d\d")  # as numpy's savetxt writes it
+_SCIENTIFIC = re.compile(r"[+-]?\d(\.\d+)?[eE][+-]\d\d")  # as numpy's savetxt and spreadsheets write it
 _NUMPY_WRAPPER = re.compile(r"np\.\w+\(([^()]*)\)")
 
 

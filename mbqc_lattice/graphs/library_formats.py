@@ -25,6 +25,7 @@ _PARSER_ERRORS = (
     LookupError,
     AttributeError,
     StopIteration,
+    NameError,
     RecursionError,
 )
 

@@ -23,6 +23,7 @@ _FIELD = re.compile(r"""[#%].*|(\{.*\})|"([^"]*)"|(\((?:[^()]|\([^()]*\))*\))|([
 _WEIGHT = re.compile(r"""(?i)['"]?\b(weight)['"]?\s*[:=]\s*([^,}]*)""")
 _SOURCE, _TARGET = re.compile(r"(?i)source|src|from|u|node_?1"), re.compile(r"(?i)target|dst|to|v|node_?2")
 _DASH = r"(?:<?--?>?|[–—→])"
+_BROKEN_CELL = re.compile(r'(^|[,;\t])"?#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)')
 _PRINTED_SIZE = re.compile(r"(\d+) vertices, (\d+) edges")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
@@ -59,7 +60,9 @@ def _rows(file: TextFile) -> tuple[list[Row], tuple[int, ...] | None]:
             printed_size = tuple(map(int, size.groups()))
         elif not rows and re.fullmatch(r"\d+ graphs", text.strip()):
             raise file.error("the file holds a list of graphs: keep the line of one", line)
-        elif rows or not (printed_size and text.startswith("gates: ")):
+        elif _BROKEN_CELL.search(text) or (rows and re.match(r'\s*("")?[,;]\s*\w', text)):
+            raise file.error("a cell of this line is empty, or holds a spreadsheet's error", line)
+        elif rows or not (text.startswith("sep=") or (printed_size and text.startswith("gates: "))):
             found = _FIELD.findall(text.strip().removeprefix("graph form:"))
             fields = [field for _, *kinds in found if (field := "".join(kinds))]
             if any(field.startswith("{") for field in fields):
@@ -86,7 +89,9 @@ def _adjacency_list(file: TextFile, rows: Sequence[Row]) -> nx.Graph:
     edges = []
     for row in rows:
         fields = [*row.fields[0].split(":", 1), *row.fields[1:]] if _has_colon(row) else row.fields
-        vertex, *neighbours = filter(None, (field.strip(":[]") for field in fields))
+        vertex, *neighbours = [name for field in fields if (name := field.strip(":[]"))] or [""]
+        if not vertex:
+            raise file.error("this line names no vertex", row.line)
         edges += [row._replace(fields=[vertex]), *(row._replace(fields=[vertex, other]) for other in neighbours)]
     return _built(file, edges)
 
@@ -173,12 +178,14 @@ def from_python_value(value: Any) -> nx.Graph:
 
 def _without_header(file: TextFile, rows: list[Row]) -> list[Row]:
     """A header names the columns, so they may come in any order."""
-    header = rows[0].fields if len(rows) > 1 else []
+    header = rows[0].fields if rows and (len(rows) > 1 or len(rows[0].fields[0]) > 1) else []
     columns = [
         next((i for i, name in enumerate(header) if pattern.fullmatch(name)), -1) for pattern in (_SOURCE, _TARGET)
     ]
     if -1 in columns or any({header[i] for i in columns} & set(row.fields) for row in rows[1:]):
         return rows
+    if all(len(row.fields) == 1 for row in rows[1:]):
+        raise file.error("no line under this header has two vertices", rows[0].line)
     if len(header) == 2:
         return rows[1:]
     weights = [i for i, name in enumerate(header) if name.lower() in ("weight", "value", "w")]

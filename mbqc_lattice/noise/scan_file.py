@@ -112,6 +112,8 @@ def _batch(line: str, delimiter: str, names: Sequence[str], added: Sequence[int]
         raise
     except (ValueError, KeyError, AttributeError, RecursionError, csv.Error):
         raise InputError("this row is not in sinter's CSV format") from None
+    if not batch.identity:
+        raise InputError("this row has no strong_id, so it cannot be told from the others")
     if errors + discards > shots:
         raise InputError("this row has more errors and discards than shots")
     return batch

@@ -145,6 +145,9 @@ def test_what_is_doubtful_gets_a_warning(write, text, warning):
     ("text", "cause"),
     [
         ("0 1 0\n0 0 1\n1 1 0", ":1: .*not symmetric"),
+        ("source,target\n0,1\n,2", ":3: a cell of this line is empty"),
+        ("0,1\n#N/A,2", ":2: .*spreadsheet"),
+        ("source,target", ":1: no line under this header"),
         ("011\n101", ":1: .*not square"),
         ("p edge 3 2\ne 1 2", ":1: .*announces 2 edges"),
         ("p edge 3 1\ne 0 2", ":2: .*vertices are 1 to 3"),

@@ -19,11 +19,12 @@ from ..classical.values import BIT, BOOL, INT, Type, Value
 from .directives import pragma_gate, warn_of_what_is_ignored
 from .expressions import Evaluator
 from .gate_calls import GateCalls
-from .sizes import can_never_end, expanded_size
+from .sizes import can_never_end, expanded_size, is_only_gates, may_jump_out
 from .storage import Array, Qubits, Scope, Thing, Variable, loaded
 from .syntax import Syntax
 
 _MOST_WHILE_ROUNDS = 100_000
+_MOST_OPEN_ENDED_STEPS = 400_000  # rounds and classical statements, in a loop whose length only running it shows
 _NO_EFFECT = (ast.Include, ast.CalibrationGrammar, ast.CalibrationBlock, ast.CalibrationDefinition)
 _GLOBAL_ONLY = (ast.QubitDeclaration, ast.GateDefinition, ast.SubroutineDefinition)
 
@@ -50,6 +51,7 @@ class Interpreter(Evaluator):
         self._subroutines: dict[str, tuple[ast.SubroutineDefinition, int]] = {}
         self._externs: set[str] = set()
         self._depth = 0
+        self._steps = 0
         # The condition under which each jump's target was entered. Jumping is only possible under the same.
         self._targets: dict[type, Parity] = {ast.End: TRUE}
 
@@ -70,6 +72,7 @@ class Interpreter(Evaluator):
             line = statement.span.start_line if statement.span else None
             try:
                 self.builder.spend()
+                self._steps += not isinstance(statement, ast.GateCall)
                 self._statement(statement)
             except InputError as error:
                 error.line = error.line or line
@@ -130,6 +133,8 @@ class Interpreter(Evaluator):
                 self._branch(~condition, else_body)
             case ast.Switch():
                 self._switch(node)
+            case ast.For() if self._count_gates_only and not self._subroutines and is_only_gates(node):
+                self.builder.spend(self._size([node]))
             case ast.For() | ast.While():
                 self._loop(node)
             case ast.Block(statements=body) | ast.Box(body=body):
@@ -241,7 +246,13 @@ class Interpreter(Evaluator):
 
     def _loop(self, node: ast.For | ast.While) -> None:
         self.builder.make_sure_of_room(self._size([node]))
+        start = self._steps
         for value in self._for_values(node) if isinstance(node, ast.For) else self._while_rounds(node):
+            self._steps += 1
+            if self._count_gates_only and self._steps - start > _MOST_OPEN_ENDED_STEPS:
+                if isinstance(node, ast.While) or may_jump_out(node):
+                    raise TooLongError(f"the loop has not ended after {_MOST_OPEN_ENDED_STEPS:,} classical steps")
+                start = self._steps
             with self._block(TRUE, None, ast.Break, ast.Continue):
                 if value is None:
                     self.builder.spend()

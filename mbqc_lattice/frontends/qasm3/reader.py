@@ -16,7 +16,7 @@ def from_qasm3(source: QasmText, name: str, is_version_2: bool = False) -> Progr
     notes: dict[str, int] = {}  # each warning once, with its first line
     try:
         syntax = Syntax(source.text)
-        if syntax.has_while_loop:
+        if syntax.has_open_ended_loop:
             _refuse_endless_loops(syntax, is_version_2)
         interpreter = Interpreter(syntax, is_version_2, notes.setdefault)
         interpreter.run_all()

@@ -34,7 +34,7 @@ def _rounds(loop: ast.For, evaluator: Evaluator) -> int:
         with suppress(InputError, ArithmeticError):
             span = evaluator.span(bounds)
             rounds = max(0, -((span.start - span.stop) // span.step))
-            return min(rounds, 1) if _may_jump_out(loop) else rounds
+            return min(rounds, 1) if may_jump_out(loop) else rounds
     return 1
 
 
@@ -47,15 +47,23 @@ def _is_arithmetic(node: Any) -> bool:
     return node is None or isinstance(node, ast.IntegerLiteral | ast.BooleanLiteral | ast.Identifier)
 
 
-def _may_jump_out(loop: ast.For | ast.While) -> bool:
+def may_jump_out(loop: ast.For | ast.While) -> bool:
     return any(isinstance(node, ast.Break | ast.Return | ast.End) for node in openqasm.walk(loop))
+
+
+def is_only_gates(loop: ast.For) -> bool:
+    """Whether the loop's size is known without running it, and it changes no classical value."""
+    inner = (
+        isinstance(node, ast.GateCall) or (isinstance(node, ast.For) and is_only_gates(node)) for node in loop.body
+    )
+    return isinstance(loop.iterable, ast.Range) and all(inner)
 
 
 def can_never_end(loop: ast.While, evaluator: Evaluator, subroutines: Iterable[str]) -> bool:
     """Whether nothing in the loop can leave it, or change what its condition reads."""
     inside = list(openqasm.walk(loop))
     called = {node.name.name for node in inside if isinstance(node, ast.FunctionCall | ast.GateCall)}
-    if _may_jump_out(loop) or not _is_arithmetic(loop.condition) or not called.isdisjoint(subroutines):
+    if may_jump_out(loop) or not _is_arithmetic(loop.condition) or not called.isdisjoint(subroutines):
         return False
     targets = [
         node.target for node in inside if isinstance(node, ast.Assignment | ast.MeasureStatement) and node.target

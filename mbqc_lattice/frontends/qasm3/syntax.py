@@ -27,7 +27,7 @@ class Syntax:
     def __init__(self, text: str) -> None:
         self.tree = openqasm.parse(text)
         self.hardware_qubits = 0
-        self.has_while_loop = False
+        self.has_open_ended_loop = False
         self._library_gates: set[str] = set()
         self._functions: set[str] = set()
         self._defined: set[str] = set()
@@ -55,8 +55,8 @@ class Syntax:
                 self._functions.add(name.name)
             case ast.HardwareQubit(index=index):
                 self.hardware_qubits = max(self.hardware_qubits, index + 1)
-            case ast.While():
-                self.has_while_loop = True
+            case ast.While() | ast.Break() | ast.End():
+                self.has_open_ended_loop = True
 
     def _library_declarations(self) -> Iterator[ast.Statement]:
         for name in sorted(self._library_gates):
