@@ -42,6 +42,7 @@ def compile(
     *,
     optimize: bool = True,
     max_tracks: int | None = None,
+    distance: int | None = None,
 ) -> Schedule:
     """Compile a program to a lattice schedule.
 
@@ -52,6 +53,7 @@ def compile(
         device: A lattice to fit, as a device file or the same value in a dictionary.
         optimize: Whether two-qubit gates may be rewritten, and rows reordered, to make the schedule cheaper.
         max_tracks: A limit on the width of the channel beside the rows. It saves sites and costs pulses.
+        distance: For the protocol "surface", the distance of its patches: an odd number, 3 by default.
 
     Returns:
         The schedule.
@@ -69,7 +71,7 @@ def compile(
     from .protocols.interface import Encoding
     from .protocols.table import protocol_named
 
-    chosen = protocol_named(protocol, Encoding(code))
+    chosen = protocol_named(protocol, Encoding(code, distance))
     with collector_paused():
         program, lattice = read_program(source), None if device is None else read_device(device)
         with located(_file_name(device)):
@@ -95,12 +97,13 @@ def load(path: PathLike) -> Schedule:
     return load_schedule(path)
 
 
-def verify(schedule: Schedule | PathLike, against: ProgramSource | None = None) -> Report:
+def verify(schedule: Schedule | PathLike, against: ProgramSource | None = None, *, faults: bool = False) -> Report:
     """Prove that a schedule's layers carry out a program.
 
     Args:
         schedule: A schedule, or the path of one.
         against: The program, in any form that `compile` takes. The default is the one that the schedule records.
+        faults: Also search for the circuit distance: the fewest faults that do harm and trip no detector.
 
     Returns:
         A report, which is true only if everything was proved. Printing it says what, and how.
@@ -118,7 +121,12 @@ def verify(schedule: Schedule | PathLike, against: ProgramSource | None = None) 
     loaded = _schedule(schedule)
     program = None if against is None else read_program(against)
     with located(_file_name(schedule)), collector_paused():
-        return verify_schedule(loaded, program)
+        report = verify_schedule(loaded, program)
+        if faults and report:
+            from .noise.distance import with_distance
+
+            return with_distance(report, loaded)
+        return report
 
 
 def run(schedule: Schedule | PathLike, shots: int, seed: int | None = None, noise: NoiseSpec = None) -> dict[str, int]:
@@ -156,13 +164,17 @@ def run(schedule: Schedule | PathLike, shots: int, seed: int | None = None, nois
         return sample_noisy(loaded, rates, shots, random) if rates else sample_schedule(loaded, shots, random)
 
 
-def export(schedule: Schedule | PathLike, path: PathLike, noise: NoiseSpec = None) -> None:
+def export(
+    schedule: Schedule | PathLike, path: PathLike, noise: NoiseSpec = None, *, observables: str = "bits"
+) -> None:
     """Write a schedule in another tool's format.
 
     Args:
         schedule: A schedule, or the path of one.
         path: The file to write: a stim circuit (`.stim`), layers for a controller (`.jsonl`) or a pattern (`.mbqc`).
         noise: Error rates to write into a stim circuit, as for `run`.
+        observables: "bits" for the program's classical bits, or "deterministic" for those parities of its results
+            that are not random. A detector error model, and so sinter, needs the second.
 
     Example:
         >>> import stim
@@ -174,18 +186,19 @@ def export(schedule: Schedule | PathLike, path: PathLike, noise: NoiseSpec = Non
 
     loaded = _schedule(schedule)
     with located(_file_name(schedule)):
-        write_export(loaded, path, noise)
+        write_export(loaded, path, noise, observables)
 
 
-def to_stim(schedule: Schedule | PathLike, noise: NoiseSpec = None) -> stim.Circuit:
+def to_stim(schedule: Schedule | PathLike, noise: NoiseSpec = None, *, observables: str = "bits") -> stim.Circuit:
     """The lattice's own circuit, with one qubit for each site. It is the circuit that `export` writes.
 
     Args:
         schedule: A schedule, or the path of one.
         noise: Error rates to write into the circuit, as for `run`.
+        observables: "bits" or "deterministic", as for `export`.
 
     Returns:
-        The circuit. Its observable i is the program's classical bit i.
+        The circuit. By default its observable i is the program's classical bit i.
 
     Raises:
         InputError: The schedule has an angle or a condition that stim cannot hold.
@@ -198,7 +211,7 @@ def to_stim(schedule: Schedule | PathLike, noise: NoiseSpec = None) -> stim.Circ
     from .exports.stim_circuit import stim_circuit
 
     with located(_file_name(schedule)):
-        return stim_circuit(_schedule(schedule), noise)
+        return stim_circuit(_schedule(schedule), noise, observables)
 
 
 def draw(

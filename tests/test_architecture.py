@@ -30,7 +30,7 @@ MAY_IMPORT = {
     "compiler": BUILDING | {"protocols"},
     "verification": READING - {"optimize"},
     "exports": READING | {"verification"},
-    "simulation": READING | {"verification"},
+    "simulation": READING | {"verification", "exports"},
     "drawing": READING | {"verification", "exports"},
     "noise": EVERYTHING,
     "papers": EVERYTHING,

@@ -103,7 +103,9 @@ def test_bit_order_and_outputs():
     circuit.measure([0, 2], [2, 0])
     schedule = mbqc_lattice.compile(circuit)
     assert mbqc_lattice.run(schedule, 5) == {"0100": 5}
-    assert [len(sites) for sites in schedule.stats["outputs"]] == [0, 5, 0]
+    assert [len(sites) for sites in schedule.stats["outputs"]] == [0, 0, 0]
+    circuit.h(1)
+    assert [len(sites) for sites in mbqc_lattice.compile(circuit).stats["outputs"]] == [0, 5, 0]
 
 
 def test_run_is_repeatable_with_a_seed():

@@ -33,7 +33,7 @@ def _rate_text(found: Mapping[str, Any]) -> str:
 def _fault_lines(found: Mapping[str, Any]) -> Iterator[str]:
     yield f"{found['failing']:,} of {found['faults']:,} single faults cause a failure"
     yield f"circuit distance: {found['distance'] or 'at least ' + str(found['distance_at_least'])}"
-    if found["order"]:
+    if found["coefficient"]:
         yield f"leading term: {found['coefficient']:.5g} p^{found['order']}, where p is the largest rate given"
         yield "by kind: " + ", ".join(f"{kind} {share:.4g}" for kind, share in found["by_kind"].items())
         yield "by site: " + ", ".join(f"({x}, {y}) {share:.3g}" for x, y, share in found["by_site"][:_SITES_PRINTED])
@@ -44,6 +44,7 @@ def _fault_lines(found: Mapping[str, Any]) -> Iterator[str]:
 @click.option("--noise", "spec", required=True, metavar="SPEC", help="Rates, such as storage=0.01,circuit=1e-4.")
 @click.option("--code", metavar="NAME|FILE")
 @click.option("--protocol", metavar="NAME")
+@click.option("--distance", type=int, metavar="D", help="Of a surface-code patch.")
 @click.option("--faults", is_flag=True, help="Also try every single fault: distance, coefficient and budget.")
 @_sampling_options
 def noise_command(
@@ -51,6 +52,7 @@ def noise_command(
     spec: str,
     code: str | None,
     protocol: str | None,
+    distance: int | None,
     faults: bool,
     as_json: bool,
     **sampling: Any,
@@ -60,14 +62,17 @@ def noise_command(
     from ..machine.noise import parse_rates
 
     rates, loaded = parse_rates(spec), None if schedule is None else api.load(schedule)
-    found: dict[str, Any] = {**noise.estimate(rates, schedule=loaded, code=code, protocol=protocol, **sampling)}
+    scheme: dict[str, Any] = {"code": code, "protocol": protocol, "distance": distance}
+    found: dict[str, Any] = {**noise.estimate(rates, schedule=loaded, **scheme, **sampling)}
     lines = [_rate_text(found)]
+    if "rounds" in found:
+        lines.append("{rate_per_round:.4g} for each of the sweep's {rounds} rounds".format(**found))
     if "acceptance" in found:
         lines.append(
             "{acceptance:.1%} of attempts pass in the worst sweep; {expected_pulses:,.1f} pulses".format(**found)
         )
     if faults:
-        found["single_faults"] = noise.single_faults(rates, loaded, code=code, protocol=protocol)
+        found["single_faults"] = noise.single_faults(rates, loaded, **scheme)
         lines += _fault_lines(found["single_faults"])
     report(as_json, found, "\n".join(lines))
 
@@ -97,6 +102,7 @@ def _grid(specs: tuple[str, ...]) -> dict[str, list[float]]:
 @click.option("--rate", "rates", multiple=True, required=True, metavar="NAME=A,B,...|NAME=FIRST:LAST:COUNT")
 @click.option("--code", "codes", multiple=True, metavar="NAME|FILE", help="May be repeated.")
 @click.option("--protocol", "protocols", multiple=True, metavar="NAME", help="May be repeated.")
+@click.option("--distance", "distances", multiple=True, metavar="D,D,...", help="Of surface-code patches.")
 @click.option("--plot", metavar="FILE", help="Draw curves over one rate, or a break-even map over two.")
 @click.option("--dask", metavar="ADDRESS", help="Sample on the Dask cluster with this scheduler.")
 @_sampling_options
@@ -112,6 +118,7 @@ def scan_command(
         raise InputError("the plot would overwrite the scan's own file: give --plot another name", plot)
     grid = _grid(rates)
     check_plot_name(plot)
+    options["distances"] = [click.INT(part) for text in options["distances"] for part in text.split(",")]
     points = scans.scan(grid, path=output, schedules=schedules, **options)
     crossings = curves.pseudo_thresholds(points)
     lines = [

@@ -14,6 +14,7 @@ from .common import json_option, output_option, refuse_overwriting, report
 @output_option
 @click.option("--code", metavar="NAME|FILE", help="The code that stores each qubit.  [default: five-qubit]")
 @click.option("--protocol", metavar="NAME", help=f"One of {', '.join(PROTOCOLS)}.  [default: {DEFAULT_PROTOCOL}]")
+@click.option("--distance", type=int, metavar="D", help="Of surface-code patches: odd, from 3 to 51.  [default: 3]")
 @click.option("--device", metavar="FILE", help="A lattice to fit: its size and its dead sites.")
 @click.option("--optimize/--no-optimize", default=True, help="Rewrite the program to cost less.  [default: on]")
 @click.option("--max-tracks", type=int, metavar="N", help="Limit the channel's width: less area, more pulses.")
@@ -23,6 +24,7 @@ def compile_command(
     output: str,
     code: str | None,
     protocol: str | None,
+    distance: int | None,
     device: str | None,
     optimize: bool,
     max_tracks: int | None,
@@ -33,7 +35,7 @@ def compile_command(
 
     refuse_overwriting(output, source, code, device)
     schedule = api.compile(
-        source, code=code, protocol=protocol, device=device, optimize=optimize, max_tracks=max_tracks
+        source, code=code, protocol=protocol, device=device, optimize=optimize, max_tracks=max_tracks, distance=distance
     )
     schedule.save(output)
     report(as_json, schedule.stats, f"{output}: {summary_of(schedule.stats)}", output)
@@ -42,10 +44,11 @@ def compile_command(
 @click.command("verify")
 @click.argument("schedule")
 @click.option("--against", metavar="INPUT", help="Compare with this program, not with the recorded source.")
+@click.option("--faults", is_flag=True, help="Also find the circuit distance.")
 @json_option
-def verify_command(schedule: str, against: str | None, as_json: bool) -> None:
+def verify_command(schedule: str, against: str | None, faults: bool, as_json: bool) -> None:
     """Prove that a schedule's layers carry out its program."""
-    result = api.verify(schedule, against)
+    result = api.verify(schedule, against, faults=faults)
     report(as_json, result.to_dict(), str(result))
     if not result:
         raise click.exceptions.Exit(1)
@@ -68,9 +71,15 @@ def run_command(schedule: str, shots: int, seed: int | None, noise: str | None, 
 @click.argument("schedule")
 @output_option
 @click.option("--noise", metavar="SPEC", help="Rates to write into the circuit, such as storage=0.01.")
+@click.option(
+    "--observables",
+    type=click.Choice(["bits", "deterministic"]),
+    default="bits",
+    help="The classical bits, or the parities that are not random, which sinter needs.  [default: bits]",
+)
 @json_option
-def export_command(schedule: str, output: str, noise: str | None, as_json: bool) -> None:
+def export_command(schedule: str, output: str, noise: str | None, observables: str, as_json: bool) -> None:
     """Write a stim circuit (.stim), layers for a controller (.jsonl) or the logical pattern (.mbqc)."""
     refuse_overwriting(output, schedule)
-    api.export(schedule, output, noise=noise)
+    api.export(schedule, output, noise=noise, observables=observables)
     report(as_json, {"output": output}, f"wrote {output}", output)

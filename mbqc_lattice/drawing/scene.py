@@ -11,7 +11,7 @@ import numpy as np
 
 from ..machine.layers import ACTIONS, PLUS, PULSES
 from ..machine.state import Machine
-from ..schedule.expand import Expander
+from ..schedule.expand import expander_of
 from ..schedule.schedule import Schedule
 from ..schedule.sweep import NO_SIGNAL, Sweep, SweepLayer
 from ..support.arrays import Ints, ints
@@ -47,7 +47,7 @@ class SweepScene:
 
 
 def sweep_scenes(schedule: Schedule, sweeps: range) -> Iterator[SweepScene]:
-    machine, expander = Machine(schedule.width, schedule.height), Expander(schedule)
+    machine, expander = Machine(schedule.width, schedule.height), expander_of(schedule)
     stored: dict[int, tuple[int, ...]] = {}
     # A site can be left out of |0> by any earlier sweep, so all of them are followed.
     for sweep in map(expander.sweep, range(sweeps.stop)):

@@ -10,8 +10,9 @@ import numpy as np
 
 from ..machine.layers import ACTIONS
 from ..program.storage import interface_to_json, parity_to_json
-from ..schedule.expand import Expander
+from ..schedule.expand import expander_of
 from ..schedule.file_writer import code_to_json, flips_to_json, version_of
+from ..schedule.grid_expand import PatchSweep
 from ..schedule.schedule import Schedule
 from ..schedule.sweep import NO_SIGNAL, ONE, RowStep, Sweep, SweepLayer
 from ..schedule.tile_file import bit_string
@@ -31,8 +32,14 @@ def lines(schedule: Schedule) -> Iterator[str]:
             "final_flips": flips_to_json(schedule.final_flips),
         }
     )
-    for sweep in tracked(Expander(schedule), len(schedule.sweeps), "exporting"):
-        yield json.dumps(SweepWriter(sweep, schedule.width).to_json())
+    for sweep in tracked(expander_of(schedule), len(schedule.sweeps), "exporting"):
+        yield json.dumps(writer_of(sweep, schedule).to_json())
+
+
+def writer_of(sweep: Sweep, schedule: Schedule) -> SweepWriter:
+    if isinstance(sweep, PatchSweep) and schedule.patch_code:
+        return PatchSweepWriter(sweep, schedule.width, len(schedule.patch_code.check_sites))
+    return SweepWriter(sweep, schedule.width)
 
 
 class SweepWriter:
@@ -45,17 +52,21 @@ class SweepWriter:
         for signal, layer, site in zip(*(part.tolist() for part in sweep.measurements()), strict=True):
             names[signal] = ["outcome", layer, *self._place(site)]
         wanted = [sign for layer in sweep.layers for sign in layer.signs[layer.signs != NO_SIGNAL].tolist()]
-        wanted += (signal for signal, _ in sweep.checks)
-        for step in sweep.steps:
+        signals = np.unique(ints([*wanted, *(signal for signal, _ in sweep.checks), *self._row_signals(names)]))
+        owners, leaves = sweep.signals.leaves(signals, signals)
+        self._terms = dict(grouped(owners, [names[leaf] for leaf in leaves.tolist()]))
+
+    def _row_signals(self, names: dict[int, Any]) -> list[int]:
+        """Names the leaves that the rows bring, and returns the signals that they need."""
+        wanted: list[int] = []
+        for step in self._sweep.steps:
             for bit, (kind, site) in enumerate((k, s) for k in ("frame_x", "frame_z") for s in step.reads):
                 names[step.frame_in + bit] = [kind, *self._place(site)]
             wanted += (step.result, *range(step.frame_out, step.frame_out + 2 * len(step.writes)))
             if step.decoder:
                 wanted += step.decoder.syndrome
                 names |= {signal: ["decoded", step.row, bit] for bit, signal in enumerate(step.decoder.outputs)}
-        signals = np.unique(ints(wanted))
-        owners, leaves = sweep.signals.leaves(signals, signals)
-        self._terms = dict(grouped(owners, [names[leaf] for leaf in leaves.tolist()]))
+        return wanted
 
     def terms(self, signal: int) -> list[Any]:
         return self._terms.get(signal, [])
@@ -102,4 +113,47 @@ class SweepWriter:
             row["decoder"] = {bit_string(key, len(syndrome)): bit_string(out, len(outputs)) for key, out in table}
         if step.variable is not None:
             row |= {"variable": step.variable, "result": self.terms(step.result)}
+        return row
+
+
+class PatchSweepWriter(SweepWriter):
+    """For surface-code patches, whose rows carry the values of their checks and a logical frame."""
+
+    _sweep: PatchSweep
+
+    def __init__(self, sweep: PatchSweep, width: int, checks: int) -> None:
+        self._checks = checks
+        super().__init__(sweep, width)
+
+    def _row_signals(self, names: dict[int, Any]) -> list[int]:
+        sweep, checks = self._sweep, self._checks
+        wanted = [*sweep.detectors.signals.tolist(), *(measure.signal for measure in sweep.measures)]
+        for step in sweep.steps:
+            frame = [
+                *(["check", step.row, check] for check in range(checks)),
+                ["logical_x", step.row],
+                ["logical_z", step.row],
+            ]
+            names |= enumerate(frame, step.frame_in)
+            wanted += range(step.frame_out, step.frame_out + len(frame))
+        return wanted
+
+    def to_json(self) -> dict[str, Any]:
+        signals, sites, layers = (column.tolist() for column in self._sweep.detectors)
+        return super().to_json() | {
+            "detectors": [
+                {"site": self._place(site), "layer": layer, "terms": self.terms(signal)}
+                for signal, site, layer in zip(signals, sites, layers, strict=True)
+            ],
+            "decoded": [
+                {"variable": variable, "product": paulis, "terms": self.terms(signal)}
+                for variable, signal, paulis in self._sweep.measures
+            ],
+        }
+
+    def _row(self, step: RowStep) -> dict[str, Any]:
+        row: dict[str, Any] = {"row": step.row, "enters": step.enters, "corner": self._place(step.site)}
+        if step.writes:
+            *checks, logical_x, logical_z = (self.terms(step.frame_out + bit) for bit in range(self._checks + 2))
+            row |= {"checks": checks, "logical_x": logical_x, "logical_z": logical_z}
         return row

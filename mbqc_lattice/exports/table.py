@@ -16,11 +16,13 @@ from ..support.formats import format_of_extension
 
 class Export(NamedTuple):
     module: str
-    takes_noise: bool = False  # whether `lines` has the noise as a second argument
+    is_circuit: bool = False  # whether `lines` also takes the noise and the observables
 
+
+BITS, DETERMINISTIC = OBSERVABLES = ("bits", "deterministic")
 
 EXPORTS = {
-    ".stim": Export("stim_circuit", takes_noise=True),
+    ".stim": Export("stim_circuit", is_circuit=True),
     ".jsonl": Export("controller"),
     ".mbqc": Export("pattern"),
     ".pattern": Export("pattern"),
@@ -31,14 +33,14 @@ _OTHER_FORMATS = re.compile(
 )
 
 
-def write_export(schedule: Schedule, path: PathLike, noise: NoiseSpec) -> None:
+def write_export(schedule: Schedule, path: PathLike, noise: NoiseSpec, observables: str) -> None:
     suffix = Path(path).suffix.lower()
     if suffix not in EXPORTS and (_OTHER_FORMATS.fullmatch(suffix) or format_of_extension(suffix)):
         raise InputError(f"a schedule cannot be exported as {suffix}; the formats are {', '.join(EXPORTS)}", str(path))
     export = EXPORTS.get(suffix, EXPORTS[".stim"])
-    if noise and not export.takes_noise:
-        raise InputError("noise can only be written into a stim circuit")
+    if (noise or observables != BITS) and not export.is_circuit:
+        raise InputError(f"{'noise' if noise else 'observables'} can only be written into a stim circuit")
     lines = import_module(f".{export.module}", __package__).lines
     with atomic_write(path) as stream:
-        for line in lines(schedule, noise) if export.takes_noise else lines(schedule):
+        for line in lines(schedule, noise, observables) if export.is_circuit else lines(schedule):
             stream.write(line + "\n")

@@ -25,7 +25,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..schedule.schedule import Schedule
-from ..simulation.noisy import NoisyProgram
+from ..simulation.models import NoisyModel
 from ..simulation.sampling import check_seed
 from ..support.progress import progress
 
@@ -53,7 +53,7 @@ class Sampled(Protocol):
     def identity(self) -> str: ...
     @property
     def pickled(self) -> bytes: ...
-    def noisy_program(self) -> NoisyProgram: ...
+    def noisy_program(self) -> NoisyModel: ...
 
 
 class Pool(NamedTuple):
@@ -108,12 +108,12 @@ def _dask_client(address: str) -> Any:
 
 
 @lru_cache(maxsize=2)
-def _prepared(experiment: bytes) -> NoisyProgram:
+def _prepared(experiment: bytes) -> NoisyModel:
     """The bytes come from `collect`, in this process or its parent."""
     return pickle.loads(experiment).noisy_program()
 
 
-def noisy_program_of(experiment: Sampled) -> NoisyProgram:
+def noisy_program_of(experiment: Sampled) -> NoisyModel:
     """The model that `collect` built in this process, or a new one if it has built none."""
     return _prepared(experiment.pickled)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import cast
 
@@ -46,6 +46,8 @@ def labels_of(points: Sequence[ScanPoint]) -> list[str]:
 def pseudo_thresholds(points: Sequence[ScanPoint]) -> list[Crossing]:
     """Find where each scheme's curve crosses the bare qubit's, along each rate that varies.
 
+    A surface-code patch is also compared with the next smaller one, which it crosses near the threshold.
+
     Args:
         points: From `scan` or `read_scan`.
 
@@ -70,6 +72,7 @@ def pseudo_thresholds(points: Sequence[ScanPoint]) -> list[Crossing]:
             fixed = {other: value for other, value in zip(others, values, strict=True) if value}
             for label, curve in by_label.items():
                 for bare_label, bare in by_label.items():
+                    is_rival = _is_baseline(bare, curve) or bare is _next_smaller(curve, by_label.values())
                     crossings += (
                         Crossing(
                             scheme=label,
@@ -80,18 +83,32 @@ def pseudo_thresholds(points: Sequence[ScanPoint]) -> list[Crossing]:
                             wins=wins,
                             fixed=fixed,
                         )
-                        for value, interval, wins in (_crossings(curve, bare) if _is_baseline(bare, curve) else ())
+                        for value, interval, wins in (_crossings(curve, bare) if is_rival else ())
                     )
     return crossings
 
 
+def _first(curve: Curve) -> ScanPoint:
+    return next(iter(curve.values()))
+
+
+def _have_one_program(ours: ScanPoint, theirs: ScanPoint) -> bool:
+    sources = {point["source"] for point in (ours, theirs) if "source" in point}
+    return ours.get("program") == theirs.get("program") and len(sources) < 2
+
+
 def _is_baseline(bare: Curve, curve: Curve) -> bool:
     """Whether `bare` is the same program with no code."""
-    ours, theirs = next(iter(curve.values())), next(iter(bare.values()))
-    sources = {point["source"] for point in (ours, theirs) if "source" in point}
-    return (
-        theirs["code"] == "none" != ours["code"] and ours.get("program") == theirs.get("program") and len(sources) < 2
-    )
+    ours, theirs = _first(curve), _first(bare)
+    return theirs["code"] == "none" != ours["code"] and _have_one_program(ours, theirs)
+
+
+def _next_smaller(curve: Curve, others: Iterable[Curve]) -> Curve | None:
+    ours = _first(curve)
+    by_distance = {
+        _first(other).get("distance", 0): other for other in others if _have_one_program(ours, _first(other))
+    }
+    return by_distance.get(max((d for d in by_distance if 0 < d < ours.get("distance", 0)), default=-1))
 
 
 def _crossings(curve: Curve, bare: Curve) -> Iterator[tuple[float, list[float], str]]:

@@ -22,14 +22,18 @@ from ..schedule.exposure import warn_of_idle_rates
 from ..schedule.file_reader import load_schedule
 from ..schedule.file_writer import schedule_lines
 from ..schedule.schedule import Schedule
+from ..simulation.matching import MatchedProgram
+from ..simulation.models import NoisyModel, noisy_model
 from ..simulation.noisy import NoisyProgram
 from ..support.files import PathLike
 from ..support.statistics import wilson_interval
 from .batches import Tally, collect, noisy_program_of, workers_for
 from .fault_analysis import analyse
+from .matching_faults import analyse_matching
 from .results import Estimate, FailureRate, SingleFaults
 
 _ATTEMPTS_SAMPLED = 20_000
+HAS_ITS_OWN = "a schedule has its own code, protocol and distance: give those only when there is no schedule"
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,13 +45,18 @@ class Experiment:
 
     @classmethod
     def of(
-        cls, schedule: Schedule | PathLike | None, noise: NoiseSpec, code: CodeSource | None, protocol: str | None
+        cls,
+        schedule: Schedule | PathLike | None,
+        noise: NoiseSpec,
+        code: CodeSource | None,
+        protocol: str | None,
+        distance: int | None = None,
     ) -> Experiment:
         rates = parse_rates(noise)
         if schedule is None:
-            return cls(protocol_named(protocol, Encoding(code or None)).one_row(), rates, True)
-        if code or protocol:
-            raise InputError("a schedule has its own code and protocol: give those only when there is no schedule")
+            return cls(protocol_named(protocol, Encoding(code or None, distance)).one_row(), rates, True)
+        if code or protocol or distance is not None:
+            raise InputError(HAS_ITS_OWN)
         if isinstance(schedule, Schedule):
             return cls(schedule, rates, False)
         return cls(load_schedule(schedule), rates, False, Path(schedule).name)
@@ -55,8 +64,14 @@ class Experiment:
     def at(self, rates: NoiseSpec) -> Experiment:
         return replace(self, rates=parse_rates(rates))
 
-    def noisy_program(self) -> NoisyProgram:
-        return NoisyProgram(self.schedule, parse_noise(self.rates), int(self.is_one_sweep))
+    def noisy_program(self) -> NoisyModel:
+        return noisy_model(self.schedule, parse_noise(self.rates), int(self.is_one_sweep))
+
+    @property
+    def rounds(self) -> int:
+        """Of a schedule of patches, as far as it is noisy."""
+        schedule = self.schedule
+        return sum(len(schedule.pulse_layers(sweep)) // 2 for sweep in schedule.sweeps[self.is_one_sweep :])
 
     def warn_of_idle_rates(self) -> None:
         warn_of_idle_rates(self.schedule, self.rates, int(self.is_one_sweep))
@@ -71,7 +86,9 @@ class Experiment:
     def metadata(self) -> dict[str, Any]:
         *lines, source = schedule_lines(self.schedule)
         whole, program = (hashlib.sha256(text.encode()).hexdigest()[:8] for text in ("".join(lines) + source, source))
-        origin = {"schedule": whole} | ({} if self.is_one_sweep else {"source": program})
+        origin: dict[str, Any] = {"schedule": whole} | ({} if self.is_one_sweep else {"source": program})
+        if self.schedule.patch_code:
+            origin |= {"distance": self.schedule.patch_code.distance, "rounds": self.rounds}
         return self._description | origin | ({"file": self.file} if self.file else {})
 
     @cached_property
@@ -107,6 +124,7 @@ def estimate(
     *,
     code: CodeSource | None = None,
     protocol: str | None = None,
+    distance: int | None = None,
     errors: int | None = None,
     seed: int | None = None,
     workers: int | None = None,
@@ -119,26 +137,30 @@ def estimate(
         schedule: A schedule, or the path of one. With none, the subject is one row's sweep.
         code: The code of that row.
         protocol: The protocol of that row.
+        distance: The distance of that row, if it is a surface-code patch.
         errors: Stop early, at the end of the batch that reaches this many failures.
         seed: Makes the result repeatable, with any number of workers.
         workers: How many processes sample. The default is one for each core.
 
     Returns:
         `shots`, `errors`, `rate` and its 95% `interval`. A schedule that repeats layers also gets `acceptance` and
-        `expected_pulses`.
+        `expected_pulses`, and one sweep of a surface-code patch gets `rounds` and `rate_per_round`.
 
     Example:
         >>> from mbqc_lattice import noise
         >>> round(noise.estimate("storage=0.05", shots=8000, seed=1)["rate"], 2)
         0.02
     """
-    experiment = Experiment.of(schedule, noise, code, protocol)
+    experiment = Experiment.of(schedule, noise, code, protocol, distance)
     experiment.warn_of_idle_rates()
     with workers_for(workers, None) as pool:
         found = Estimate(**summary(collect(experiment, Tally(), shots, errors, seed, pool)))
-    if experiment.schedule.repeat_until:
-        costs = noisy_program_of(experiment).retry_costs(_ATTEMPTS_SAMPLED, np.random.default_rng(seed))
-        found["acceptance"], found["expected_pulses"] = costs
+    if experiment.schedule.repeat_until and isinstance(model := noisy_program_of(experiment), NoisyProgram):
+        found["acceptance"], found["expected_pulses"] = model.retry_costs(
+            _ATTEMPTS_SAMPLED, np.random.default_rng(seed)
+        )
+    if experiment.schedule.patch_code and experiment.is_one_sweep:
+        found["rounds"], found["rate_per_round"] = experiment.rounds, found["rate"] / experiment.rounds
     return found
 
 
@@ -148,6 +170,7 @@ def single_faults(
     *,
     code: CodeSource | None = None,
     protocol: str | None = None,
+    distance: int | None = None,
 ) -> SingleFaults:
     """Follow every single fault exactly, and every pair if no single one fails.
 
@@ -156,6 +179,7 @@ def single_faults(
         schedule: A schedule, or the path of one. With none, the subject is one row's sweep.
         code: The code of that row.
         protocol: The protocol of that row.
+        distance: The distance of that row, if it is a surface-code patch.
 
     Returns:
         The counts, the circuit distance and the leading term of the failure rate. docs/noise.md lists the keys.
@@ -166,8 +190,9 @@ def single_faults(
         >>> found["failing"], found["distance"], round(found["coefficient"])
         (0, 3, 10)
     """
-    experiment = Experiment.of(schedule, noise, code, protocol)
+    experiment = Experiment.of(schedule, noise, code, protocol, distance)
     if not any(experiment.rates.values()):
         raise InputError("noise: give at least one rate above 0, such as circuit=0.001")
     experiment.warn_of_idle_rates()
-    return analyse(experiment.noisy_program(), max(experiment.rates.values()))
+    model, rate = experiment.noisy_program(), max(experiment.rates.values())
+    return analyse_matching(model, rate) if isinstance(model, MatchedProgram) else analyse(model, rate)

@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 import random
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import combinations, compress
 
 import numpy as np
 
-from ..simulation.noisy import NoisyProgram, Outcome
-from ..simulation.shots import Shots, packed, unpacked
+from ..simulation.noisy import NoisyProgram
+from ..simulation.outcome import Outcome
 from ..simulation.sweep_noise import Fault, SweepNoise
 from ..support.arrays import Floats, Ints, find, ints
 from ..support.progress import tracked
+from ..support.shots import Shots, packed, unpacked
+from .fault_report import fault_report
 from .results import SingleFaults
 
 MOST_CLASSES_PAIRED = 5000
 _AT_ONCE = 2**17
-_EXAMPLES = 10
 
 
 class _Classes:
@@ -77,36 +78,14 @@ def analyse(noisy: NoisyProgram, rate: float) -> SingleFaults:
     classes = _Classes(noisy)
     fails = classes.fail(np.arange(len(classes)))
     order, shares = (1, fails.astype(float)) if fails.any() else (2, _pair_shares(classes))
-    by_kind: Counter[str] = Counter()
-    by_site: dict[int, float] = defaultdict(float)
-    for index in () if shares is None else np.flatnonzero(shares).tolist():
-        for fault in classes.members[index][1]:
-            by_kind[fault.kind] += (weight := fault.chance * shares[index] / rate**order)  # type: ignore[index]
-            for site in fault.sites:
-                by_site[site] += weight / len(fault.sites)
-    width, coefficient = noisy.schedule.width, float(sum(by_site.values()))
-    failing = classes.faults(fails)
-    distance, is_exact = _circuit_distance(classes)
-    return {
-        "faults": sum(len(model.faults) for model in noisy.sweeps.values()),
-        "failing": len(failing),
-        "distance": distance if is_exact else None,
-        "distance_at_least": distance,
-        "order": order if coefficient else None,
-        "coefficient": coefficient or None,
-        "by_kind": {kind: float(share) for kind, share in by_kind.most_common()},
-        "by_site": [[s % width, s // width, float(by_site[s])] for s in sorted(by_site, key=lambda s: -by_site[s])],
-        "examples": [
-            {
-                "sweep": number,
-                "layer": f.layer,
-                "kind": f.kind,
-                "pauli": f.pauli,
-                "sites": [[s % width, s // width] for s in f.sites],
-            }
-            for number, f in failing[:: max(1, len(failing) // _EXAMPLES)][:_EXAMPLES]
-        ],
-    }
+    weighted = [
+        (fault, fault.chance * shares[index] / rate**order)
+        for index in (() if shares is None else np.flatnonzero(shares).tolist())
+        for fault in classes.members[index][1]
+        if shares is not None
+    ]
+    count = sum(len(model.faults) for model in noisy.sweeps.values())
+    return fault_report(count, classes.faults(fails), order, weighted, _circuit_distance(classes), noisy.schedule.width)
 
 
 def _pair_shares(classes: _Classes) -> Floats | None:
@@ -138,6 +117,10 @@ def _fingerprint(parts: Sequence[Shots], size: int) -> Ints:
         if part:
             prints ^= unpacked(part, size) * key
     return prints
+
+
+def circuit_distance(noisy: NoisyProgram) -> tuple[int, bool]:
+    return _circuit_distance(_Classes(noisy))
 
 
 def _circuit_distance(classes: _Classes) -> tuple[int, bool]:

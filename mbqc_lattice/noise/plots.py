@@ -46,7 +46,9 @@ def _curves(ax: Axes, points: Sequence[ScanPoint], varied: list[str], styles: di
         xs, rates, lows, highs = zip(*curve, strict=True) if curve else ((), (), (), ())
         ax.plot(xs, rates, "--" if scheme == BARE else "-", color=colour, marker=marker, label=shortened(scheme, 60))
         ax.fill_between(xs, lows, highs, color=colour, alpha=0.2, linewidth=0)
-    for crossing in pseudo_thresholds(points):
+    crossings = pseudo_thresholds(points)
+    # Where patches are compared with each other, the threshold is what the plot is about.
+    for crossing in [crossing for crossing in crossings if not crossing["against"].endswith(BARE)] or crossings:
         ax.axvline(crossing["value"], color=styles[crossing["scheme"]][0], linestyle=":")
     ax.set(
         xscale="log",

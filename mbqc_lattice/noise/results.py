@@ -17,6 +17,9 @@ class Estimate(FailureRate):
     # For a schedule that repeats layers until their checks pass.
     acceptance: NotRequired[float]
     expected_pulses: NotRequired[float]
+    # For one sweep of a surface-code patch.
+    rounds: NotRequired[int]
+    rate_per_round: NotRequired[float]
 
 
 class FaultExample(TypedDict):
@@ -49,6 +52,9 @@ class ScanPoint(FailureRate):
     schedule: NotRequired[str]
     source: NotRequired[str]
     file: NotRequired[str]
+    # For surface-code patches.
+    distance: NotRequired[int]
+    rounds: NotRequired[int]
 
 
 class Crossing(TypedDict):

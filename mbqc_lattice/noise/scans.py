@@ -10,11 +10,12 @@ from typing import Any, cast
 
 from ..codes.catalogue import CodeSource
 from ..errors import InputError, warn
+from ..protocols.table import DEFAULT_PROTOCOL, protocol_class
 from ..schedule.schedule import Schedule
 from ..support.files import PathLike
 from ..support.progress import tracked
 from .batches import Tally, collect, workers_for
-from .experiments import Experiment, summary
+from .experiments import HAS_ITS_OWN, Experiment, summary
 from .results import ScanPoint
 from .scan_file import Batch, append, read_scan_file, resume
 
@@ -27,6 +28,7 @@ def scan(
     *,
     codes: Sequence[CodeSource] = (),
     protocols: Sequence[str] = (),
+    distances: Sequence[int] = (),
     errors: int | None = None,
     seed: int | None = None,
     workers: int | None = None,
@@ -43,6 +45,7 @@ def scan(
         schedules: Schedules, or their paths.
         codes: Codes to try with the default protocol.
         protocols: Protocols to try with their default code.
+        distances: Distances to try with each of those protocols that has one.
         errors: Stop early, at the end of the batch that reaches this many failures.
         seed: Makes the result repeatable, with any number of workers.
         workers: How many processes sample. The default is one for each core.
@@ -58,11 +61,9 @@ def scan(
         ['five-qubit', 'five-qubit', 'none', 'none']
     """
     subjects = [Experiment.of(schedule, None, None, None) for schedule in schedules]
-    if subjects and (codes or protocols):
-        raise InputError("a schedule has its own code and protocol: give those only when there is no schedule")
-    if not subjects:
-        schemes = [*((code, None) for code in codes), *((None, protocol) for protocol in protocols)]
-        subjects = [Experiment.of(None, None, *s) for s in (*(schemes or [(None, None)]), ("none", None))]
+    if subjects and (codes or protocols or distances):
+        raise InputError(HAS_ITS_OWN)
+    subjects = subjects or _one_row_each(codes, protocols, distances)
     grid = [dict(zip(rates, values, strict=True)) for values in product(*rates.values())]
     unique = (subject.at(point) for subject in subjects for point in grid)
     experiments = {experiment.identity: experiment for experiment in unique}
@@ -71,7 +72,8 @@ def scan(
     done = resume(path, {identity: experiment.metadata for identity, experiment in experiments.items()}).totals()
 
     def record(experiment: Experiment, tally: Tally) -> None:
-        append(path, Batch(experiment.identity, experiment.metadata, tally, "lookup"))
+        decoder = "pymatching-correlated" if experiment.schedule.patch_code else "lookup"
+        append(path, Batch(experiment.identity, experiment.metadata, tally, decoder))
 
     points = []
     with workers_for(workers, dask) as pool:
@@ -80,6 +82,17 @@ def scan(
             tally = collect(experiment, before, shots, errors, seed, pool, partial(record, experiment))
             points.append(_point(experiment.metadata, tally))
     return points
+
+
+def _one_row_each(codes: Sequence[CodeSource], protocols: Sequence[str], distances: Sequence[int]) -> list[Experiment]:
+    subjects = [Experiment.of(None, None, code, None) for code in codes]
+    names = [*protocols] or [DEFAULT_PROTOCOL] * (bool(distances) or not codes)
+    # If no protocol takes the distances, they go to one that says so.
+    sized = [name for name in names if protocol_class(name).takes_distance] or names
+    for name in names:
+        sizes = distances if distances and name in sized else [None]
+        subjects += (Experiment.of(None, None, None, name, distance) for distance in sizes)
+    return [*subjects, Experiment.of(None, None, "none", None)]
 
 
 def _point(metadata: dict[str, Any], tally: Tally) -> ScanPoint:

@@ -14,6 +14,10 @@ class Readiness:
     def measured(self, variable: int, sweep: int) -> None:
         self._known[variable] = sweep + 1
 
+    def is_known_by(self, parity: Parity, sweep: int) -> bool:
+        needed = needed_variables(parity, self._products, self._known.__contains__)
+        return all(variable in self._products for variable in needed) and self(parity) <= sweep
+
     def __call__(self, parity: Parity) -> int:
         if not parity.variables:
             return 0

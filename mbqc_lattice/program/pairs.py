@@ -35,3 +35,13 @@ def pair_matrix(instructions: Iterable[Instruction], high: int) -> np.ndarray:
 def distance(first: np.ndarray, second: np.ndarray) -> float:
     """Up to a phase. It is at least the operator norm of the difference."""
     return float(np.linalg.norm(first * cmath.exp(1j * cmath.phase(np.vdot(first, second))) - second))
+
+
+def as_two_gates(matrix: np.ndarray, tolerance: float) -> list[Gate] | None:
+    """A and B, if the matrix is A ⊗ B."""
+    product = matrix.reshape(2, 2, 2, 2).transpose(0, 2, 1, 3).reshape(4, 4)
+    row, column = np.unravel_index(np.abs(product).argmax(), (4, 4))
+    high, low = product[:, column], product[row] / product[row, column]
+    if np.abs(product - np.outer(high, low)).max() > tolerance:
+        return None
+    return [gates.from_matrix(factor.reshape(2, 2)) for factor in (high, low)]

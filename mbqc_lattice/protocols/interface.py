@@ -19,6 +19,7 @@ class Encoding:
     """How the user wants qubits stored. None leaves the choice to the protocol."""
 
     code: CodeSource | None = None
+    distance: int | None = None
 
     def require_five_qubit_code(self, protocol: str) -> None:
         if self.code is not None and catalogue_name(self.code) != "five-qubit":
@@ -30,6 +31,7 @@ class Protocol(ABC):
 
     # Whether a ZZ rotation by any angle costs no more than a CZ. The optimiser then looks for such rotations.
     has_angled_links: ClassVar[bool] = False
+    takes_distance: ClassVar[bool] = False
 
     @abstractmethod
     def __init__(self, encoding: Encoding) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Sequence
 import numpy as np
 
 from ..program.classical import Parity
-from ..schedule.stored import NO_ROW, StoredSweep, Switch
+from ..schedule.stored import NO_ROW, Measure, StoredSweep, Switch
 from ..schedule.sweep import FrameFlip
 from ..schedule.tile import Tile
 from ..support.arrays import ints
@@ -35,6 +35,7 @@ class SweepBuilder:
     def __init__(self) -> None:
         self.results: list[tuple[int, int]] = []
         self.flips: list[FrameFlip] = []
+        self.measures: list[Measure] = []
         self._placements: list[int] = []
         self._ports: list[int] = []
         self._angles: list[float] = []
@@ -70,4 +71,5 @@ class SweepBuilder:
             tuple(self.results),
             tuple(self._switches),
             tuple(self.flips),
+            tuple(self.measures),
         )

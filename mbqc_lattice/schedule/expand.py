@@ -15,6 +15,7 @@ from ..machine.layers import ACTION_CODES, BASES, ZERO
 from ..program.classical import Parity
 from ..support import limits
 from ..support.arrays import Floats, Ints, gather, ints, offsets, run_starts
+from .grid_expand import GridExpander
 from .stored import NO_ROW, StoredSchedule, StoredSweep
 from .sweep import NO_SIGNAL, ONE, Decoder, RowStep, Signals, Sweep, SweepLayer
 from .tile import Term, Tile, frame_names
@@ -51,6 +52,11 @@ def _number_signals(tile: Tile) -> _NumberedTile:
     given = set(tile.given_signals)
     is_leaf = [isinstance(name, int) or name in given for name in numbers]
     return _NumberedTile(np.concatenate(tables), ints(terms).reshape(-1, 2), is_leaf, numbers)
+
+
+def expander_of(schedule: StoredSchedule) -> Expander | GridExpander:
+    """Iterating over it gives each sweep in turn, and `sweep(index)` gives one."""
+    return GridExpander(schedule) if schedule.patch_code else Expander(schedule)
 
 
 class Expander:

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from itertools import cycle, islice
+
 import numpy as np
 
+from ..codes.patch import MOST_DISTANCE, PatchCode, patch_code
 from ..codes.stabilizer import StabilizerCode
 from ..errors import InputError
 from ..machine.layers import LAYER_KINDS
@@ -16,6 +19,7 @@ from ..support.arrays import ints
 from ..support.files import PathLike, TextFile, read_nonempty_text
 from ..support.jsonfile import Field, parse_json
 from .file_writer import FORMAT, VERSION
+from .grid_file import grid_tile_from_json, measures_from_json
 from .schedule import Schedule
 from .stored import NO_ROW, StoredSweep, Switch
 from .sweep import FrameFlip
@@ -33,22 +37,30 @@ def parse_schedule(file: TextFile) -> Schedule:
     if not file.text.lstrip().startswith(("{", "[")):
         raise file.error("this is not a schedule file: `mbqc-lattice compile` makes one", 1)
     root = parse_json(file)
-    root.check_format(FORMAT, VERSION)
+    has_patches = root.check_format(FORMAT, VERSION) >= 3
     width = root["width"].integer(1, limits.SITES)
     height = root["height"].integer(1, limits.SITES // width)
     dead = sites_from_json(root["dead"], 0)
     if any(x >= width or y >= height for x, y in dead):
         raise root["dead"].error("a dead site is outside the lattice")
-    code = code_from_json(root["code"])
+    code = _patch_code(root["code"]) if has_patches else code_from_json(root["code"])
     layer_kinds = root["layers"].texts(LAYER_KINDS)
+    if has_patches:
+        layer_kinds = tuple(islice(cycle(layer_kinds), root["layer_count"].integer(1, _MOST_LAYERS)))
     if len(layer_kinds) > _MOST_LAYERS:
         raise root["layers"].error(f"a sweep may have {_MOST_LAYERS:,} layers at most")
     interface = storage.interface_from_json(root["logic"])
-    tiles = tuple(tile_from_json(entry, layer_kinds, code.n) for entry in root["tiles"])
-    repeat_until = root.get("repeat_until", 0).integer(0, len(layer_kinds))
+    tiles = tuple(
+        grid_tile_from_json(entry, layer_kinds, code)
+        if isinstance(code, PatchCode)
+        else tile_from_json(entry, layer_kinds, code.n)
+        for entry in root["tiles"]
+    )
+    helpers = root["helpers"].integer(0, limits.QUBITS) if has_patches else 0
+    repeat_until = root.get("repeat_until", 0).integer(0, 0 if has_patches else len(layer_kinds))
     if not repeat_until and any(tile.checks for tile in tiles):
         raise root["tiles"].error("a tile has checks, but the schedule has no `repeat_until`")
-    reader = _SweepReader(tiles, width, height, interface.wires)
+    reader = _SweepReader(tiles, width, height, interface.wires + helpers, has_patches)
     sweeps = tuple(map(reader.sweep, root["sweeps"]))
     if not sweeps:
         raise root["sweeps"].error("the schedule has no sweeps")
@@ -71,8 +83,15 @@ def parse_schedule(file: TextFile) -> Schedule:
         rewrites=tuple(rewrites_from_json(part, source.interface.wires) for part in root.get("rewrites", [])),
         source_wires=source_wires,
         repeat_until=repeat_until,
+        helpers=helpers,
         swaps=tuple((sweep, row) for sweep, row in root.get("swaps", []).integers(2).tolist()),
     )
+
+
+def _patch_code(field: Field) -> PatchCode:
+    code = patch_code(field["distance"].integer(2, MOST_DISTANCE))
+    field["name"].text([code.name])
+    return code
 
 
 def code_from_json(field: Field) -> StabilizerCode:
@@ -89,7 +108,8 @@ def code_from_json(field: Field) -> StabilizerCode:
 class _SweepReader:
     """Checks each sweep against the tiles, so that expanding it can never index outside a table or the lattice."""
 
-    def __init__(self, tiles: tuple[Tile, ...], width: int, height: int, rows: int) -> None:
+    def __init__(self, tiles: tuple[Tile, ...], width: int, height: int, rows: int, has_patches: bool) -> None:
+        self._has_patches = has_patches
         self._size = ints([width, height])
         self._rows = rows
         self._bounds = ints([tile.bounds for tile in tiles]).reshape(-1, 4)
@@ -105,7 +125,9 @@ class _SweepReader:
         )
 
     def sweep(self, field: Field) -> StoredSweep:
-        field.only_keys("placements", "ports", "angles", "flips", "switches", "results")
+        field.only_keys(
+            "placements", "ports", "angles", "flips", "switches", "measures" if self._has_patches else "results"
+        )
         listed = field["placements"]
         placements = listed.integers(4, -limits.SITES)
         tiles, origins, rows = placements[:, 0], placements[:, 1:3], placements[:, 3]
@@ -128,7 +150,7 @@ class _SweepReader:
             if len(found) != counts[tiles].sum():
                 raise field[key].error(f"the sweep's tiles take {counts[tiles].sum()} {key}, not {len(found)}")
         results = tuple((row, variable) for row, variable in field.get("results", []).integers(2).tolist())
-        if sorted(row for row, _ in results) != sorted(rows[self._reads_out[tiles]].tolist()):
+        if not self._has_patches and sorted(row for row, _ in results) != sorted(rows[self._reads_out[tiles]].tolist()):
             raise field.error("`results` must list each row that the sweep reads out, once")
         switches = tuple(
             Switch(slot.integer(0, len(angles) - 1), angle.number(), parity_from_json(when))
@@ -136,4 +158,5 @@ class _SweepReader:
         )
         if len({switch.slot for switch in switches}) != len(switches):
             raise field["switches"].error("an angle has two switches")
-        return StoredSweep(placements, ports, angles, results, switches, self.flips(field.get("flips", [])))
+        measures = measures_from_json(field.get("measures", []), self._rows)
+        return StoredSweep(placements, ports, angles, results, switches, self.flips(field.get("flips", [])), measures)

@@ -6,18 +6,21 @@ import json
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from ..codes.patch import PatchCode
 from ..codes.stabilizer import StabilizerCode
 from ..program import storage
 from ..program.rewrites import rewrites_to_json
 from ..program.storage import parity_to_json
 from ..support.files import PathLike, atomic_write
 from ..support.garbage import collector_paused
+from .grid_file import grid_tile_to_json
+from .grid_tile import GridTile
 from .stored import StoredSchedule, StoredSweep
 from .sweep import FrameFlip
 from .tile_file import tile_to_json
 
 FORMAT = "mbqc-lattice-schedule"
-VERSION = 2
+VERSION = 3
 _compact = json.JSONEncoder(separators=(",", ":"), check_circular=False, allow_nan=False).encode
 
 
@@ -27,8 +30,8 @@ def save_schedule(schedule: StoredSchedule, path: PathLike) -> None:
 
 
 def version_of(schedule: StoredSchedule) -> int:
-    """The oldest that can hold it. Version 2 added repeat-until-success."""
-    return 2 if schedule.repeat_until else 1
+    """The oldest that can hold it. Version 2 added repeat-until-success, and version 3 surface-code patches."""
+    return 3 if schedule.patch_code else 2 if schedule.repeat_until else 1
 
 
 def schedule_lines(schedule: StoredSchedule) -> Iterator[str]:
@@ -47,11 +50,17 @@ def schedule_lines(schedule: StoredSchedule) -> Iterator[str]:
         "source_wires": schedule.source_wires,
         "swaps": schedule.swaps,
     } | ({"repeat_until": schedule.repeat_until} if schedule.repeat_until else {})
+    if schedule.patch_code:
+        cycle = _shortest_cycle(schedule.layer_kinds)
+        header |= {"layers": cycle, "layer_count": len(schedule.layer_kinds), "helpers": schedule.helpers}
     yield "{\n"
     for key, value in header.items():
         yield f'"{key}": {_compact(value)},\n'
     for key, entries in (
-        ("tiles", map(tile_to_json, schedule.tiles)),
+        (
+            "tiles",
+            (grid_tile_to_json(tile) if isinstance(tile, GridTile) else tile_to_json(tile) for tile in schedule.tiles),
+        ),
         ("sweeps", map(_sweep_to_json, schedule.sweeps)),
         ("rewrites", map(rewrites_to_json, schedule.rewrites)),
     ):
@@ -62,7 +71,13 @@ def schedule_lines(schedule: StoredSchedule) -> Iterator[str]:
     yield f'"source": {_compact(storage.program_to_json(schedule.source))}\n}}\n'
 
 
+def _shortest_cycle(kinds: tuple[str, ...]) -> tuple[str, ...]:
+    return next(kinds[:length] for length in range(1, len(kinds) + 1) if kinds[length:] == kinds[:-length])
+
+
 def code_to_json(code: StabilizerCode) -> dict[str, Any]:
+    if isinstance(code, PatchCode):
+        return {"name": code.name, "distance": code.distance}
     return {key: getattr(code, key) for key in ("name", "stabilizers", "logical_x", "logical_z")}
 
 
@@ -75,6 +90,7 @@ def _sweep_to_json(sweep: StoredSweep) -> dict[str, Any]:
         "flips": flips_to_json(sweep.flips),
         "switches": [[slot, angle, parity_to_json(when)] for slot, angle, when in sweep.switches],
         "results": sweep.results,
+        "measures": sweep.measures,
     }
     arrays = {"placements": sweep.placements.tolist(), "ports": sweep.ports.tolist(), "angles": sweep.angles.tolist()}
     return arrays | {key: value for key, value in optional.items() if value}

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NotRequired, TypedDict
 
+from ..machine.layers import VERTICAL
 from ..support.files import PathLike
 from ..support.notebook import Displayable
 from .file_writer import save_schedule
@@ -29,6 +30,8 @@ class Stats(TypedDict):
         sites: Width times height.
         measurements: How many times a site is measured.
         unprotected_steps: In a fault-tolerant schedule, the rotations in which one fault can do harm.
+        distance: Of the surface-code patches, if the rows are such.
+        rounds: How many times those patches measure their checks.
         protocol: Its name.
         code: Its name.
         logical_x: The logical X of a block, one letter for each site.
@@ -52,6 +55,8 @@ class Stats(TypedDict):
     sites: int
     measurements: int
     unprotected_steps: NotRequired[int]
+    distance: NotRequired[int]
+    rounds: NotRequired[int]
     protocol: str
     code: str
     logical_x: str
@@ -119,6 +124,8 @@ class Schedule(StoredSchedule, Displayable):
         )
         if self.repeat_until:
             stats["unprotected_steps"] = self.angle_count
+        if self.patch_code:
+            stats["distance"], stats["rounds"] = self.patch_code.distance, self._layers_by_kind[VERTICAL]
         return stats
 
     def layers(self) -> Iterator[ScheduleLayer]:
@@ -154,6 +161,8 @@ def summary_of(stats: Stats) -> str:
         "{qubits:,} qubits, {sweeps:,} sweeps, {pulses:,} pulses, {width} x {height} = {sites:,} sites, "
         "{measurements:,} measurements ({protocol}, {code})"
     )
+    if "rounds" in stats:
+        text += "; {rounds:,} rounds at distance {distance}"
     if "unprotected_steps" in stats:
         text += "; {unprotected_steps:,} unprotected steps"
     return text.format(**stats)

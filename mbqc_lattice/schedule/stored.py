@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..codes.patch import PatchCode
 from ..codes.stabilizer import StabilizerCode
 from ..machine.layers import Site
 from ..program.classical import Parity
@@ -31,6 +32,14 @@ class Switch(NamedTuple):
     when: Parity
 
 
+class Measure(NamedTuple):
+    """A decoded bit: the variable gets the value of a product of the rows' logical Paulis, from a shared signal."""
+
+    variable: int
+    signal: int
+    paulis: tuple[tuple[int, str], ...]
+
+
 @dataclass(frozen=True, eq=False)
 class StoredSweep:
     placements: Ints  # tile, x, y, row
@@ -39,6 +48,7 @@ class StoredSweep:
     results: tuple[tuple[int, int], ...] = ()  # a row that is read out, and the variable that it sets
     switches: tuple[Switch, ...] = ()
     flips: tuple[FrameFlip, ...] = ()
+    measures: tuple[Measure, ...] = ()  # of patches, in time order; they have no `results`
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,6 +70,12 @@ class StoredSchedule:
     rewrites: tuple[tuple[Rewrite, ...], ...] = ()  # in rounds: from the source to what the rows carry out
     swaps: tuple[tuple[int, int], ...] = ()  # a sweep and an upper row, where three CZs start that swap two rows
     repeat_until: int = 0  # the layers of a sweep before this one are repeated until its checks pass
+    helpers: int = 0  # further rows, after the interface's, for patches that only serve a gate
+
+    @property
+    def patch_code(self) -> PatchCode | None:
+        """If the rows are surface-code patches, the tiles are `GridTile`s, and decoding is by matching."""
+        return self.code if isinstance(self.code, PatchCode) else None
 
     @property
     def dead_sites(self) -> Ints:
@@ -94,7 +110,7 @@ class StoredSchedule:
         return {
             row: tuple((x + dx, y + dy) for dx, dy in self.tiles[tile].writes)
             for tile, x, y, row in placements[latest].tolist()
-            if row != NO_ROW
+            if row != NO_ROW and row < self.interface.wires
         }
 
     @property

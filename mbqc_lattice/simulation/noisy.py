@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import reduce
 from operator import or_
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,30 +13,21 @@ from ..codes.decoding import decoder_table, erasure_guess
 from ..errors import InputError
 from ..machine.noise import Noise, noisy_sweep
 from ..machine.state import Machine
+from ..program.logical_frame import LogicalFrame
 from ..program.model import MEASURE
 from ..schedule.expand import Expander
 from ..schedule.schedule import Schedule
 from ..support.arrays import grouped
 from ..support.gf2 import Span
 from ..support.progress import tracked
+from ..support.shots import Shots, looked_up, packed, unpacked
 from ..verification.extract import extract, shape_of
 from ..verification.legality import Lattice
-from .logical_frame import Deviation, LogicalFrame
-from .shots import Shots, looked_up, packed, unpacked
+from .outcome import Outcome
 from .sweep_noise import RowFlows, SweepNoise
 
 # Given a sweep's number and its model: what its own faults flip.
 FaultSource = Callable[[int, SweepNoise], Sequence[Shots]]
-
-
-class Outcome(NamedTuple):
-    deviation: Deviation
-    alarms: list[Shots]  # every check, syndrome bit and herald
-    harms: list[Shots]  # the parities of the deviation that no harmless error can change
-
-    @property
-    def failures(self) -> Shots:
-        return reduce(or_, self.harms, 0)
 
 
 class NoisyProgram:
@@ -112,7 +102,7 @@ class NoisyProgram:
                 frame.x[row] ^= usual[0] ^ guess[0]
                 frame.z[row] ^= usual[1] ^ guess[1]
         deviation = frame.deviation()
-        return Outcome(deviation, alarms, _harms([*deviation.changes, *deviation.bits, *deviation.qubits], shots))
+        return Outcome(deviation, alarms, _harms(deviation.parts, shots))
 
     def _decode(self, flips: list[Shots], flows: RowFlows, lost: list[Shots], shots: int) -> None:
         if flows.decoder is None:

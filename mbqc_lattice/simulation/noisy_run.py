@@ -9,19 +9,19 @@ import numpy as np
 
 from ..machine.noise import Noise
 from ..program.classical import TRUE
+from ..program.logical_frame import Deviation
 from ..program.model import GATE, Program
 from ..schedule.schedule import Schedule
 from ..support.progress import progress
-from .logical_frame import Deviation
-from .noisy import NoisyProgram
+from ..support.shots import unpacked
+from .models import noisy_model
 from .sampling import sample_bits, tally
-from .shots import unpacked
 
 _BATCH_BITS = 2**26
 
 
 def sample_noisy(schedule: Schedule, noise: Noise, shots: int, random: np.random.Generator) -> dict[str, int]:
-    noisy, counts = NoisyProgram(schedule, noise), Counter[str]()
+    noisy, counts = noisy_model(schedule, noise), Counter[str]()
     batch = max(256, min(2**17, _BATCH_BITS // len(noisy.program)))
     with progress(shots, "running", "shot") as advance:
         for size in (min(batch, shots - start) for start in range(0, shots, batch)):

@@ -10,7 +10,7 @@ from operator import or_
 import numpy as np
 
 from ..errors import InputError
-from .shots import Shots, packed, unpacked
+from ..support.shots import Shots, packed, unpacked
 
 _LEAST_ACCEPTANCE, _ATTEMPTS_TO_JUDGE = 0.005, 20_000
 

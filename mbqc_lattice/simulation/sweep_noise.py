@@ -22,12 +22,12 @@ from ..machine.state import Machine
 from ..machine.stim_text import clifford_lines, joined
 from ..schedule.sweep import Decoder, Sweep, SweepLayer
 from ..support.arrays import ints
+from ..support.shots import Shots
 from ..verification.blocks import input_parts
 from ..verification.flows import CHECK, CODES, END, RESULT, ROTATION, SYNDROME, Propagation, claimed_flows
 from ..verification.legality import Bonds
 from ..verification.stim_check import pauli_includes, record_includes
 from .retries import Retries
-from .shots import Shots
 
 
 @dataclass

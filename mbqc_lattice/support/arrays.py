@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -57,3 +57,15 @@ def grouped(keys: Ints, values: list) -> Iterator[tuple[int, list]]:
     bounds = [*starts.tolist(), len(keys)]
     for key, start, end in zip(keys[starts].tolist(), bounds, bounds[1:], strict=False):
         yield key, values[start:end]
+
+
+def as_ranges(values: Iterable[int]) -> list[range]:
+    """The same numbers, sorted, as a few evenly spaced runs."""
+    runs: list[range] = []
+    for value in sorted(values):
+        last = runs[-1] if runs else None
+        if last and value > last[-1] and (len(last) == 1 or value == last[-1] + last.step):
+            runs[-1] = range(last[0], value + 1, value - last[-1])
+        else:
+            runs.append(range(value, value + 1))
+    return runs

@@ -4,37 +4,29 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 from ..errors import CheckError
 from ..machine.layers import ACTIONS, PULSES, ROTATIONS
 from ..program import gates
-from ..program.classical import TRUE, Parity
+from ..program.classical import TRUE
 from ..program.gates import PAULIS
-from ..program.model import CZ, GATE, MEASURE, PREPARE, Program, Recorder
-from ..program.storage import unmeasured_variable
+from ..program.model import CZ, GATE, PREPARE
 from ..schedule.expand import Expander
 from ..schedule.schedule import Schedule
 from ..schedule.sweep import FrameFlip, Sweep
-from ..support.arrays import Ints, ints
 from ..support.progress import tracked
 from .action import Action, sweep_action
 from .legality import Lattice
+from .patches.extraction import extract_patches
+from .transcript import Extraction, Transcript
 
 _CACHED_FLOWS = 500_000
 
 
-@dataclass(frozen=True, eq=False)
-class Extraction:
-    program: Program  # its wires are rows
-    origins: Ints  # per instruction: sweep, layer, site, and whether it is an angle's rotation
-    flows: int
-    bonds: int
-    blocks_read: int
-
-
 def extract(schedule: Schedule, sweeps: Iterable[Sweep] | None = None, with_stim: bool = False) -> Extraction:
     """Raises `CheckError` unless the layers are legal and do one logical operation for every outcome."""
+    if schedule.patch_code:
+        return extract_patches(schedule, schedule.patch_code, with_stim)
     extractor = _Extractor(schedule, with_stim)
     for sweep in tracked(Expander(schedule) if sweeps is None else sweeps, len(schedule.sweeps), "checking"):
         try:
@@ -69,9 +61,7 @@ class _Extractor:
         self._schedule = schedule
         self._with_stim = with_stim
         self._lattice = Lattice(schedule)
-        self._recorder = Recorder()
-        self._origins: list[int] = []
-        self._measured: set[int] = set()
+        self._recorder = Transcript(schedule)
         self._actions: dict[bytes, Action] = {}
         self._cached_flows = self._flows = self._bonds = self._blocks_read = 0
 
@@ -93,7 +83,7 @@ class _Extractor:
         for step in entering:
             self._recorder.add(PREPARE, step.row)
             self._recorder.add(GATE, step.row, 0, gates.H)
-            self._mark(sweep.index, 0, step.site)
+            self._recorder.mark(sweep.index, 0, step.site)
         self._flip(sweep.flips, present, sweep.index)
         self._rotate(sweep, action)
         last = sweep.layers[-1].index
@@ -101,42 +91,25 @@ class _Extractor:
             if gate != gates.IDENTITY:
                 self._recorder.add(GATE, step.row, 0, gate)
             if step.variable is not None:
-                if step.variable in self._measured or step.variable in self._schedule.interface.products:
-                    raise CheckError(f"variable {step.variable} is set twice")
-                self._measured.add(step.variable)
-                self._recorder.add(MEASURE, step.row, step.variable)
-            self._mark(sweep.index, last, step.site)
+                self._recorder.measure(step.row, step.variable)
+            self._recorder.mark(sweep.index, last, step.site)
         pulse = max((layer.index for layer in sweep.layers if layer.kind in PULSES), default=last)
         for first, second in action.links:
             self._recorder.add(CZ, sweep.steps[first].row, sweep.steps[second].row)
-            self._mark(sweep.index, pulse, sweep.steps[first].writes[0])
+            self._recorder.mark(sweep.index, pulse, sweep.steps[first].writes[0])
 
     def finish(self) -> Extraction:
         schedule, blocks = self._schedule, self._lattice.blocks
         self._flip(schedule.final_flips, blocks, len(schedule.sweeps) - 1)
-        for bit in schedule.interface.bits:
-            self._require_known(bit)
-        if stray := set(blocks) ^ (set(schedule.interface.outputs) - {None}):
-            raise CheckError(f"the outputs and the rows stored at the end differ in row {stray.pop()}")
-        program = self._recorder.program(schedule.interface, schedule.source.name, schedule.source.qubit_names)
-        return Extraction(program, ints(self._origins).reshape(-1, 4), self._flows, self._bonds, self._blocks_read)
-
-    def _mark(self, sweep: int, layer: int, site: int, is_angle: bool = False) -> None:
-        """Say where the instructions since the last mark came from."""
-        self._origins += (sweep, layer, site, is_angle) * (len(self._recorder) - len(self._origins) // 4)
-
-    def _require_known(self, parity: Parity) -> None:
-        variable = unmeasured_variable(parity, self._schedule.interface, self._measured)
-        if variable is not None:
-            raise CheckError(f"variable {variable} is needed before a sweep has measured it")
+        return self._recorder.finish(blocks, self._flows, self._bonds, self._blocks_read)
 
     def _flip(self, flips: Iterable[FrameFlip], blocks: dict[int, tuple[int, ...]], sweep: int) -> None:
         for row, pauli, when in flips:
             if row not in blocks:
                 raise CheckError(f"row {row} gets a frame flip while it holds no qubit")
-            self._require_known(when)
+            self._recorder.require_known(when)
             self._recorder.add(GATE, row, 0, PAULIS[pauli], when)
-            self._mark(sweep, 0, blocks[row][0])
+            self._recorder.mark(sweep, 0, blocks[row][0])
 
     def _rotate(self, sweep: Sweep, action: Action) -> None:
         """Append the logical rotation that each of the sweep's angles was proved to be."""
@@ -149,7 +122,7 @@ class _Extractor:
             turns = [(sign * angle, TRUE)]
             if site in layer.switches:
                 when, other = layer.switches[site]
-                self._require_known(when)
+                self._recorder.require_known(when)
                 turns.append((sign * (other - angle), when))
             axes = [(sweep.steps[owner].row, PAULIS[pauli]) for owner, pauli in paulis.items()]
             if len(axes) == 1:
@@ -159,10 +132,10 @@ class _Extractor:
                 changes = [(row, gates.turning_to_z(axis)) for row, axis in axes if axis != gates.Z]
                 for row, change in changes:
                     recorder.add(GATE, row, 0, change)
-                self._mark(sweep.index, index, site)
+                self._recorder.mark(sweep.index, index, site)
                 for angle, when in turns:
                     recorder.add_zz(axes[0][0], axes[1][0], angle, when)
-                self._mark(sweep.index, index, site, is_angle=True)
+                self._recorder.mark(sweep.index, index, site, is_angle=True)
                 for row, change in changes:
                     recorder.add(GATE, row, 0, gates.inverse(change))
-            self._mark(sweep.index, index, site, is_angle=len(axes) == 1)
+            self._recorder.mark(sweep.index, index, site, is_angle=len(axes) == 1)

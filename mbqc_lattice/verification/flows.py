@@ -22,7 +22,7 @@ from ..schedule.sweep import NO_SIGNAL, ONE, Sweep
 from ..support.arrays import Ints, find, ints, run_starts
 from .legality import Bonds
 
-ROTATION, STABILIZER, LOGICAL_X, LOGICAL_Z, SYNDROME, RESULT, CHECK = range(7)
+ROTATION, STABILIZER, LOGICAL_X, LOGICAL_Z, SYNDROME, RESULT, CHECK, DETECTOR, LOGICAL = range(9)
 END = 10**6  # later than every layer
 
 # On one site, a Pauli is i^phase · X^(bit 0) · Z^(bit 1) of its code.
@@ -114,8 +114,10 @@ def _output_operators(code: StabilizerCode) -> list[tuple[int, int, list[tuple[i
 def describe(flow: Flow, sweep: Sweep, machine: Machine) -> str:
     if flow.kind == ROTATION:
         return f"the sign of the angle at {machine.place(flow.site)}"
-    if flow.kind == CHECK:
-        return "a check"
+    if flow.kind in (CHECK, DETECTOR):
+        return "a check" if flow.kind == CHECK else "a detector"
+    if flow.kind == LOGICAL:
+        return "a logical operator"
     names = ("", "a stabilizer", "logical X", "logical Z", "a syndrome bit", "the result")
     return f"{names[flow.kind]} of row {sweep.steps[flow.owner].row}"
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import CheckError
 from ..machine.layers import ACTION_CODES, ACTIONS_BY_KIND, PLUS, PULSES, Layer
 from ..machine.state import LIVE, MEASURED, Machine
-from ..schedule.schedule import Schedule
+from ..schedule.stored import StoredSchedule
 from ..schedule.sweep import NO_SIGNAL, Sweep
 from ..support.arrays import Flags, Ints, find, ints
 
@@ -24,12 +24,18 @@ _DEAD, _HOLDING = 1, 2
 class Lattice:
     """The machine, and the block that holds each row between sweeps."""
 
-    def __init__(self, schedule: Schedule) -> None:
+    def __init__(self, schedule: StoredSchedule) -> None:
         self.machine = Machine(schedule.width, schedule.height)
         self.blocks: dict[int, tuple[int, ...]] = {}
         self._reserved = np.zeros(len(self.machine.states), np.uint8)
         self._reserved[schedule.dead_sites] = _DEAD
         self._data_sites = 0
+
+    def hold(self, row: int, block: tuple[int, ...]) -> None:
+        """Start with a row that is stored already."""
+        self.blocks[row] = block
+        self.machine.states[list(block)], self._reserved[list(block)] = LIVE, _HOLDING
+        self._data_sites += len(block)
 
     def run(self, sweep: Sweep) -> Bonds:
         """Follow one sweep, and return each pulse's bonds. Raises `CheckError` at the first illegal operation."""

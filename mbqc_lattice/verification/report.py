@@ -14,9 +14,10 @@ from ..schedule.schedule import Schedule
 from ..schedule.sweep import Sweep
 from .cancellation import Mismatch, cancel
 from .exact_states import same_ensembles, same_stabilizers
-from .extract import Extraction, extract
+from .extract import extract
 from .rewriting import checked_rewriting
 from .swaps import without_swaps
+from .transcript import Extraction
 
 
 @dataclass(frozen=True)
@@ -93,42 +94,39 @@ def verify_schedule(
         extraction = extract(schedule, sweeps, with_stim=True)
     except CheckError as error:
         return Report((Check("layers", "failed", error.cause, flows, error.sweep, error.layer, error.site),))
-    code = schedule.code
-    corrected, errors = len(correctable_errors(code)), 3 * code.n
-    correction = f"all {errors} single-qubit storage errors of each block are corrected when it is next read"
-    if corrected < errors:
-        correction = f"the code can correct only {corrected} of a block's {errors} single-qubit errors"
-        correction += "; those are corrected" if corrected else ""
+    legal = f"the layers of {len(schedule.sweeps):,} sweeps are legal, and no pulse reaches a holding row"
+    one_operation = f"each sweep does one logical operation for every outcome ({extraction.flows:,} flows)"
+    stored = f"every storage window holds valid blocks of the code {schedule.code.name!r}, and |0> elsewhere"
     return Report(
         (
             Check(
                 "machine",
                 "proved",
-                f"the layers of {len(schedule.sweeps):,} sweeps are legal, and no pulse reaches a holding row",
+                legal,
                 f"the state of every site, followed through every layer ({extraction.bonds:,} bonds)",
             ),
-            Check(
-                "sweeps",
-                "proved",
-                f"each sweep does one logical operation for every outcome ({extraction.flows:,} flows)",
-                flows,
-            ),
-            Check(
-                "storage",
-                "proved",
-                f"every storage window holds valid blocks of the code {code.name!r}, and |0> elsewhere",
-                "the flow of every stabilizer of every block written, with its frame",
-            ),
-            Check(
-                "correction",
-                "proved",
-                correction,
-                f"each error against each flow and the decoder table ({extraction.blocks_read:,} blocks read)",
-            ),
+            Check("sweeps", "proved", one_operation, flows),
+            Check("storage", "proved", stored, "the flow of every stabilizer of every block written, with its frame"),
+            _detector_check(extraction) if schedule.patch_code else _correction_check(schedule, extraction),
             *_repeat_check(schedule),
             _compare(schedule, extraction, against),
         )
     )
+
+
+def _detector_check(extraction: Extraction) -> Check:
+    claim = f"each of the {extraction.detectors:,} detectors is 0 if there is no fault, whatever the state"
+    return Check("detectors", "proved", claim, "the flow of every detector; `verify --faults` shows what they catch")
+
+
+def _correction_check(schedule: Schedule, extraction: Extraction) -> Check:
+    corrected, errors = len(correctable_errors(schedule.code)), 3 * schedule.code.n
+    claim = f"all {errors} single-qubit storage errors of each block are corrected when it is next read"
+    if corrected < errors:
+        claim = f"the code can correct only {corrected} of a block's {errors} single-qubit errors"
+        claim += "; those are corrected" if corrected else ""
+    method = f"each error against each flow and the decoder table ({extraction.blocks_read:,} blocks read)"
+    return Check("correction", "proved", claim, method)
 
 
 def _repeat_check(schedule: Schedule) -> list[Check]:

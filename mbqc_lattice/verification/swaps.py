@@ -5,13 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
-from ..program import gates
 from ..program.classical import TRUE
 from ..program.gates import Gate
 from ..program.model import CZ, GATE, ZZ, Instruction, Program, Recorder
-from ..program.pairs import pair_matrix
+from ..program.pairs import SWAP, as_two_gates, pair_matrix
 from ..support.arrays import Ints
 from .miter import TOLERANCE
 
@@ -24,12 +21,7 @@ class _Swap:
 
     def gates_after_swapping(self) -> list[Gate] | None:
         """A and B, if the matrix is (A ⊗ B)·SWAP."""
-        product = pair_matrix(self.instructions, self.upper).reshape(2, 2, 2, 2).transpose(0, 3, 1, 2).reshape(4, 4)
-        row, column = np.unravel_index(np.abs(product).argmax(), (4, 4))
-        upper, lower = product[:, column], product[row] / product[row, column]
-        if np.abs(product - np.outer(upper, lower)).max() > TOLERANCE:
-            return None
-        return [gates.from_matrix(factor.reshape(2, 2)) for factor in (upper, lower)]
+        return as_two_gates(pair_matrix(self.instructions, self.upper) @ SWAP, TOLERANCE)
 
 
 def without_swaps(program: Program, origins: Ints, hints: Iterable[tuple[int, int]]) -> tuple[Program, Ints]:

@@ -17,7 +17,7 @@ from mbqc_lattice.noise.fault_analysis import analyse
 from mbqc_lattice.papers import claims
 from mbqc_lattice.simulation.noisy import NoisyProgram
 from mbqc_lattice.simulation.retries import Retries
-from mbqc_lattice.simulation.shots import packed
+from mbqc_lattice.support.shots import packed
 from tests.conftest import EXAMPLES, ROOT, SAMPLES
 from tests.helpers.circuits import random_circuit, random_dynamic_circuit
 from tests.helpers.controller import Controller

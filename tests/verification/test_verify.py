@@ -183,7 +183,7 @@ def test_a_random_change_to_a_layer_is_caught_or_harmless(seed, tmp_path, monkey
     sweeps[number] = replace(sweeps[number], layers=tuple(layers))
     if verify_schedule(schedule, sweeps=sweeps):
         before = outside_counts(exported(schedule, tmp_path), 4000)
-        monkeypatch.setattr("mbqc_lattice.exports.stim_circuit.Expander", lambda _: sweeps)
+        monkeypatch.setattr("mbqc_lattice.exports.stim_writer.expander_of", lambda _: sweeps)
         assert_same_source(before, outside_counts(exported(schedule, tmp_path), 4000))
     else:
         failure(schedule, sweeps=sweeps)

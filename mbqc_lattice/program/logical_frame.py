@@ -7,17 +7,17 @@ faulty run is the ideal program with some angles and conditions reversed, and so
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import NamedTuple
 
 import stim
 
-from ..program import gates
-from ..program.classical import TRUE, Parity
-from ..program.gates import Gate
-from ..program.model import CZ, GATE, MEASURE, PREPARE, Instruction, Interface
-from .shots import Shots
+from ..support.shots import Shots
+from . import gates
+from .classical import TRUE, Parity
+from .gates import Gate
+from .model import CZ, GATE, MEASURE, PREPARE, Instruction, Interface
 
 
 class Deviation(NamedTuple):
@@ -30,6 +30,20 @@ class Deviation(NamedTuple):
     @property
     def changes(self) -> list[Shots]:
         return [*self.signs.values(), *self.conditions.values(), *self.factors.values()]
+
+    @property
+    def parts(self) -> list[Shots]:
+        return [*self.changes, *self.bits, *self.qubits]
+
+    def with_parts(self, parts: Iterable[Shots]) -> Deviation:
+        rest = iter(parts)
+        return Deviation(
+            {key: next(rest) for key in self.signs},
+            {key: next(rest) for key in self.conditions},
+            {key: next(rest) for key in self.factors},
+            [next(rest) for _ in self.bits],
+            list(rest),
+        )
 
 
 @cache

@@ -1,0 +1,1 @@
+"""Surface-code patches, with gates done by lattice surgery. docs/surface.md describes the protocol."""

@@ -1,0 +1,168 @@
+"""The floor: a grid of cells, with a home for each row's patch, and corridors between the homes for buses."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from ...machine.device import Device
+from .cells import OTHER_PAULI, SIDES, pauli_at
+
+Cell = tuple[int, int]
+_OFFSETS_TRIED = 4
+_MARGIN = 3  # cells round the homes that buses and |Y> states may use
+
+
+def beside(cell: Cell, pauli: str | None = None) -> list[Cell]:
+    """The cells from which a bus can meet this Pauli of a patch here; with none, all four."""
+    return [(cell[0] + side[0], cell[1] + side[1]) for side in SIDES if pauli in (None, pauli_at(side))]
+
+
+def block_at(cell: Cell) -> list[Cell]:
+    """The 2 x 2 cells that preparing |Y> here takes."""
+    return [(cell[0] + dx, cell[1] + dy) for dy, dx in product(range(2), repeat=2)]
+
+
+class Route(NamedTuple):
+    """A gate goes through a helper patch, which one bus meets on one Pauli, and then another bus on the other."""
+
+    helper: Cell
+    first_pauli: str
+    buses: tuple[list[Cell], list[Cell]]  # each from its row to the helper
+
+
+@dataclass(frozen=True)
+class Floor:
+    homes: tuple[Cell, ...]
+    corridors: frozenset[Cell]
+    origin: tuple[int, int] = (1, 1)  # the first site of the cell (0, 0)
+
+    @cached_property
+    def _neighbours(self) -> dict[Cell, list[Cell]]:
+        return {cell: [other for other in beside(cell) if other in self.corridors] for cell in self.corridors}
+
+    def paths(self, row: int, pauli: str, taken: Collection[Cell]) -> dict[Cell, tuple[int, Cell | None]]:
+        """Each cell that a bus from this Pauli of a row can reach, nearest first: its length, and the cell before."""
+        ports = [cell for cell in beside(self.homes[row], pauli) if cell in self.corridors and cell not in taken]
+        reached: dict[Cell, tuple[int, Cell | None]] = dict.fromkeys(ports, (1, None))
+        neighbours = self._neighbours
+        for cell in ports:
+            length = reached[cell][0] + 1
+            for other in neighbours[cell]:
+                if other not in reached and other not in taken:
+                    reached[other] = (length, cell)
+                    ports.append(other)
+        return reached
+
+    def bus(
+        self, row: int, pauli: str, helper: Cell, helper_pauli: str | None, taken: Collection[Cell]
+    ) -> list[Cell] | None:
+        """The shortest one from a row to a helper."""
+        return _traced(self.paths(row, pauli, {*taken, helper}), helper, helper_pauli)
+
+    def route(self, ends: tuple[tuple[int, str], tuple[int, str]], taken: tuple[set[Cell], set[Cell]]) -> Route | None:
+        """For two rows with their Paulis, in this sweep and the next, in which those cells are taken."""
+        if not all(
+            any(c in self.corridors and c not in busy for c in beside(self.homes[row], pauli))
+            for (row, pauli), busy in zip(ends, taken, strict=True)
+        ):
+            return None
+        first, second = (self.paths(*end, busy) for end, busy in zip(ends, taken, strict=True))
+        options = []
+        for x, y in first.keys() & second.keys():
+            across, down = ((x - 1, y), (x + 1, y)), ((x, y - 1), (x, y + 1))
+            for pauli, near, far in (("Z", across, down), ("X", down, across)):
+                lengths = [first[a][0] + second[b][0] for a in near if a in first for b in far if b in second]
+                options += [(min(lengths), (x, y), pauli)] if lengths else []
+        best: Route | None = None
+        # Those lengths may be of paths through the helper's own cell, so they are only lower bounds.
+        for least, helper, pauli in sorted(options):
+            if best and least >= sum(map(len, best.buses)):
+                break
+            buses = []
+            for end, paths, busy, side in zip(ends, (first, second), taken, (pauli, OTHER_PAULI[pauli]), strict=True):
+                direct = _traced(paths, helper, side) or []
+                buses.append(self.bus(*end, helper, side, busy) if helper in direct else direct)
+            if buses[0] and buses[1] and (best is None or len(buses[0]) + len(buses[1]) < sum(map(len, best.buses))):
+                best = Route(helper, pauli, (buses[0], buses[1]))
+        return best
+
+    def block_for(self, row: int, pauli: str, taken: Collection[Cell], waiting: Collection[Cell]) -> Cell | None:
+        """The nearest free block whose patch a bus can reach afterwards, past the patches that are `waiting`."""
+        for cell in self.paths(row, pauli, waiting):
+            is_free = all(c in self.corridors and c not in taken for c in block_at(cell))
+            # Not on the row's own doorstep, where it would take a detour to reach.
+            if is_free and cell not in beside(self.homes[row]) and self.bus(row, pauli, cell, None, waiting):
+                return cell
+        return None
+
+
+def _traced(paths: dict[Cell, tuple[int, Cell | None]], helper: Cell, pauli: str | None) -> list[Cell] | None:
+    ends = [cell for cell in beside(helper, pauli) if cell in paths]
+    if not ends:
+        return None
+    bus = [min(ends, key=lambda cell: paths[cell][0])]
+    while before := paths[bus[-1]][1]:
+        bus.append(before)
+    return bus[::-1]
+
+
+def _as_snake(cells: Collection[Cell]) -> tuple[Cell, ...]:
+    """Along one line and back along the next, so that consecutive rows are neighbours."""
+    return tuple(sorted(cells, key=lambda cell: (cell[1], cell[0] if cell[1] // 2 % 2 == 0 else -cell[0])))
+
+
+def open_floor(rows: int) -> Floor:
+    """A square of homes with corridors all round, and room on the right for |Y> states."""
+    across = math.ceil(math.sqrt(rows))
+    down = math.ceil(rows / across)
+    homes = _as_snake([(2 * x + 1, 2 * y + 1) for x in range(across) for y in range(down)])[:rows]
+    return Floor(homes, frozenset(product(range(2 * across + _MARGIN), range(2 * down + 1))).difference(homes))
+
+
+def clear_origins(device: Device, pitch: int) -> np.ndarray:
+    """By y and x: whether a cell whose walls start there has no dead site, its walls included."""
+    clear = np.ones((max(0, device.height - pitch), max(0, device.width - pitch)), bool)
+    for x, y in device.dead:
+        clear[max(0, y - pitch) : y + 1, max(0, x - pitch) : x + 1] = False
+    return clear
+
+
+def floors_on(device: Device, pitch: int, rows: int) -> Iterator[Floor]:
+    """Grids with few cells spoilt by dead sites, and on each a few ways to choose the homes."""
+    clear = clear_origins(device, pitch)
+    offsets = sorted(product(range(pitch), repeat=2), key=lambda at: -int(clear[at[1] :: pitch, at[0] :: pitch].sum()))
+    for left, top in offsets[:_OFFSETS_TRIED]:
+        usable = {(x, y) for y, x in np.argwhere(clear[top::pitch, left::pitch]).tolist()}
+        for parity in ((1, 1), (0, 0), (1, 0), (0, 1)):
+            if homes := _homes_among(usable, parity, rows):
+                xs, ys = (range(min(part) - _MARGIN, max(part) + _MARGIN + 1) for part in zip(*homes, strict=True))
+                yield Floor(
+                    homes, frozenset(usable.intersection(product(xs, ys)).difference(homes)), (left + 1, top + 1)
+                )
+
+
+def _homes_among(usable: set[Cell], parity: tuple[int, int], rows: int) -> tuple[Cell, ...] | None:
+    """Close together, and each with both of its Paulis on the largest network of corridors."""
+    candidates = {(x, y) for x, y in usable if (x % 2, y % 2) == parity}
+    unseen = usable - candidates
+    network: list[Cell] = []
+    for start in sorted(unseen):
+        found = [start] if start in unseen else []
+        unseen.discard(start)
+        for cell in found:
+            found += [other for other in beside(cell) if other in unseen]
+            unseen.difference_update(beside(cell))
+        network = max(network, found, key=len)
+    reached = set(network)
+    served = [cell for cell in candidates if all(reached.intersection(beside(cell, pauli)) for pauli in "XZ")]
+    if len(served) < rows:
+        return None
+    x0, y0 = np.mean(served, axis=0)
+    return _as_snake(sorted(served, key=lambda cell: (max(abs(cell[0] - x0), abs(cell[1] - y0)), cell))[:rows])

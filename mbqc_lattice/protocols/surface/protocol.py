@@ -1,0 +1,111 @@
+"""The `surface` protocol: each qubit is a surface-code patch, at two pulses a round. docs/surface.md describes it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from numbers import Integral
+from typing import NamedTuple
+
+import numpy as np
+
+from ...codes.patch import MOST_DISTANCE, PatchCode, patch_code
+from ...errors import InputError
+from ...machine.device import Device, Room
+from ...planning.variant import Variant
+from ...program.builder import ProgramBuilder
+from ...schedule.schedule import Schedule
+from ...support import limits
+from ..interface import Encoding, Protocol
+from .floor import Cell, clear_origins, floors_on, open_floor
+from .placing import lay_out, pitch_of
+from .surgery import Step, Surgery, Unroutable
+from .tracking import NotCliffordError, Task, tasks_by_wire
+
+_DEFAULT_DISTANCE = 3
+
+
+class _Candidate(NamedTuple):
+    variant: Variant
+    tasks: list[list[Task]]
+    surgery: Surgery
+
+
+class Surface(Protocol):
+    takes_distance = True
+
+    def __init__(self, encoding: Encoding) -> None:
+        if encoding.code is not None:
+            raise InputError("the surface protocol has its own code: choose its size with --distance, not --code")
+        distance = _DEFAULT_DISTANCE if encoding.distance is None else encoding.distance
+        if not isinstance(distance, Integral) or distance % 2 == 0 or not 3 <= distance <= MOST_DISTANCE:
+            raise InputError(f"the distance must be an odd number from 3 to {MOST_DISTANCE}, not {distance!r}")
+        self._code: PatchCode = patch_code(int(distance))
+        self._pitch: int = pitch_of(self._code)
+
+    def compile(self, variants: Sequence[Variant], room: Room) -> Schedule:
+        candidates = []
+        for variant in variants:
+            # A rewrite of a Clifford program may use other angles, and a rewrite may also get rid of them.
+            with suppress(NotCliffordError):
+                tasks = tasks_by_wire(variant.program)
+                candidates.append(_Candidate(variant, tasks, Surgery(variant.program, tasks, open_floor(len(tasks)))))
+        if not candidates:
+            raise NotCliffordError
+        best = min(candidates, key=lambda candidate: _volume(candidate.surgery.steps))
+        cells = np.array(sorted(_cells_used(best.surgery.steps)))
+        corner = cells.min(axis=0)
+        width, height = (self._pitch * (cells.max(axis=0) - corner + 1) + 1).tolist()
+        limits.check_limit(width * height, limits.SITES, "sites")
+        device = room.device or Device(width, height)
+        if shift := self._clear_place(device, cells - corner):
+            left, top = (np.add(shift, 1) - self._pitch * corner).tolist()
+            return self._schedule(best.variant, best.surgery, device, (left, top))
+        for floor in floors_on(device, self._pitch, len(best.tasks)):
+            with suppress(Unroutable):
+                return self._schedule(
+                    best.variant, Surgery(best.variant.program, best.tasks, floor), device, floor.origin
+                )
+        raise InputError(
+            f"{len(best.tasks):,} patches of distance {self._code.distance} and their buses do not fit "
+            f"{device.width} x {device.height} sites with {len(device.dead):,} dead; "
+            f"they would fit {width} x {height} sites with none dead"
+        )
+
+    def _clear_place(self, device: Device, cells: np.ndarray) -> tuple[int, int] | None:
+        """A shift that puts none of these cells on a dead site."""
+        spare_x, spare_y = np.subtract((device.width, device.height), self._pitch * (cells.max(axis=0) + 1)).tolist()
+        if min(spare_x, spare_y) < 1:
+            return None
+        if not device.dead:
+            return 0, 0
+        clear, fits = clear_origins(device, self._pitch), np.ones((spare_y, spare_x), bool)
+        for x, y in (self._pitch * cells).tolist():
+            fits &= clear[y : y + spare_y, x : x + spare_x]
+        top, left = divmod(int(fits.argmax()), spare_x)
+        return (left, top) if fits[top, left] else None
+
+    def _schedule(self, variant: Variant, surgery: Surgery, device: Device, origin: tuple[int, int]) -> Schedule:
+        interface, steps = variant.program.interface, surgery.steps
+        return variant.recorded_in(
+            lay_out(variant.source, interface, steps, surgery.final_flips, self._code, device, origin)
+        )
+
+    def one_row(self) -> Schedule:
+        source = ProgramBuilder(1).finish("one sweep", ["q"])
+        steps = [Step({0: (0, 0)}, enters={0: "I"}), Step({0: (0, 0)})]
+        return lay_out(
+            source, source.interface, steps, (), self._code, Device(self._pitch + 1, self._pitch + 1), (1, 1)
+        )
+
+
+def _cells_used(steps: Sequence[Step]) -> set[Cell]:
+    return set().union(*(step.taken.union(step.cells.values()) for step in steps))
+
+
+def _volume(steps: Sequence[Step]) -> int:
+    """Cells times rounds, which the chance of failure follows."""
+    return sum(len(step.taken.union(step.cells.values())) * (2 if step.twists else 1) for step in steps)
+
+
+PROTOCOL = Surface

@@ -1,0 +1,108 @@
+"""A schedule of surface-code patches under noise, decoded by correlated matching over all of space and time.
+
+The circuit is the one that `export` writes. Its observables are the program's certainties, so a shot has failed
+exactly if the decoder mistakes one of them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+import stim
+
+from ..errors import InputError
+from ..exports.stim_patches import PatchWriter
+from ..machine.noise import Noise
+from ..program.certainties import certainties, faultless_deviation
+from ..schedule.expand import expander_of
+from ..schedule.schedule import Schedule
+from ..support import limits
+from ..support.shots import packed
+from ..verification.extract import extract
+from .outcome import Outcome
+
+if TYPE_CHECKING:
+    import pymatching
+
+_DETECTOR_BITS_AT_ONCE = 2**29
+_FEWEST_SHOTS_AT_ONCE = 256  # stim simulates that many for the price of one
+
+
+class MatchedProgram:
+    def __init__(self, schedule: Schedule, noise: Noise, first_sweep: int = 0) -> None:
+        """From `first_sweep` on, if that is not 0, the rows only wait, in unknown states: any logical error counts."""
+        if noise.loss:
+            raise InputError(
+                "loss is not simulated on surface-code patches: a patch keeps its atoms for the whole run, and the"
+                " schedule has no step that finds or replaces a lost one"
+            )
+        extraction = extract(schedule)
+        limits.check_limit(extraction.detectors, limits.DETECTORS, "detectors to decode")
+        self.schedule, self.program = schedule, extraction.program
+        self.noise, self._first_sweep = noise, first_sweep
+        self._faultless = faultless_deviation(self.program)
+        self._certainties = [] if first_sweep else certainties(self.program)
+        self.circuit = self.written(PatchWriter(schedule, noise))
+
+    def written(self, writer: PatchWriter) -> stim.Circuit:
+        circuit = stim.Circuit()
+        for text in self._waiting(writer) if self._first_sweep else self._whole(writer):
+            circuit.append_from_stim_program_text(text)
+        return circuit
+
+    def _whole(self, writer: PatchWriter) -> Iterator[str]:
+        yield from writer.sweeps()
+        yield "\n".join(writer.certainties(self._certainties))
+
+    def _waiting(self, writer: PatchWriter) -> Iterator[str]:
+        """Each logical operator is compared before and after, which no real measurement could do for both X and Z."""
+        operators = [(row, pauli) for row in self.schedule.final_blocks for pauli in "ZX"]
+
+        def watch() -> Iterator[str]:
+            for index, operator in enumerate(operators):
+                yield f"OBSERVABLE_INCLUDE({index}) {' '.join(writer.logical_targets([operator]))}"
+
+        for sweep in expander_of(self.schedule):
+            yield from watch() if sweep.index == self._first_sweep else ()
+            yield writer.sweep_text(sweep, self.noise if sweep.index >= self._first_sweep else Noise())
+        yield from (*watch(), *writer.perfect_round())
+
+    @cached_property
+    def error_model(self) -> stim.DetectorErrorModel:
+        try:
+            return self.circuit.detector_error_model(decompose_errors=True, approximate_disjoint_errors=True)
+        except ValueError as error:
+            raise InputError(f"matching cannot decode this schedule and noise: {str(error).splitlines()[0]}") from None
+
+    @cached_property
+    def _matching(self) -> pymatching.Matching:
+        import pymatching
+
+        model = self.error_model
+        try:
+            return pymatching.Matching.from_detector_error_model(model, enable_correlations=True)
+        except ValueError as error:
+            raise InputError(f"matching cannot decode this schedule and noise: {str(error).splitlines()[0]}") from None
+
+    def predicted(self, detectors: np.ndarray) -> np.ndarray:
+        """Which observables flipped, by shot. Both tables are packed into bytes."""
+        found: np.ndarray = self._matching.decode_batch(
+            detectors, bit_packed_shots=True, bit_packed_predictions=True, enable_correlations=True
+        )
+        return found
+
+    def sample(self, shots: int, random: np.random.Generator) -> Outcome:
+        sampler = self.circuit.compile_detector_sampler(seed=int(random.integers(2**63)))
+        most = max(_FEWEST_SHOTS_AT_ONCE, _DETECTOR_BITS_AT_ONCE // max(1, self.circuit.num_detectors))
+        observables, mistakes = self.circuit.num_observables, []
+        for start in range(0, shots, most):
+            detectors, flips = sampler.sample(min(most, shots - start), separate_observables=True, bit_packed=True)
+            mistakes.append(flips ^ self.predicted(detectors) if observables else flips)
+        harms = list(map(packed, np.unpackbits(np.concatenate(mistakes), 1, observables, "little").T))
+        # Two deviations with the same harms differ only by what is random anyway.
+        by_part = {certainty.part: harm for certainty, harm in zip(self._certainties, harms, strict=False)}
+        parts = (by_part.get(index, 0) for index in range(len(self._faultless.parts)))
+        return Outcome(self._faultless.with_parts(parts), [], harms)

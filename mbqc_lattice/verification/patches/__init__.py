@@ -1,0 +1,1 @@
+"""Proves what a schedule of surface-code patches does: each sweep from its layers, and then each gate from those."""
