@@ -231,7 +231,8 @@ def draw(
         subject: A schedule, a graph, a graph's name, or the path of a schedule, graph, layout or device file.
         path: Where to save it: `.png`, `.svg`, `.pdf`, or `.html` for a page that plays a schedule.
         ax: The matplotlib Axes to draw on. The default is a new figure.
-        view: "sweep" for the layers of one sweep (the default), or "program" for rows against sweeps.
+        view: "sweep" for the layers of one sweep (the default), "program" for rows against sweeps, or "steps"
+            for the patches and buses of each sweep (the default for a surface-code schedule).
         sweep: The sweeps to show: a number, a range, text such as "2-5", or "all".
         rows: The rows to show, in the same way.
         layers: The layers of the sweep to show, in the same way.

@@ -10,7 +10,11 @@ from .common import json_option, output_option, refuse_overwriting, report
 @click.command("draw")
 @click.argument("subject", metavar="SCHEDULE|GRAPH|LAYOUT|DEVICE")
 @output_option
-@click.option("--view", type=click.Choice(["sweep", "program"]), help="One sweep's layers, or rows against sweeps.")
+@click.option(
+    "--view",
+    type=click.Choice(["sweep", "program", "steps"]),
+    help="One sweep's layers, rows against sweeps, or the patches and buses of each sweep.",
+)
 @click.option("--sweep", "--sweeps", "sweep", metavar="N|A-B|all", help="Which sweep, or sweeps, to show.")
 @click.option("--rows", metavar="N|A-B|all", help="Which rows to show.")
 @click.option("--layers", metavar="N|A-B|all", help="Which layers of the sweep to show.")

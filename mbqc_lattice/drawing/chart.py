@@ -11,7 +11,6 @@ from ..program import gates
 from ..program.classical import TRUE
 from ..program.model import CZ, GATE, ZZ
 from ..schedule.schedule import Schedule
-from ..schedule.stored import NO_ROW
 from ..verification.extract import extract
 
 
@@ -49,10 +48,15 @@ def row_names(schedule: Schedule) -> list[str]:
     return [names.get(wire, "helper") for wire in schedule.source_wires]
 
 
+def entry_caption(schedule: Schedule) -> str:
+    return "from |0>" if schedule.patch_code else "from |+>"
+
+
 def step_columns(schedule: Schedule) -> list[Column]:
     kinds = ["enter" if tile.enters else "move" if tile.writes else "read" for tile in schedule.tiles]
     placements = (sweep.placements.tolist() for sweep in schedule.sweeps)
-    return [Column({row: (kinds[tile], []) for tile, _, _, row in rows if row != NO_ROW}) for rows in placements]
+    wires = range(schedule.interface.wires)  # a helper patch is part of a gate
+    return [Column({row: (kinds[tile], []) for tile, _, _, row in rows if row in wires}) for rows in placements]
 
 
 def program_columns(schedule: Schedule) -> list[Column]:
@@ -63,12 +67,15 @@ def program_columns(schedule: Schedule) -> list[Column]:
         if kind == CZ or (kind == ZZ and gate[0]):
             label = "" if kind == CZ else angle_text(gate[0]) + doubt
             column.links.append(ChartLink(min(row, other), max(row, other), label, 0))
+            # On patches, gates come both before and after a sweep's link.
+            for end in column.steps.keys() & {row, other} if schedule.patch_code else ():
+                column.steps[end][1].append("link")
         elif kind == GATE and row in column.steps and not gates.is_identity(gate):
             if is_angle:
                 axis = max((1, 2, 3), key=lambda index: abs(gate[index]))
                 angle = math.remainder(2 * math.atan2(gate[axis], gate[0]) / math.pi, 2)
                 column.steps[row][1].append(f"R{' xyz'[axis]} {angle_text(angle)}{doubt}")
-            elif origin[1] != 0 or gates.pauli_name(gate):
+            elif origin[1] != 0 or gates.pauli_name(gate) or schedule.patch_code:
                 column.steps[row][1].extend([f"{gates.clifford_name(gate)}{doubt}"] if gate != gates.IDENTITY else [])
     for column in columns:
         lanes: list[int] = []

@@ -90,16 +90,23 @@ def _open(name: str) -> Any:
     return parse_schedule(file) if "sweeps" in root or "tiles" in root else parse_device(file)
 
 
+def _wants_steps(schedule: Schedule, options: Options) -> bool:
+    chooses_sites = {options.rows, options.layers} != {None}
+    if options.view == "steps" and chooses_sites:
+        raise InputError("the steps view shows the whole floor: rows and layers go with the sweep view")
+    return options.view == "steps" or (options.view is None and bool(schedule.patch_code) and not chooses_sites)
+
+
 def _figure(subject: Any, ax: Axes | None, options: Options, name: str) -> tuple[Figure, str]:
     import networkx as nx
 
     from ..graphs.lookup import vertex_named
-    from . import graph_figure, layout_figure, program_figure, sweep_figure
+    from . import graph_figure, layout_figure, program_figure, steps_figure, sweep_figure
     from .canvas import Canvas
 
     subject = getattr(subject, "graph", subject) if isinstance(subject, tuple) else subject
-    if options.view not in (None, "sweep", "program"):
-        raise InputError(f'there is no view "{options.view}"; the views are sweep and program')
+    if options.view not in (None, "sweep", "program", "steps"):
+        raise InputError(f'there is no view "{options.view}"; the views are sweep, program and steps')
     if options.complement and not isinstance(subject, nx.Graph):
         raise InputError("only a graph can be complemented")
     if not isinstance(subject, Schedule) and {options.view, options.sweep, options.rows, options.layers} != {None}:
@@ -107,6 +114,8 @@ def _figure(subject: Any, ax: Axes | None, options: Options, name: str) -> tuple
     canvas, part = Canvas(ax), ""
     if isinstance(subject, Schedule) and options.view == "program":
         part = program_figure.draw_program(canvas, subject, options.sweep, options.rows)
+    elif isinstance(subject, Schedule) and _wants_steps(subject, options):
+        part = steps_figure.draw_steps(canvas, subject, options.sweep)
     elif isinstance(subject, Schedule):
         part = sweep_figure.draw_sweep(canvas, subject, options.sweep, options.rows, options.layers)
     elif isinstance(subject, nx.Graph):

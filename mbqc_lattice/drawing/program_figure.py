@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from ..schedule.schedule import Schedule
 from .canvas import BLUE, GREY, INK, PALE, RED, Canvas, shortened, text_width
-from .chart import Column, program_columns, row_names
+from .chart import Column, entry_caption, program_columns, row_names
 from .selection import Choice, chosen, described
 
 _DEFAULT_SWEEPS, _DEFAULT_ROWS = 12, 24
 _TEXT, _LINE = 0.5, 0.62
 _FACES = {"enter": "#dcecf7", "move": "white", "read": "#fbe8bf"}
-_CAPTIONS = {"enter": ["from |+>"], "move": [], "read": []}
 
 
 def draw_program(canvas: Canvas, schedule: Schedule, sweep: Choice, rows: Choice) -> str:
@@ -20,7 +19,12 @@ def draw_program(canvas: Canvas, schedule: Schedule, sweep: Choice, rows: Choice
     shown = chosen(rows, total, "row") or range(min(total, _DEFAULT_ROWS))
     columns, names = program_columns(schedule), row_names(schedule)
     texts = {
-        (number, row): [*_CAPTIONS[kind], *_at_most_five(labels), *["read Z"] * (kind == "read")] or ["I"]
+        (number, row): [
+            *[entry_caption(schedule)] * (kind == "enter"),
+            *_at_most_five(labels),
+            *["read Z"] * (kind == "read"),
+        ]
+        or ["I"]
         for number in sweeps
         for row, (kind, labels) in columns[number].steps.items()
         if row in shown

@@ -68,9 +68,12 @@ def _roles(sweep: Sweep, sites: int) -> list[Ints]:
     count, lives = 2, []
     for layer in sweep.layers:
         if layer.kind == "prepare":
-            life_of[layer.sites] = np.where(layer.actions == PLUS, count + np.arange(len(layer.sites)), 0)
-            roles.append(np.full(len(layer.sites), BRIDGE))
-            count += len(layer.sites)
+            life_of[layer.sites] = 0
+        # A life begins with |+>, or with a gate on a site in |0>.
+        born = layer.sites[layer.actions == PLUS if layer.kind != "local" else life_of[layer.sites] == 0]
+        life_of[born] = count + np.arange(len(born))
+        roles.append(np.full(len(born), BRIDGE))
+        count += len(born)
         lives.append(life_of[layer.sites])
     role_of = np.concatenate(roles)
     for layer, life in zip(sweep.layers, lives, strict=True):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ..errors import InputError
-from ..machine.layers import ACTIONS, Site
+from ..machine.layers import ACTIONS, HORIZONTAL, Site
 from ..schedule.schedule import Schedule
 from ..schedule.stored import NO_ROW
 from ..schedule.sweep import NO_SIGNAL
@@ -58,8 +58,9 @@ def draw_sweep(canvas: Canvas, schedule: Schedule, sweep: Choice, rows: Choice, 
     draw_panels(canvas, panels, range(min(columns), max(*columns, min(columns) + 3) + 1), ys, _KEY)
     part = f"{described(sweeps, count, 'sweep')}, {described(shown, schedule.interface.wires, 'row')}"
     scheme = schedule.scheme_text()
-    if schedule.repeat_until:
+    if schedule.repeat_until or schedule.patch_code:
         part += f", {described(wanted, len(schedule.layer_kinds), 'layer')}"
+    if schedule.repeat_until:
         scheme += f"; layers 0-{schedule.repeat_until - 1} repeat until the checks pass"
     canvas.heading(f"{shortened(schedule.source.name, 40)}: {part}", shortened(scheme, 130))
     return part
@@ -78,8 +79,12 @@ def _typical_sweep(schedule: Schedule) -> range:
 
 
 def _typical_layers(schedule: Schedule, scene: SweepScene) -> range:
-    """All of them; or, of a long sweep that repeats, the last repeated round and the round after it."""
+    """All of them, or one round of a patch. Of a long sweep that repeats: the last repeated round and the next."""
     indices, until = [part.layer.index for part in scene.layers], scene.sweep.repeat_until
+    if schedule.patch_code:
+        # The second round is the first in which every check is under way.
+        starts = [part.layer.index for part in scene.layers if part.layer.kind == HORIZONTAL]
+        return range(starts[1] - 2, starts[2] - 2) if len(starts) > 2 else range(indices[-1] + 1)
     if not until or len(indices) <= _MOST_DEFAULT_LAYERS:
         return range(len(schedule.layer_kinds))
     reads = [part.layer.index for part in scene.layers if part.layer.kind == "measure"]
@@ -90,7 +95,7 @@ def _typical_layers(schedule: Schedule, scene: SweepScene) -> range:
 def _typical_rows(schedule: Schedule, sweep: int, boxes: dict[int, Box]) -> range:
     """A few rows, from the first that a link starts in."""
     placements, total = schedule.sweeps[sweep].placements.tolist(), schedule.interface.wires
-    active = [row for _, _, _, row in placements if row != NO_ROW]
+    active = [row for _, _, _, row in placements if row in boxes]
     starts = [(x, y) for _, x, y, row in placements if row == NO_ROW]
     linked = [
         r for r in active if any(boxes[r][0] <= x <= boxes[r][2] and boxes[r][1] <= y <= boxes[r][3] for x, y in starts)
@@ -109,8 +114,8 @@ def _panels(schedule: Schedule, scene: SweepScene, wanted: range) -> list[Panel]
     def places(sites: Iterable[int]) -> list[Site]:
         return [(site % schedule.width, site // schedule.width) for site in sites]
 
-    # Cats measure operators; they leave no edges.
-    panels, edges = [], {} if schedule.repeat_until else resulting_edges(scene)
+    # Cats and checks measure operators; they leave no edges.
+    panels, edges = [], {} if schedule.repeat_until or schedule.patch_code else resulting_edges(scene)
     for part, state in zip(scene.layers, scene.states(), strict=True):
         layer = part.layer
         if layer.index not in wanted:

@@ -6,6 +6,7 @@ from ..machine.noise import parse_noise
 from ..schedule.schedule import Schedule
 from ..simulation.matching import MatchedProgram
 from ..simulation.models import noisy_model
+from ..simulation.noisy import NoisyProgram
 from ..verification.report import Check, Report
 from .fault_analysis import circuit_distance
 from .matching_faults import graphlike_distance
@@ -16,12 +17,20 @@ _EVERY_FAULT = {"circuit": 1e-3, "storage": 1e-3}
 
 def with_distance(report: Report, schedule: Schedule) -> Report:
     model = noisy_model(schedule, parse_noise(_EVERY_FAULT))
-    if isinstance(model, MatchedProgram):
-        distance = graphlike_distance(model)
-        claim = f"the circuit distance is {distance}" if distance else "no fault can do harm: every result is random"
-        method = "stim's search for the shortest undetected error, among faults split into pairs of detectors"
-    else:
-        distance, is_exact = circuit_distance(model)
-        claim = f"the circuit distance is {'' if is_exact else 'at least '}{distance}"
-        method = "every combination of up to three faults"
-    return Report((*report.checks, Check("faults", "proved", claim, method)))
+    return Report((*report.checks, _of_patches(model) if isinstance(model, MatchedProgram) else _of_blocks(model)))
+
+
+def _of_blocks(model: NoisyProgram) -> Check:
+    distance, is_exact = circuit_distance(model)
+    claim = f"the circuit distance is {'' if is_exact else 'at least '}{distance}"
+    return Check("faults", "proved", claim, "every combination of up to three faults")
+
+
+def _of_patches(model: MatchedProgram) -> Check:
+    distance, promised = graphlike_distance(model), model.schedule.stats["distance"]
+    method = "stim's search for the shortest undetected error, among faults split into pairs of detectors"
+    if distance is None:
+        return Check("faults", "proved", "no fault can do harm: every result is random", method)
+    if distance < promised:
+        return Check("faults", "failed", f"the circuit distance is {distance}, below the code's {promised}", method)
+    return Check("faults", "proved", f"the circuit distance is {distance}", method)

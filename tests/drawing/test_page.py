@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 import numpy as np
 import pytest
+import stim
 from playwright.sync_api import expect, sync_playwright
 from qiskit import QuantumCircuit
 
@@ -38,7 +39,7 @@ def opened(schedule, folder):
         page.on("pageerror", lambda error: complaints.append(error.message))
         page.on("request", lambda request: request.url.startswith(("file:", "data:")) or complaints.append(request.url))
         page.goto((folder / "page.html").as_uri())
-        expect(page.locator("#status")).to_contain_text("sweep 0, layer 0: prepare")
+        expect(page.locator("#status")).to_contain_text("sweep 0, layer")
         yield page
     assert complaints == []
 
@@ -114,3 +115,13 @@ def test_the_page_of_a_63_qubit_fourier_transform_scrubs(tmp_path):
             expect(page.locator("#program .current")).not_to_have_attribute("data-sweep", seen[-1] if seen else "0")
             seen.append(page.locator("#program .current").get_attribute("data-sweep"))
         assert int(seen[1]) < int(seen[0]) < int(seen[2]) == schedule.stats["sweeps"] - 1
+
+
+def test_a_page_of_patches_names_their_sites(tmp_path):
+    schedule = mbqc_lattice.compile(stim.Circuit("H 0\nCX 0 1"), protocol="surface", optimize=False)
+    _, x, y, _ = schedule.sweeps[0].placements[-1].tolist()
+    with opened(schedule, tmp_path) as page:
+        for _ in range(8):
+            page.keyboard.press("ArrowRight")
+        point_at(page, x, y)
+        expect(page.locator("#tooltip")).to_contain_text("a helper")

@@ -120,3 +120,29 @@ class Controller:
                 self.variables[row["variable"]] = self.signal(row["result"])
                 del self.blocks[number]
         self.frame |= updates
+
+
+class PatchController(Controller):
+    """For surface-code patches. With no faults it needs no decoder, and every detector must be 0."""
+
+    def leaf(self, term):
+        return super().leaf(term) if term == "one" or term[0] == "outcome" else self.frame.get(tuple(term), 0)
+
+    def flip(self, row, pauli, when):
+        for part in {"Y": "xz"}.get(pauli, pauli.lower()) * self.parity(when):
+            self.frame[f"logical_{part}", row] = self.frame.get((f"logical_{part}", row), 0) ^ 1
+
+    def run(self):
+        for sweep in self.sweeps:
+            self.outcomes = {}
+            for flip in sweep["flips"]:
+                self.flip(*flip)
+            self.play(sweep["layers"])
+            assert not any(self.signal(detector["terms"]) for detector in sweep["detectors"])
+            self.variables |= {bit["variable"]: self.signal(bit["terms"]) for bit in sweep["decoded"]}
+            frame = {}
+            for row in (row for row in sweep["rows"] if "checks" in row):
+                frame |= {("check", row["row"], index): self.signal(t) for index, t in enumerate(row["checks"])}
+                frame |= {(name, row["row"]): self.signal(row[name]) for name in ("logical_x", "logical_z")}
+            self.frame = frame
+        return self.bits()

@@ -13,14 +13,15 @@ from typing import Any
 import numpy as np
 
 from ...errors import CheckError
-from ...exports.controller import SweepWriter
+from ...exports.controller import writer_of
 from ...machine.layers import ACTIONS
 from ...schedule.schedule import Schedule
 from ...schedule.sweep import NO_SIGNAL
 from ...support.arrays import Ints, ints
 from ...support.files import PathLike, atomic_write
 from ...support.progress import tracked
-from ..chart import angle_text, program_columns, row_names, step_columns
+from ..chart import angle_text, entry_caption, program_columns, row_names, step_columns
+from ..floor_plan import floor_plan
 from ..row_boxes import row_boxes
 from ..scene import ROLES, SweepScene, sweep_scenes
 from ..selection import Choice, chosen, described
@@ -40,7 +41,7 @@ def write_page(schedule: Schedule, path: PathLike, sweep: Choice, rows: Choice) 
         columns, problem = step_columns(schedule), f"This schedule is not valid: {error}"
     packed, layer_counts = [], []
     for scene in tracked(sweep_scenes(schedule, sweeps), len(sweeps), "drawing"):
-        value = _sweep_value(scene, schedule.width)
+        value = _sweep_value(scene, schedule)
         packed.append(base64.b64encode(zlib.compress(json.dumps(value, separators=(",", ":")).encode())).decode())
         layer_counts.append(max(1, len(scene.layers)))
     data = {
@@ -53,6 +54,7 @@ def write_page(schedule: Schedule, path: PathLike, sweep: Choice, rows: Choice) 
         "actions": ACTIONS,
         "roles": ROLES,
         "rowNames": row_names(schedule),
+        "entryCaption": entry_caption(schedule),
         "firstSweep": sweeps.start,
         "layerCounts": layer_counts,
         "columns": [{"steps": column.steps, "links": column.links} for column in columns[sweeps.start : sweeps.stop]],
@@ -82,8 +84,8 @@ def _steps_between(sites: Ints) -> list[int]:
     return np.diff(sites, prepend=0).tolist()
 
 
-def _sweep_value(scene: SweepScene, width: int) -> dict[str, Any]:
-    writer, layers = SweepWriter(scene.sweep, width), []
+def _sweep_value(scene: SweepScene, schedule: Schedule) -> dict[str, Any]:
+    writer, layers = writer_of(scene.sweep, schedule), []
     for part in scene.layers:
         layer, angles = part.layer, {}
         for index in np.flatnonzero(layer.signs != NO_SIGNAL).tolist():
@@ -105,4 +107,6 @@ def _sweep_value(scene: SweepScene, width: int) -> dict[str, Any]:
             }
         )
     blocks = [*scene.stored.items(), *((step.row, step.writes) for step in scene.sweep.steps)]
-    return {"stored": [site for block in scene.stored.values() for site in block], "blocks": blocks, "layers": layers}
+    stored = [site for block in scene.stored.values() for site in block]
+    plan = floor_plan(schedule, code, scene.sweep.index)._asdict() if (code := schedule.patch_code) else None
+    return {"stored": stored, "blocks": blocks, "layers": layers, "plan": plan}

@@ -96,6 +96,7 @@ class LatticeView {
 
     pen.fillStyle = "#f2f2f2";
     pen.fillRect(-0.6, -0.6, this.data.width + 0.2, this.data.height + 0.2);
+    if (this.sweep.plan) this.drawPlan(pen, this.sweep.plan);
     const labelled = new Set(scale >= 16 ? layer.sites : []);
     if (scale >= 6 && (x1 - x0) * (y1 - y0) <= MOST_DOTS) {
       pen.fillStyle = "#8c8c8c";
@@ -127,6 +128,25 @@ class LatticeView {
       pen.restore();
     });
     this.explain(pen);
+  }
+
+  // Surface-code patches and their buses, as tints under the sites.
+  drawPlan(pen, { buses, patches }) {
+    const fill = ([x0, y0, x1, y1]) => pen.fillRect(x0 - 0.5, y0 - 0.5, x1 - x0 + 1, y1 - y0 + 1);
+    pen.fillStyle = "#f6d58c";
+    buses.forEach(fill);
+    for (const [row, box, caption] of patches) {
+      pen.fillStyle = row < this.data.rowNames.length ? "#b5d6ea" : "white";
+      fill(box);
+      pen.save();
+      pen.translate(box[0] - 0.5, box[1] - 0.6);
+      pen.scale(1 / this.scale, 1 / this.scale);
+      pen.font = "12px system-ui, sans-serif";
+      pen.fillStyle = INK;
+      const text = [this.data.rowNames[row] ?? "helper", caption].filter(Boolean).join(", ");
+      pen.fillText(text, 0, 0, this.scale * (box[2] - box[0] + 2));
+      pen.restore();
+    }
   }
 
   drawSite(pen, [x, y], role) {
@@ -163,7 +183,7 @@ class LatticeView {
     const site = y * data.width + x;
     const role = this.roles.get(site) ?? "insulator";
     const block = role === "data" && this.sweep.blocks.find(([, sites]) => sites.includes(site));
-    const lines = [`site (${x}, ${y}): ${role}${block ? ` of row ${block[0]}, ${data.rowNames[block[0]]}` : ""}`];
+    const lines = [`site (${x}, ${y}): ${role}${block ? ` of row ${block[0]}, ${data.rowNames[block[0]] ?? "a helper"}` : ""}`];
     for (const layer of this.sweep.layers.slice(this.position)) {
       const entry = layer.sites.indexOf(site);
       if (entry < 0) continue;

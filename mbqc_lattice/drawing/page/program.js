@@ -57,7 +57,7 @@ class ProgramView {
   }
 
   addStep(group, x, y, kind, labels) {
-    const all = [...(kind === "enter" ? ["from |+>"] : []), ...labels, ...(kind === "read" ? ["read Z"] : [])];
+    const all = [...(kind === "enter" ? [this.data.entryCaption] : []), ...labels, ...(kind === "read" ? ["read Z"] : [])];
     const lines = all.length > 4 ? [...all.slice(0, 3), `and ${all.length - 3} more`] : all.length ? all : ["I"];
     const height = 13 * lines.length + 6;
     const box = this.add(group, "g", {});
