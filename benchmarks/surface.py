@@ -1,4 +1,4 @@
-"""Surface-code patches: memory, threshold, whole programs, compile time and sampling speed."""
+"""Surface-code patches: memory, whole programs, rotations, compile time and sampling speed."""
 
 import argparse
 import resource
@@ -9,12 +9,14 @@ from pathlib import Path
 import numpy as np
 import sinter
 import stim
+from qiskit import QuantumCircuit
 
 import mbqc_lattice
 from mbqc_lattice import noise
 from mbqc_lattice.machine.noise import parse_noise
 from mbqc_lattice.protocols.interface import Encoding
 from mbqc_lattice.protocols.table import protocol_named
+from mbqc_lattice.simulation.matchers import error_model
 from mbqc_lattice.simulation.matching import MatchedProgram
 
 NOISE = "circuit=1e-3"
@@ -32,7 +34,9 @@ def long_memory(distance, rates):
 def error_per_round(model, distance, correlated=True, errors=ERRORS):
     import pymatching
 
-    matching = pymatching.Matching.from_detector_error_model(model.error_model, enable_correlations=correlated)
+    matching = pymatching.Matching.from_detector_error_model(
+        error_model(model.circuit, as_edges=True), enable_correlations=correlated
+    )
     sampler, shots, failures = model.circuit.compile_detector_sampler(seed=1), 0, 0
     while failures < errors:
         detectors, flips = sampler.sample(4096, separate_observables=True)
@@ -51,11 +55,12 @@ def memory(_):
 
 def programs(arguments):
     for path in arguments.programs:
-        for optimize in (True, False):
+        for optimize in (True, False)[: 1 + arguments.also_unoptimized]:
             cells = []
             for options in ({"code": "none"}, *({"protocol": "surface", "distance": d} for d in arguments.distances)):
                 schedule = mbqc_lattice.compile(path, optimize=optimize, **options)
-                found = noise.estimate(NOISE, arguments.shots, schedule, errors=100, seed=1, workers=arguments.workers)
+                shots = arguments.shots if "distance" in options else 100_000
+                found = noise.estimate(NOISE, shots, schedule, seed=1, workers=arguments.workers)
                 cells.append(f"{found['rate']:.2g} ({found['errors']} in {found['shots']:,})")
             print(f"| `{path.stem}` | {'yes' if optimize else 'no'} | {' | '.join(cells)} |", flush=True)
 
@@ -85,6 +90,43 @@ def compiling(arguments):
     arguments.scratch.unlink()
 
 
+def large(arguments):
+    (distance,) = arguments.distances
+    for path in arguments.programs:
+        start = time.perf_counter()
+        stats = (schedule := mbqc_lattice.compile(path, protocol="surface", distance=distance)).stats
+        schedule.save(arguments.scratch)
+        seconds, peak = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+        print(f"{schedule}\n  {seconds:.1f} s, {peak:.0f} MiB, {stats['magic_states']:,} magic states", flush=True)
+        arguments.scratch.unlink()
+
+
+def one_magic_state(distance):
+    """A row that enters as a T state and is kept for one more sweep, in place of a program."""
+    schedule = mbqc_lattice.compile(one_rotation(0.25), protocol="surface", distance=distance)
+    made = schedule.sweeps[0]
+    made = replace(made, placements=made.placements[-1:] * (1, 1, 1, 0), flips=(), horizon=1)
+    return replace(schedule, sweeps=(made, replace(made.after_passing(), horizon=1)), final_flips=(), helpers=0)
+
+
+def one_rotation(angle):
+    circuit = QuantumCircuit(1)
+    circuit.h(0)
+    circuit.rz(np.pi * angle, 0)
+    return circuit
+
+
+def rotations(arguments):
+    for distance in arguments.distances:
+        gates = (mbqc_lattice.compile(one_rotation(a), protocol="surface", distance=distance) for a in (0.25, 0.1))
+        state, t_gate, other = (
+            noise.estimate(NOISE, 10**6, schedule, errors=ERRORS // 2, seed=1, workers=arguments.workers)
+            for schedule in (one_magic_state(distance), *gates)
+        )
+        rates = " | ".join(f"{found['rate']:.1e}" for found in (state, t_gate, other))
+        print(f"| {distance} | {state['acceptance']:.0%} | {rates} |", flush=True)
+
+
 def sampling(_):
     """Both times include building the decoder."""
     schedule = mbqc_lattice.compile(stim.Circuit("H 0\nCX 0 1 1 2\nM 0 1 2"), protocol="surface", distance=5)
@@ -101,12 +143,13 @@ def sampling(_):
 
 
 def main():
-    parts = {part.__name__: part for part in (memory, programs, compiling, sampling)}
+    parts = {part.__name__: part for part in (memory, programs, rotations, compiling, large, sampling)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
     parser.add_argument("programs", nargs="*", type=Path)
     parser.add_argument("--distances", nargs="+", type=int, default=[5, 7, 9])
     parser.add_argument("--shots", type=int, default=4000)
+    parser.add_argument("--also-unoptimized", action="store_true")
     parser.add_argument("--workers", type=int)
     parser.add_argument("--scratch", type=Path, default=Path("benchmark-schedule.json"))
     arguments = parser.parse_args()

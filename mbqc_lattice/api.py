@@ -43,6 +43,7 @@ def compile(
     optimize: bool = True,
     max_tracks: int | None = None,
     distance: int | None = None,
+    approximate: float | None = None,
 ) -> Schedule:
     """Compile a program to a lattice schedule.
 
@@ -54,6 +55,8 @@ def compile(
         optimize: Whether two-qubit gates may be rewritten, and rows reordered, to make the schedule cheaper.
         max_tracks: A limit on the width of the channel beside the rows. It saves sites and costs pulses.
         distance: For the protocol "surface", the distance of its patches: an odd number, 3 by default.
+        approximate: For "surface", turn angles into Clifford and T gates, with at most this error in the whole
+            program's operator norm. By default every angle is exact.
 
     Returns:
         The schedule.
@@ -65,17 +68,18 @@ def compile(
         >>> mbqc_lattice.compile("examples/ghz.qasm", code="steane")
         <Schedule 'ghz': qubits=3, sweeps=2, pulses=4, width=..., height=...>
     """
-    from .compiler import compile_program
+    from .compiler import check_approximation, compile_program
     from .frontends.dispatch import read_program
     from .machine.device import Room, read_device
     from .protocols.interface import Encoding
     from .protocols.table import protocol_named
 
     chosen = protocol_named(protocol, Encoding(code, distance))
+    check_approximation(approximate, chosen)
     with collector_paused():
         program, lattice = read_program(source), None if device is None else read_device(device)
         with located(_file_name(device)):
-            return compile_program(program, chosen, Room(lattice, max_tracks), optimize)
+            return compile_program(program, chosen, Room(lattice, max_tracks), optimize, approximate)
 
 
 def load(path: PathLike) -> Schedule:

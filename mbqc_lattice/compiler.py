@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
+from .errors import InputError
 from .machine.device import Room
+from .optimize.approximation import check_tolerance
 from .optimize.forms import Form, forms_of
 from .planning.row_order import with_short_links
 from .planning.variant import Variant
@@ -12,12 +16,31 @@ from .protocols.interface import Protocol
 from .schedule.schedule import Schedule
 
 
-def compile_program(program: Program, protocol: Protocol, room: Room, optimize: bool) -> Schedule:
-    """Rewrite the program in several exact ways, order the rows of each, and let the protocol take the best."""
-    if not optimize:
-        return protocol.compile([Variant(program, program, tuple(range(program.interface.wires)))], room)
-    forms = forms_of(program, protocol.has_angled_links)
-    return protocol.compile([_on_rows(program, form) for form in forms], room)
+def compile_program(
+    program: Program, protocol: Protocol, room: Room, optimize: bool, tolerance: float | None = None
+) -> Schedule:
+    """Rewrite the program in several ways, order the rows of each, and let the protocol take the best.
+
+    The rewrites are exact, unless there is a `tolerance` for turning angles into Clifford and T gates.
+    """
+    forms = forms_of(program, protocol.has_angled_links) if optimize else [Form(program)]
+    if optimize and protocol.pays_for_rotations:
+        forms = [form.with_fewer_rotations() for form in forms]
+    if tolerance is not None:
+        forms = [form.approximated(tolerance) for form in forms]
+    wires = tuple(range(program.interface.wires))
+    schedule = protocol.compile(
+        [_on_rows(program, form) if optimize else Variant(program, form.program, wires, form.rounds) for form in forms],
+        room,
+    )
+    return schedule if tolerance is None else replace(schedule, approximation=float(tolerance))
+
+
+def check_approximation(tolerance: float | None, protocol: Protocol) -> None:
+    if tolerance is not None:
+        check_tolerance(tolerance)
+        if not protocol.pays_for_rotations:
+            raise InputError("this protocol does every angle exactly at no extra cost: --approximate is for surface")
 
 
 def _on_rows(source: Program, form: Form) -> Variant:

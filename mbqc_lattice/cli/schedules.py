@@ -15,6 +15,7 @@ from .common import json_option, output_option, refuse_overwriting, report
 @click.option("--code", metavar="NAME|FILE", help="The code that stores each qubit.  [default: five-qubit]")
 @click.option("--protocol", metavar="NAME", help=f"One of {', '.join(PROTOCOLS)}.  [default: {DEFAULT_PROTOCOL}]")
 @click.option("--distance", type=int, metavar="D", help="Of surface-code patches: odd, from 3 to 51.  [default: 3]")
+@click.option("--approximate", type=float, metavar="EPS", help="On patches, turn angles into Clifford and T gates.")
 @click.option("--device", metavar="FILE", help="A lattice to fit: its size and its dead sites.")
 @click.option("--optimize/--no-optimize", default=True, help="Rewrite the program to cost less.  [default: on]")
 @click.option("--max-tracks", type=int, metavar="N", help="Limit the channel's width: less area, more pulses.")
@@ -25,6 +26,7 @@ def compile_command(
     code: str | None,
     protocol: str | None,
     distance: int | None,
+    approximate: float | None,
     device: str | None,
     optimize: bool,
     max_tracks: int | None,
@@ -35,7 +37,14 @@ def compile_command(
 
     refuse_overwriting(output, source, code, device)
     schedule = api.compile(
-        source, code=code, protocol=protocol, device=device, optimize=optimize, max_tracks=max_tracks, distance=distance
+        source,
+        code=code,
+        protocol=protocol,
+        device=device,
+        optimize=optimize,
+        max_tracks=max_tracks,
+        distance=distance,
+        approximate=approximate,
     )
     schedule.save(output)
     report(as_json, schedule.stats, f"{output}: {summary_of(schedule.stats)}", output)

@@ -28,6 +28,8 @@ class FloorPlan(NamedTuple):
 def floor_plan(schedule: StoredSchedule, code: PatchCode, index: int) -> FloorPlan:
     sweep, last = schedule.sweeps[index], code.side - 1
     readouts = dict(measure.paulis[0] for measure in sweep.measures if len(measure.paulis) == 1)
+    for choice in sweep.choices:
+        readouts[int(sweep.placements[choice.placement, 3])] += f" or {choice.pauli}"
     buses: set[Box] = set()
     patches = []
     for number, x, y, row in sweep.placements.tolist():
@@ -41,6 +43,7 @@ def floor_plan(schedule: StoredSchedule, code: PatchCode, index: int) -> FloorPl
                 buses.add(box)
         if row != NO_ROW:
             state = _STATES[str(cliffords.tableaus()[tile.start].z_output(0))]
-            words = [f"from |{state}>"] * tile.enters + [f"read {readouts.get(row)}"] * (row in readouts)
+            state, basis = ("T", "at θ") if tile.angles else (state, readouts.get(row))
+            words = [f"from |{state}>"] * tile.enters + [f"read {basis}"] * (row in readouts)
             patches.append(PlannedPatch(row, own, ", ".join(words)))
     return FloorPlan(sorted(buses), patches, [measure.paulis for measure in sweep.measures if len(measure.paulis) > 1])

@@ -42,8 +42,9 @@ def draw_steps(canvas: Canvas, schedule: Schedule, sweep: Choice) -> str:
         left, top = position % across * width, position // across * height
         origin = np.array([left, top]) - scale * (low - 0.5)
         canvas.box(left, top, left + floor[0], top + floor[1], PALE, zorder=0, gid=f"floor-{index}")
-        rounds = len(schedule.pulse_layers(schedule.sweeps[index])) // 2
-        canvas.text((left, top - 0.6), f"sweep {index}: {rounds or 'no'} rounds", 0.6, align="left")
+        rounds = schedule.rounds_in(schedule.sweeps[index])
+        repeats = " ↻" * (schedule.sweeps[index].retry_tile is not None)
+        canvas.text((left, top - 0.6), f"sweep {index}: {rounds or 'no'} rounds{repeats}", 0.6, align="left")
         _draw_plan(canvas, plan, names, schedule.interface.wires, origin, scale, index)
         canvas.marks(origin + scale * np.array(dead).reshape(-1, 2), "cross", max(0.2, 0.4 * scale), INK)
         for line, text in enumerate(lines):

@@ -69,6 +69,10 @@ def _refuse_what_stim_cannot_say(schedule: Schedule) -> None:
     for index, sweep in enumerate(schedule.sweeps):
         if sweep.switches:
             raise refuse(f"sweep {index} has a condition on a gate that is not a Pauli")
+        if sweep.choices:
+            raise refuse(
+                f"sweep {index} reads a patch in X or in Z, to correct a T gate; the .jsonl export can say that"
+            )
         flips += [(index, flip) for flip in sweep.flips]
     for index, flip in flips:
         if not products.isdisjoint(flip.when.variables):

@@ -16,7 +16,7 @@ from ..machine.layers import PULSES
 from ..machine.noise import Noise, NoisySweep
 from ..schedule.grid_expand import PatchSweep
 from ..schedule.schedule import Schedule
-from ..schedule.sweep import ONE, Sweep, SweepLayer, record_order
+from ..schedule.sweep import NO_SIGNAL, ONE, Sweep, SweepLayer, record_order
 from ..support.arrays import grouped, ints
 from .stim_writer import CONSTANT, CircuitWriter
 
@@ -58,6 +58,7 @@ class PatchWriter(CircuitWriter):
         frame_size = len(self._code.check_sites) + 2
         wanted = [*sweep.detectors.signals.tolist(), *(measure.signal for measure in sweep.measures)]
         wanted += (step.frame_out + bit for step in sweep.steps if step.writes for bit in range(frame_size))
+        wanted += (sign for layer in sweep.layers for sign in layer.signs[layer.signs != NO_SIGNAL].tolist())
         signals, leaf_values = np.unique(ints(wanted)), self._leaf_values(sweep)
         values: dict[int, set[int]] = {signal: set() for signal in wanted}
         owners, leaves = sweep.signals.leaves(signals, signals)

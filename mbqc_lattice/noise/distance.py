@@ -7,6 +7,7 @@ from ..schedule.schedule import Schedule
 from ..simulation.matching import MatchedProgram
 from ..simulation.models import noisy_model
 from ..simulation.noisy import NoisyProgram
+from ..simulation.windowed.program import WindowedProgram
 from ..verification.report import Check, Report
 from .fault_analysis import circuit_distance
 from .matching_faults import graphlike_distance
@@ -17,7 +18,7 @@ _EVERY_FAULT = {"circuit": 1e-3, "storage": 1e-3}
 
 def with_distance(report: Report, schedule: Schedule) -> Report:
     model = noisy_model(schedule, parse_noise(_EVERY_FAULT))
-    return Report((*report.checks, _of_patches(model) if isinstance(model, MatchedProgram) else _of_blocks(model)))
+    return Report((*report.checks, _of_blocks(model) if isinstance(model, NoisyProgram) else _of_patches(model)))
 
 
 def _of_blocks(model: NoisyProgram) -> Check:
@@ -26,11 +27,22 @@ def _of_blocks(model: NoisyProgram) -> Check:
     return Check("faults", "proved", claim, "every combination of up to three faults")
 
 
-def _of_patches(model: MatchedProgram) -> Check:
-    distance, promised = graphlike_distance(model), model.schedule.stats["distance"]
-    method = "stim's search for the shortest undetected error, among faults split into pairs of detectors"
-    if distance is None:
+def _of_patches(model: MatchedProgram | WindowedProgram) -> Check:
+    method = "stim's search for the shortest undetected error, among faults that trip two detectors at most"
+    if isinstance(model, MatchedProgram):
+        distance, angled = graphlike_distance(model.circuit), None
+    else:
+        distance, angled = (
+            min(filter(None, map(graphlike_distance, model.step_circuits(with_angle))), default=None)
+            for with_angle in (False, True)
+        )
+        method += ", in each step by itself"
+    promised = model.schedule.stats["distance"]
+    if distance is None and angled is None:
         return Check("faults", "proved", "no fault can do harm: every result is random", method)
-    if distance < promised:
+    if distance is not None and distance < promised:
         return Check("faults", "failed", f"the circuit distance is {distance}, below the code's {promised}", method)
-    return Check("faults", "proved", f"the circuit distance is {distance}", method)
+    claim = f"the circuit distance is {angled or distance}"
+    return Check(
+        "faults", "proved", claim + f", and {distance} in the steps with no angle" * bool(angled and distance), method
+    )

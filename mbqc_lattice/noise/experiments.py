@@ -24,7 +24,7 @@ from ..schedule.file_writer import schedule_lines
 from ..schedule.schedule import Schedule
 from ..simulation.matching import MatchedProgram
 from ..simulation.models import NoisyModel, noisy_model
-from ..simulation.noisy import NoisyProgram
+from ..simulation.windowed.program import WindowedProgram
 from ..support.files import PathLike
 from ..support.statistics import wilson_interval
 from .batches import Tally, collect, noisy_program_of, workers_for
@@ -70,8 +70,7 @@ class Experiment:
     @property
     def rounds(self) -> int:
         """Of a schedule of patches, as far as it is noisy."""
-        schedule = self.schedule
-        return sum(len(schedule.pulse_layers(sweep)) // 2 for sweep in schedule.sweeps[self.is_one_sweep :])
+        return sum(map(self.schedule.rounds_in, self.schedule.sweeps[self.is_one_sweep :]))
 
     def warn_of_idle_rates(self) -> None:
         warn_of_idle_rates(self.schedule, self.rates, int(self.is_one_sweep))
@@ -155,7 +154,8 @@ def estimate(
     experiment.warn_of_idle_rates()
     with workers_for(workers, None) as pool:
         found = Estimate(**summary(collect(experiment, Tally(), shots, errors, seed, pool)))
-    if experiment.schedule.repeat_until and isinstance(model := noisy_program_of(experiment), NoisyProgram):
+    repeats = experiment.schedule.repeat_until or experiment.schedule.magic_states
+    if repeats and not isinstance(model := noisy_program_of(experiment), MatchedProgram):
         found["acceptance"], found["expected_pulses"] = model.retry_costs(
             _ATTEMPTS_SAMPLED, np.random.default_rng(seed)
         )
@@ -195,4 +195,8 @@ def single_faults(
         raise InputError("noise: give at least one rate above 0, such as circuit=0.001")
     experiment.warn_of_idle_rates()
     model, rate = experiment.noisy_program(), max(experiment.rates.values())
+    if isinstance(model, WindowedProgram):
+        raise InputError(
+            "single faults are not listed for non-Clifford gates on patches; `verify --faults` takes those"
+        )
     return analyse_matching(model, rate) if isinstance(model, MatchedProgram) else analyse(model, rate)

@@ -12,6 +12,7 @@ from ..exports.stim_patches import PatchWriter
 from ..machine.noise import Channel, Noise, NoisyLayer
 from ..schedule.schedule import Schedule
 from ..schedule.sweep import Sweep, SweepLayer
+from ..simulation.matchers import error_model
 from ..simulation.matching import MatchedProgram
 from ..simulation.sweep_noise import Fault
 from ..support import limits
@@ -22,11 +23,11 @@ from .results import SingleFaults
 _AT_ONCE = 4096
 
 
-def graphlike_distance(model: MatchedProgram) -> int | None:
-    """None if no faults at all can flip an observable unseen."""
-    errors = model.error_model
+def graphlike_distance(circuit: stim.Circuit) -> int | None:
+    """Among faults that trip two detectors at most. None if none of those can flip an observable unseen."""
+    errors = error_model(circuit, as_edges=False)
     try:
-        return len(errors.shortest_graphlike_error(ignore_ungraphlike_errors=False))
+        return len(errors.shortest_graphlike_error(ignore_ungraphlike_errors=True))
     except ValueError:
         return None
 
@@ -56,7 +57,7 @@ class _Labeller(PatchWriter):
 
 def _failing_mechanisms(model: MatchedProgram) -> stim.DetectorErrorModel:
     """A mechanism is a set of detectors and observables that some single fault flips."""
-    errors = model.circuit.detector_error_model(approximate_disjoint_errors=True, flatten_loops=True)
+    errors = error_model(model.circuit, as_edges=False)
     limits.check_limit(errors.num_detectors, limits.DETECTORS_FOR_SINGLE_FAULTS, "detectors, to decode every fault")
     mechanisms, failing = [entry for entry in errors if entry.type == "error"], stim.DetectorErrorModel()
     starts = range(0, len(mechanisms) if errors.num_observables else 0, _AT_ONCE)
@@ -68,7 +69,7 @@ def _failing_mechanisms(model: MatchedProgram) -> stim.DetectorErrorModel:
         for shot, mechanism in enumerate(batch):
             for target in mechanism.targets_copy():
                 (detectors if target.is_relative_detector_id() else flips)[shot, target.val // 8] ^= 1 << target.val % 8
-        for shot in np.flatnonzero((model.predicted(detectors) != flips).any(axis=1)).tolist():
+        for shot in np.flatnonzero((model.matcher.predicted(detectors) != flips).any(axis=1)).tolist():
             failing.append(batch[shot])
     return failing
 
@@ -86,6 +87,6 @@ def analyse_matching(model: MatchedProgram, rate: float) -> SingleFaults:
             pauli = "".join(struck.get(site, "I") for site in sites)
             failing.append((sweep, Fault(channel.kind, layer, sites, pauli, channel.rate / len(channel.paulis), 0, 0)))
     count = sum(len(channel.sites) * len(channel.paulis) for *_, channel in labeller.channels)
-    distance = graphlike_distance(model)
+    distance = graphlike_distance(model.circuit)
     weighted = [(fault, fault.chance / rate) for _, fault in failing]
     return fault_report(count, failing, 1, weighted, (distance or 1, distance is not None), model.schedule.width)

@@ -9,12 +9,15 @@ import numpy as np
 
 from ..program.model import CZ, ZZ, Program
 from ..program.rewrites import Rewrite, rewritten
+from .approximation import approximate_rotations, open_links
 from .blocks import resynthesize_pairs
 from .clifford_start import as_graph_state
 from .links import fold_rotations
+from .rotations import merge_rotations, split_gates
 
 # Each form is planned in full, so in a long program a rewrite must touch a fair share of the links to be tried.
 _MANY_LINKS, _LEAST_SHARE = 2000, 0.2
+_MOST_MERGING_PASSES = 4
 
 
 class Form(NamedTuple):
@@ -23,6 +26,19 @@ class Form(NamedTuple):
 
     def after(self, rewrites: Sequence[Rewrite]) -> Form:
         return Form(rewritten(self.program, rewrites), (*self.rounds, tuple(rewrites))) if rewrites else self
+
+    def with_fewer_rotations(self) -> Form:
+        form = self.after(split_gates(self.program))
+        for _ in range(_MOST_MERGING_PASSES):
+            if not (merges := merge_rotations(form.program)):
+                break
+            form = form.after(merges)
+        return form
+
+    def approximated(self, tolerance: float) -> Form:
+        form = self.after(split_gates(self.program))
+        form = form.after(open_links(form.program))
+        return form.after(approximate_rotations(form.program, tolerance))
 
 
 def forms_of(source: Program, angled_links: bool) -> list[Form]:

@@ -19,13 +19,19 @@ class Rewrite(NamedTuple):
     """`insert` takes the place of the last instruction in `remove`. Then the two wires in `swap` trade names.
 
     It acts on two wires at most, or it is `from_start`: a Clifford circuit on wires that are still in |0>, which
-    goes in at the very start.
+    goes in at the very start. Or it `gathers` rotations that the Clifford gates between them turn into each other.
+    One that is `approximate` replaces a gate by nearly the same gate.
     """
 
     remove: Sequence[int]
     insert: Sequence[Instruction]
     swap: tuple[int, ...] = ()
     from_start: bool = False
+    gathers: bool = False
+    approximate: bool = False
+
+
+_FLAGS = ("from_start", "gathers", "approximate")
 
 
 def rewritten(program: Program, rewrites: Sequence[Rewrite]) -> Program:
@@ -66,7 +72,7 @@ def rewritten(program: Program, rewrites: Sequence[Rewrite]) -> Program:
 def rewrites_to_json(rewrites: Iterable[Rewrite]) -> list[dict[str, Any]]:
     return [
         {"remove": rewrite.remove, "insert": list(map(instruction_to_json, rewrite.insert))}
-        | {key: value for key in ("swap", "from_start") if (value := getattr(rewrite, key))}
+        | {key: value for key in ("swap", *_FLAGS) if (value := getattr(rewrite, key))}
         for rewrite in rewrites
     ]
 
@@ -74,11 +80,11 @@ def rewrites_to_json(rewrites: Iterable[Rewrite]) -> list[dict[str, Any]]:
 def rewrites_from_json(field: Field, wires: int) -> tuple[Rewrite, ...]:
     found = []
     for entry in field:
-        entry.only_keys("remove", "insert", "swap", "from_start")
+        entry.only_keys("remove", "insert", "swap", *_FLAGS)
         insert = [instruction_from_json(part, wires) for part in entry["insert"]]
         remove = [index.integer() for index in entry["remove"]]
         if not remove or any(kind not in (GATE, CZ, ZZ) or when != TRUE for kind, _, _, _, when in insert):
             raise entry.error("a rewrite removes at least one instruction, and inserts only gates with no condition")
         swap = tuple(wire.integer(0, wires - 1) for wire in entry["swap"].fixed(2)) if "swap" in entry else ()
-        found.append(Rewrite(remove, insert, swap, entry.get("from_start", False).flag()))
+        found.append(Rewrite(remove, insert, swap, *(entry.get(flag, False).flag() for flag in _FLAGS)))
     return tuple(found)

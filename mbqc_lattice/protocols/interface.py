@@ -32,6 +32,8 @@ class Protocol(ABC):
     # Whether a ZZ rotation by any angle costs no more than a CZ. The optimiser then looks for such rotations.
     has_angled_links: ClassVar[bool] = False
     takes_distance: ClassVar[bool] = False
+    # Whether a rotation that is not a Clifford gate costs far more than one that is. The optimiser then merges them.
+    pays_for_rotations: ClassVar[bool] = False
 
     @abstractmethod
     def __init__(self, encoding: Encoding) -> None:

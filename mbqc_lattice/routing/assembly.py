@@ -42,6 +42,9 @@ class SweepBuilder:
         self._switches: list[Switch] = []
         self._signals = 0
 
+    def __len__(self) -> int:
+        return len(self._placements) // 4
+
     def new_signal(self) -> int:
         self._signals += 1
         return self._signals - 1

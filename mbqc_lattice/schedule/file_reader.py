@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from itertools import cycle, islice
+from dataclasses import replace
+from itertools import chain, cycle, islice
+from typing import cast
 
 import numpy as np
 
@@ -19,7 +21,8 @@ from ..support.arrays import ints
 from ..support.files import PathLike, TextFile, read_nonempty_text
 from ..support.jsonfile import Field, parse_json
 from .file_writer import FORMAT, VERSION
-from .grid_file import grid_tile_from_json, measures_from_json
+from .grid_file import choices_from_json, grid_tile_from_json, measures_from_json
+from .grid_tile import GridTile
 from .schedule import Schedule
 from .stored import NO_ROW, StoredSweep, Switch
 from .sweep import FrameFlip
@@ -44,9 +47,7 @@ def parse_schedule(file: TextFile) -> Schedule:
     if any(x >= width or y >= height for x, y in dead):
         raise root["dead"].error("a dead site is outside the lattice")
     code = _patch_code(root["code"]) if has_patches else code_from_json(root["code"])
-    layer_kinds = root["layers"].texts(LAYER_KINDS)
-    if has_patches:
-        layer_kinds = tuple(islice(cycle(layer_kinds), root["layer_count"].integer(1, _MOST_LAYERS)))
+    layer_kinds = _repeating_layers(root["layers"]) if has_patches else root["layers"].texts(LAYER_KINDS)
     if len(layer_kinds) > _MOST_LAYERS:
         raise root["layers"].error(f"a sweep may have {_MOST_LAYERS:,} layers at most")
     interface = storage.interface_from_json(root["logic"])
@@ -60,7 +61,7 @@ def parse_schedule(file: TextFile) -> Schedule:
     repeat_until = root.get("repeat_until", 0).integer(0, 0 if has_patches else len(layer_kinds))
     if not repeat_until and any(tile.checks for tile in tiles):
         raise root["tiles"].error("a tile has checks, but the schedule has no `repeat_until`")
-    reader = _SweepReader(tiles, width, height, interface.wires + helpers, has_patches)
+    reader = _SweepReader(tiles, width, height, interface.wires + helpers, has_patches, len(list(root["sweeps"])))
     sweeps = tuple(map(reader.sweep, root["sweeps"]))
     if not sweeps:
         raise root["sweeps"].error("the schedule has no sweeps")
@@ -84,8 +85,14 @@ def parse_schedule(file: TextFile) -> Schedule:
         source_wires=source_wires,
         repeat_until=repeat_until,
         helpers=helpers,
+        approximation=root.get("approximation", 0.0).number(),
         swaps=tuple((sweep, row) for sweep, row in root.get("swaps", []).integers(2).tolist()),
     )
+
+
+def _repeating_layers(field: Field) -> tuple[str, ...]:
+    prelude, repeated = (field[key].texts(LAYER_KINDS) for key in ("prelude", "cycle"))
+    return tuple(islice(chain(prelude, cycle(repeated)), field["count"].integer(1, _MOST_LAYERS)))
 
 
 def _patch_code(field: Field) -> PatchCode:
@@ -108,7 +115,11 @@ def code_from_json(field: Field) -> StabilizerCode:
 class _SweepReader:
     """Checks each sweep against the tiles, so that expanding it can never index outside a table or the lattice."""
 
-    def __init__(self, tiles: tuple[Tile, ...], width: int, height: int, rows: int, has_patches: bool) -> None:
+    def __init__(
+        self, tiles: tuple[Tile, ...], width: int, height: int, rows: int, has_patches: bool, sweeps: int
+    ) -> None:
+        self._tiles = tiles
+        self._last_sweep = sweeps - 1
         self._has_patches = has_patches
         self._size = ints([width, height])
         self._rows = rows
@@ -125,9 +136,8 @@ class _SweepReader:
         )
 
     def sweep(self, field: Field) -> StoredSweep:
-        field.only_keys(
-            "placements", "ports", "angles", "flips", "switches", "measures" if self._has_patches else "results"
-        )
+        own_keys = ("measures", "choices", "retry_tile", "horizon") if self._has_patches else ("results",)
+        field.only_keys("placements", "ports", "angles", "flips", "switches", *own_keys)
         listed = field["placements"]
         placements = listed.integers(4, -limits.SITES)
         tiles, origins, rows = placements[:, 0], placements[:, 1:3], placements[:, 3]
@@ -159,4 +169,24 @@ class _SweepReader:
         if len({switch.slot for switch in switches}) != len(switches):
             raise field["switches"].error("an angle has two switches")
         measures = measures_from_json(field.get("measures", []), self._rows)
-        return StoredSweep(placements, ports, angles, results, switches, self.flips(field.get("flips", [])), measures)
+        sweep = StoredSweep(placements, ports, angles, results, switches, self.flips(field.get("flips", [])), measures)
+        return self._with_adaptive_parts(sweep, field) if self._has_patches else sweep
+
+    def _with_adaptive_parts(self, sweep: StoredSweep, field: Field) -> StoredSweep:
+        placed = sweep.placements[:, 0].tolist()
+        checked = {tile for tile in placed if cast(GridTile, self._tiles[tile]).checked}
+        retry_tile = field["retry_tile"].integer(0, len(self._tiles) - 1) if checked or "retry_tile" in field else None
+        if retry_tile is not None:
+            waiting = self._tiles[retry_tile]
+            is_plain = waiting.reads and waiting.writes and not (waiting.ports or len(sweep.ports) or sweep.switches)
+            fits = all(self._tiles[tile].bounds == waiting.bounds for tile in checked)
+            if not (checked and is_plain and fits) or set(placed) - checked - {retry_tile}:
+                raise field["retry_tile"].error(
+                    "a sweep that repeats has checked tiles, and all else only waits in this"
+                )
+        return replace(
+            sweep,
+            choices=choices_from_json(field.get("choices", []), placed, self._tiles),
+            retry_tile=retry_tile,
+            horizon=field["horizon"].integer(0, self._last_sweep) if "horizon" in field else None,
+        )

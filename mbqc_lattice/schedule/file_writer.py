@@ -51,8 +51,8 @@ def schedule_lines(schedule: StoredSchedule) -> Iterator[str]:
         "swaps": schedule.swaps,
     } | ({"repeat_until": schedule.repeat_until} if schedule.repeat_until else {})
     if schedule.patch_code:
-        cycle = _shortest_cycle(schedule.layer_kinds)
-        header |= {"layers": cycle, "layer_count": len(schedule.layer_kinds), "helpers": schedule.helpers}
+        header |= {"layers": _with_repeats(schedule.layer_kinds), "helpers": schedule.helpers}
+        header |= {"approximation": schedule.approximation} if schedule.approximation else {}
     yield "{\n"
     for key, value in header.items():
         yield f'"{key}": {_compact(value)},\n'
@@ -71,8 +71,15 @@ def schedule_lines(schedule: StoredSchedule) -> Iterator[str]:
     yield f'"source": {_compact(storage.program_to_json(schedule.source))}\n}}\n'
 
 
-def _shortest_cycle(kinds: tuple[str, ...]) -> tuple[str, ...]:
-    return next(kinds[:length] for length in range(1, len(kinds) + 1) if kinds[length:] == kinds[:-length])
+def _with_repeats(kinds: tuple[str, ...]) -> dict[str, Any]:
+    """The shortest way to write the kinds as a prelude and a cycle."""
+    start, end = next(
+        (start, end)
+        for end in range(1, len(kinds) + 1)
+        for start in range(end)
+        if kinds[end:] == kinds[start : len(kinds) - end + start]
+    )
+    return {"prelude": kinds[:start], "cycle": kinds[start:end], "count": len(kinds)}
 
 
 def code_to_json(code: StabilizerCode) -> dict[str, Any]:
@@ -91,6 +98,8 @@ def _sweep_to_json(sweep: StoredSweep) -> dict[str, Any]:
         "switches": [[slot, angle, parity_to_json(when)] for slot, angle, when in sweep.switches],
         "results": sweep.results,
         "measures": sweep.measures,
+        "choices": [[*choice[:3], parity_to_json(choice.when)] for choice in sweep.choices],
     }
+    numbers = {key: value for key in ("retry_tile", "horizon") if (value := getattr(sweep, key)) is not None}
     arrays = {"placements": sweep.placements.tolist(), "ports": sweep.ports.tolist(), "angles": sweep.angles.tolist()}
-    return arrays | {key: value for key, value in optional.items() if value}
+    return arrays | {key: value for key, value in optional.items() if value} | numbers

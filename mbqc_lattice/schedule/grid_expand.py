@@ -6,7 +6,7 @@ key: (layer + 1) · sites + site. The keys below `sites` are thus the values tha
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import NamedTuple, cast
@@ -18,7 +18,7 @@ from ..errors import CheckError
 from ..machine.layers import ACTION_CODES, ACTIONS, BASES, ZERO
 from ..support import cliffords, limits
 from ..support.arrays import Ints, find, ints, offsets, run_starts
-from .grid_tile import FRAME_IN, FRAME_OUT, Box, GridTile, Sums
+from .grid_tile import FRAME_IN, FRAME_OUT, SIGN, Box, GridTile, Sums
 from .stored import NO_ROW, Measure, StoredSchedule, StoredSweep
 from .sweep import NO_SIGNAL, ONE, RowStep, Signals, Sweep, SweepLayer
 
@@ -41,6 +41,13 @@ class PatchSweep(Sweep):
     detectors: Detectors
     measures: tuple[Measure, ...]
     starts: dict[int, str]  # for each row that enters, the gate that makes its state from |0>
+    rotations: dict[int, tuple[int, int]]  # for each row with an angle, the layer and the site that have it
+
+
+class _Rotation(NamedTuple):
+    key: int
+    sign: int
+    row: int
 
 
 class _Points(NamedTuple):
@@ -94,14 +101,15 @@ class GridExpander:
     def sweep(self, index: int) -> PatchSweep:
         stored = self._schedule.sweeps[index]
         try:
-            return expanded(self._schedule, stored, index, self._schedule.pulse_layers(stored))
+            return expanded(self._schedule, stored, index, self._schedule.busy_layers(stored))
         except CheckError as error:
             error.sweep = index
             raise
 
 
-def expanded(schedule: StoredSchedule, stored: StoredSweep, index: int, pulses: set[int]) -> PatchSweep:
-    return _Expansion(schedule, stored).sweep(index, pulses)
+def expanded(schedule: StoredSchedule, stored: StoredSweep, index: int, busy: Collection[int]) -> PatchSweep:
+    """The `busy` layers are listed even if these tiles do nothing in them. No choice is taken."""
+    return _Expansion(schedule, stored).sweep(index, busy)
 
 
 class _Expansion:
@@ -116,6 +124,7 @@ class _Expansion:
         limits.check_limit(size, limits.SWEEP_OPERATIONS, "operations in one sweep")
         self._is_leaf = [np.ones(1, bool)]
         self._count = 1
+        self._rotations: list[_Rotation] = []
         self._targets: list[Ints] = []  # a signal...
         self._terms: list[Ints] = []  # ...and one of those that it is the XOR of
 
@@ -134,7 +143,7 @@ class _Expansion:
 
     def _all_keys(self, part: str, column: int) -> Ints:
         tables = ((getattr(_written_out(tile), part), x, y) for tile, x, y, _ in self._placed)
-        return np.concatenate([self._keys(table[:, column : column + 3], x, y) for table, x, y in tables])
+        return np.concatenate([ints([]), *(self._keys(table[:, column : column + 3], x, y) for table, x, y in tables)])
 
     def _refuse(self, key: int, cause: str) -> CheckError:
         layer, site = divmod(int(key), self._sites)
@@ -143,7 +152,7 @@ class _Expansion:
     def _operations(self) -> tuple[Ints, Ints]:
         """Keys and actions in time order. Gates on one site in one layer are multiplied, in the order placed."""
         keys = self._all_keys("operations", 0)
-        actions = np.concatenate([_written_out(tile).operations[:, 3] for tile, *_ in self._placed])
+        actions = np.concatenate([ints([]), *(_written_out(tile).operations[:, 3] for tile, *_ in self._placed)])
         order = keys.argsort(kind="stable")
         keys, actions = keys[order], actions[order]
         starts = run_starts(keys)
@@ -155,7 +164,7 @@ class _Expansion:
                 raise self._refuse(keys[starts[merged.argmin()]], "the site gets two operations at once")
         return keys[starts], merged
 
-    def sweep(self, index: int, pulses: set[int]) -> PatchSweep:
+    def sweep(self, index: int, busy: Collection[int]) -> PatchSweep:
         keys, actions = self._operations()
         outcomes = np.full(len(keys), NO_SIGNAL)
         is_measured = _MEASURES[actions]
@@ -181,13 +190,26 @@ class _Expansion:
         return PatchSweep(
             index,
             self._stored.flips,
-            tuple(self._layers(keys, actions, outcomes, pulses)),
+            tuple(self._layers(keys, actions, outcomes, busy)),
             steps,
             Signals(np.concatenate(self._is_leaf), starts, terms[targets.argsort(kind="stable")]),
             detectors=Detectors(signals, places % self._sites, places // self._sites - 1),
             measures=measures,
             starts={row: tile.start for tile, _, _, row in self._placed if tile.enters},
+            rotations={row: (key // self._sites - 1, key % self._sites) for key, _, row in self._rotations},
+            checks=tuple(self._checks(places, signals)),
         )
+
+    def _checks(self, places: Ints, signals: Ints) -> Iterator[tuple[int, int]]:
+        layers, sites = np.divmod(places, self._sites)
+        for tile, x, y, _ in self._placed:
+            for box in tile.checked:
+                points = (sites % self._width - x, sites // self._width - y, layers - 1)
+                inside = [
+                    (p >= r.start) & (p < r.stop) & ((p - r.start) % r.step == 0)
+                    for p, r in zip(points, box, strict=True)
+                ]
+                yield from ((signal, y * self._width + x) for signal in signals[np.all(inside, axis=0)].tolist())
 
     def _add_outcomes(self, targets: Ints, keys: Ints) -> None:
         position, found = find(self._known_keys, keys)
@@ -227,8 +249,12 @@ class _Expansion:
             if row != NO_ROW:
                 for names, first in ((FRAME_IN, by_row[row].frame_in), (FRAME_OUT, by_row[row].frame_out)):
                     numbers |= {name: first + logical + index for index, name in enumerate(names)}
-            own = [name for name in tile.parities if name not in numbers]
+            own = [name for name in dict.fromkeys((*tile.parities, SIGN)) if name not in numbers]
             numbers |= zip(own, self._new_signals(len(own), False).tolist(), strict=True)
+            if tile.rotation:
+                self._rotations.append(
+                    _Rotation(int(self._keys(tile.rotation.box.points(), x, y)[0]), numbers[SIGN], row)
+                )
             for name, terms in tile.parities.items():
                 keys = self._keys(_written_out(tile).parities[name], x, y)
                 self._add_outcomes(np.full(len(keys), numbers[name]), keys)
@@ -236,14 +262,15 @@ class _Expansion:
                 self._targets.append(np.full(len(self._terms[-1]), numbers[name]))
         return tuple(measure._replace(signal=shared[measure.signal]) for measure in stored.measures)
 
-    def _layers(self, keys: Ints, actions: Ints, outcomes: Ints, pulses: set[int]) -> Iterator[SweepLayer]:
-        kinds = self._schedule.layer_kinds
+    def _layers(self, keys: Ints, actions: Ints, outcomes: Ints, busy: Collection[int]) -> Iterator[SweepLayer]:
+        kinds, signs, angles = self._schedule.layer_kinds, np.full(len(keys), NO_SIGNAL), np.zeros(len(keys))
+        turned = keys.searchsorted(ints([rotation.key for rotation in self._rotations]))
+        signs[turned], angles[turned] = [rotation.sign for rotation in self._rotations], self._stored.angles
+        switched = {self._rotations[slot].key: (when, angle) for slot, angle, when in self._stored.switches}
         bounds = keys.searchsorted(np.arange(1, len(kinds) + 2) * self._sites).tolist()
         for index, kind in enumerate(kinds):
             part = slice(bounds[index], bounds[index + 1])
-            if part.start < part.stop or index in pulses:
-                count = part.stop - part.start
+            if part.start < part.stop or index in busy:
                 sites = keys[part] % self._sites
-                yield SweepLayer(
-                    index, kind, sites, actions[part], outcomes[part], np.full(count, NO_SIGNAL), np.zeros(count), {}
-                )
+                switches = {key % self._sites: s for key, s in switched.items() if key // self._sites == index + 1}
+                yield SweepLayer(index, kind, sites, actions[part], outcomes[part], signs[part], angles[part], switches)

@@ -9,11 +9,13 @@ from typing import Any
 from ..codes.patch import PatchCode
 from ..machine.layers import ACTIONS_BY_KIND, PULSES, ROTATIONS
 from ..program.gates import PAULIS
+from ..program.storage import parity_from_json
 from ..support import cliffords, limits
 from ..support.arrays import as_ranges
 from ..support.jsonfile import Field
 from .grid_tile import CARRIED, FRAME_IN, FRAME_OUT, Box, GridOperation, GridTile, Sums
-from .stored import Measure
+from .stored import Choice, Measure
+from .tile import Tile
 
 # What a tile does with its patch: whether the patch is there before the sweep, and after it.
 _ROLES = {"enters": (False, True), "stays": (True, True), "leaves": (True, False)}
@@ -37,6 +39,8 @@ def grid_tile_to_json(tile: GridTile) -> dict[str, Any]:
     value["operations"] = [[action, *_box_to_json(box)] for action, box in tile.grid_operations]
     for key in ("detectors", "carries"):
         value[key] = [[*_box_to_json(box), offsets] for box, offsets in getattr(tile, key)]
+    if tile.checked:
+        value["checked"] = list(map(_box_to_json, tile.checked))
     value["signals"] = {
         name: [term if isinstance(term, str) else _box_to_json(term) for term in terms]
         for name, terms in tile.parities.items()
@@ -65,7 +69,7 @@ def _operation(field: Field, layer_kinds: Sequence[str]) -> GridOperation:
     for kind in {layer_kinds[layer] for layer in box.layers}:
         if kind in PULSES:
             raise parts[2].error("a pulse takes no targets")
-        action.text([name for name in ACTIONS_BY_KIND[kind] if name not in ROTATIONS])
+        action.text(ACTIONS_BY_KIND[kind])
     return GridOperation(action.text(), box)
 
 
@@ -79,7 +83,9 @@ def _sums(field: Field, layers: int) -> Sums:
 
 
 def grid_tile_from_json(field: Field, layer_kinds: Sequence[str], code: PatchCode) -> GridTile:
-    field.only_keys("name", "ports", "pulses", "patch", "start", "operations", "detectors", "carries", "signals")
+    field.only_keys(
+        "name", "ports", "pulses", "patch", "start", "operations", "detectors", "carries", "checked", "signals"
+    )
     layers = len(layer_kinds)
     pulses = tuple(layer for entry in field["pulses"] for layer in _range(entry, 0, layers - 1))
     if any(layer_kinds[layer] not in PULSES for layer in pulses):
@@ -98,7 +104,12 @@ def grid_tile_from_json(field: Field, layer_kinds: Sequence[str], code: PatchCod
         detectors=tuple(_sums(entry, layers) for entry in field["detectors"]),
         carries=tuple(_sums(entry, layers) for entry in field["carries"]),
         start=field["start"].text(cliffords.tableaus()) if role == "enters" else "I",
+        checked=tuple(_box(entry.fixed(3), layers) for entry in field.get("checked", [])),
     )
+    if sum(box.size for action, box in tile.grid_operations if action in ROTATIONS) > (role in ("enters", "leaves")):
+        raise field["operations"].error("only a patch that enters or leaves can have an angle, and on one site only")
+    if tile.checked and role != "enters":
+        raise field["checked"].error("only a patch that enters can be checked")
     given = {"one", *(FRAME_IN if role else ())}
     if len({*tile.ports, "one", *FRAME_IN, *FRAME_OUT}) != len(tile.ports) + 5:
         raise field["ports"].error("a port has a name that is already taken")
@@ -124,3 +135,22 @@ def measures_from_json(field: Field, rows: int) -> tuple[Measure, ...]:
             raise listed.error("a product needs at least one row, and each row once")
         measures.append(Measure(variable.integer(), signal.integer(), paulis))
     return tuple(measures)
+
+
+def choices_from_json(field: Field, placed: Sequence[int], tiles: Sequence[Tile]) -> tuple[Choice, ...]:
+    """`placed` has the tile of each placement."""
+    choices: dict[int, Choice] = {}
+    for entry in field:
+        placement, tile, pauli, when = entry.fixed(4)
+        choice = Choice(
+            placement.integer(0, len(placed) - 1),
+            tile.integer(0, len(tiles) - 1),
+            pauli.text(PAULIS),
+            parity_from_json(when),
+        )
+        both = (tiles[placed[choice.placement]], tiles[choice.tile])
+        are_readouts = all(t.reads and not (t.writes or t.pulses or t.angles) and len(t.ports) == 1 for t in both)
+        if not are_readouts or len({(t.bounds, t.busy_layers) for t in both}) > 1 or choice.placement in choices:
+            raise entry.error("a placement can have one choice, between two plain readouts in the same layers")
+        choices[choice.placement] = choice
+    return tuple(choices.values())

@@ -14,12 +14,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..machine.layers import BASES, Site
+from ..machine.layers import BASES, ROTATIONS, Site
 from ..support.arrays import Ints
 from .tile import Tile
 
 # In place of a layer: not an outcome, but the value that the check on that site had when the sweep began.
 CARRIED = -1
+SIGN = "sign"  # the signal that negates a tile's angle
 FRAME_IN, FRAME_OUT = ("in_x", "in_z"), ("out_x", "out_z")
 
 
@@ -67,6 +68,16 @@ class GridTile(Tile):
     # A signal is the XOR of other signals, by name, and of all the outcomes in some boxes.
     parities: Mapping[str, tuple[str | Box, ...]] = field(default_factory=dict)
     start: str = "I"  # a patch that enters is in this Clifford gate times |0>
+    checked: tuple[Box, ...] = ()  # the detectors in these boxes must be 0, or else the patch enters again
+
+    @cached_property
+    def rotation(self) -> GridOperation | None:
+        """A tile has one site with an angle at most. It rotates the patch about Z, as that enters or is read."""
+        return next((operation for operation in self.grid_operations if operation.action in ROTATIONS), None)
+
+    @cached_property
+    def angles(self) -> int:
+        return int(self.rotation is not None)
 
     @cached_property
     def measurements(self) -> int:

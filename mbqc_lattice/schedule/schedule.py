@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NotRequired, TypedDict
 
-from ..machine.layers import VERTICAL
 from ..support.files import PathLike
 from ..support.notebook import Displayable
 from .file_writer import save_schedule
@@ -31,7 +30,8 @@ class Stats(TypedDict):
         measurements: How many times a site is measured.
         unprotected_steps: In a fault-tolerant schedule, the rotations in which one fault can do harm.
         distance: Of the surface-code patches, if the rows are such.
-        rounds: How many times those patches measure their checks.
+        rounds: How many times those patches measure their checks, with each repeated sweep counted once.
+        magic_states: How many T states those patches use up. Like an unprotected step, one fault can spoil one.
         protocol: Its name.
         code: Its name.
         logical_x: The logical X of a block, one letter for each site.
@@ -57,6 +57,7 @@ class Stats(TypedDict):
     unprotected_steps: NotRequired[int]
     distance: NotRequired[int]
     rounds: NotRequired[int]
+    magic_states: NotRequired[int]
     protocol: str
     code: str
     logical_x: str
@@ -125,7 +126,8 @@ class Schedule(StoredSchedule, Displayable):
         if self.repeat_until:
             stats["unprotected_steps"] = self.angle_count
         if self.patch_code:
-            stats["distance"], stats["rounds"] = self.patch_code.distance, self._layers_by_kind[VERTICAL]
+            stats["distance"], stats["rounds"] = self.patch_code.distance, sum(map(self.rounds_in, self.sweeps))
+            stats["magic_states"], stats["unprotected_steps"] = self.magic_states, self.angle_count - self.magic_states
         return stats
 
     def layers(self) -> Iterator[ScheduleLayer]:
@@ -163,6 +165,8 @@ def summary_of(stats: Stats) -> str:
     )
     if "rounds" in stats:
         text += "; {rounds:,} rounds at distance {distance}"
-    if "unprotected_steps" in stats:
+    if stats.get("magic_states"):
+        text += "; {magic_states:,} magic states"
+    if stats.get("unprotected_steps") or ("unprotected_steps" in stats and "rounds" not in stats):
         text += "; {unprotected_steps:,} unprotected steps"
     return text.format(**stats)

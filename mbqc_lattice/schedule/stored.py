@@ -5,7 +5,7 @@ That keeps memory in proportion to the program, and not to sites x sweeps. `expa
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -40,6 +40,15 @@ class Measure(NamedTuple):
     paulis: tuple[tuple[int, str], ...]
 
 
+class Choice(NamedTuple):
+    """When the condition holds, a placement that reads a patch takes this tile instead, which reads this Pauli."""
+
+    placement: int
+    tile: int
+    pauli: str
+    when: Parity
+
+
 @dataclass(frozen=True, eq=False)
 class StoredSweep:
     placements: Ints  # tile, x, y, row
@@ -49,6 +58,24 @@ class StoredSweep:
     switches: tuple[Switch, ...] = ()
     flips: tuple[FrameFlip, ...] = ()
     measures: tuple[Measure, ...] = ()  # of patches, in time order; they have no `results`
+    choices: tuple[Choice, ...] = ()
+    retry_tile: int | None = None  # while the sweep is repeated, it replaces each tile whose checks have passed
+    horizon: int | None = None  # the last sweep whose detectors help to decode this one; None for all of them
+
+    def with_choices_taken(self) -> StoredSweep:
+        placements = self.placements.copy()
+        for choice in self.choices:
+            placements[choice.placement, 0] = choice.tile
+        paulis = {int(placements[choice.placement, 3]): choice.pauli for choice in self.choices}
+        measures = (m._replace(paulis=tuple((row, paulis.get(row, p)) for row, p in m.paulis)) for m in self.measures)
+        return replace(self, placements=placements, measures=tuple(measures), choices=())
+
+    def after_passing(self) -> StoredSweep:
+        """A repeat in which every patch only waits."""
+        assert self.retry_tile is not None
+        placements = self.placements.copy()
+        placements[:, 0] = self.retry_tile
+        return StoredSweep(placements, ints([]), np.zeros(0))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -71,6 +98,7 @@ class StoredSchedule:
     swaps: tuple[tuple[int, int], ...] = ()  # a sweep and an upper row, where three CZs start that swap two rows
     repeat_until: int = 0  # the layers of a sweep before this one are repeated until its checks pass
     helpers: int = 0  # further rows, after the interface's, for patches that only serve a gate
+    approximation: float = 0.0  # how far the rewrites may take the program from its source, in operator norm
 
     @property
     def patch_code(self) -> PatchCode | None:
@@ -88,6 +116,11 @@ class StoredSchedule:
     def pulse_layers(self, sweep: StoredSweep) -> set[int]:
         """A pulse fires, over the whole lattice, if any tile of the sweep needs it."""
         return {layer for tile in self.tiles_in(sweep) for layer in tile.pulses}
+
+    def rounds_in(self, sweep: StoredSweep) -> int:
+        """Of checks on patches, at two pulses each. The pulses that make a magic state are no part of one."""
+        counts = [len(tile.pulses) for tile in self.tiles_in(sweep) if tile.pulses]
+        return (min(counts, default=0) if sweep.retry_tile is None else len(self.tiles[sweep.retry_tile].pulses)) // 2
 
     def busy_layers(self, sweep: StoredSweep) -> set[int]:
         """The layers of the sweep that are not empty."""
@@ -116,6 +149,10 @@ class StoredSchedule:
     @property
     def angle_count(self) -> int:
         return sum(len(sweep.angles) for sweep in self.sweeps)
+
+    @property
+    def magic_states(self) -> int:
+        return sum(len(sweep.angles) for sweep in self.sweeps if sweep.retry_tile is not None)
 
     def scheme_text(self) -> str:
         return f"protocol {self.protocol}, code {self.code.name}, {self.width} x {self.height} sites"

@@ -8,12 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 import stim
 
-from ..errors import InputError
 from ..exports.stim_patches import PatchWriter
 from ..machine.noise import Noise
 from ..program.certainties import certainties, faultless_deviation
@@ -22,10 +20,8 @@ from ..schedule.schedule import Schedule
 from ..support import limits
 from ..support.shots import packed
 from ..verification.extract import extract
+from .matchers import Matcher, matcher_for
 from .outcome import Outcome
-
-if TYPE_CHECKING:
-    import pymatching
 
 _DETECTOR_BITS_AT_ONCE = 2**29
 _FEWEST_SHOTS_AT_ONCE = 256  # stim simulates that many for the price of one
@@ -34,11 +30,6 @@ _FEWEST_SHOTS_AT_ONCE = 256  # stim simulates that many for the price of one
 class MatchedProgram:
     def __init__(self, schedule: Schedule, noise: Noise, first_sweep: int = 0) -> None:
         """From `first_sweep` on, if that is not 0, the rows only wait, in unknown states: any logical error counts."""
-        if noise.loss:
-            raise InputError(
-                "loss is not simulated on surface-code patches: a patch keeps its atoms for the whole run, and the"
-                " schedule has no step that finds or replaces a lost one"
-            )
         extraction = extract(schedule)
         limits.check_limit(extraction.detectors, limits.DETECTORS, "detectors to decode")
         self.schedule, self.program = schedule, extraction.program
@@ -71,28 +62,8 @@ class MatchedProgram:
         yield from (*watch(), *writer.perfect_round())
 
     @cached_property
-    def error_model(self) -> stim.DetectorErrorModel:
-        try:
-            return self.circuit.detector_error_model(decompose_errors=True, approximate_disjoint_errors=True)
-        except ValueError as error:
-            raise InputError(f"matching cannot decode this schedule and noise: {str(error).splitlines()[0]}") from None
-
-    @cached_property
-    def _matching(self) -> pymatching.Matching:
-        import pymatching
-
-        model = self.error_model
-        try:
-            return pymatching.Matching.from_detector_error_model(model, enable_correlations=True)
-        except ValueError as error:
-            raise InputError(f"matching cannot decode this schedule and noise: {str(error).splitlines()[0]}") from None
-
-    def predicted(self, detectors: np.ndarray) -> np.ndarray:
-        """Which observables flipped, by shot. Both tables are packed into bytes."""
-        found: np.ndarray = self._matching.decode_batch(
-            detectors, bit_packed_shots=True, bit_packed_predictions=True, enable_correlations=True
-        )
-        return found
+    def matcher(self) -> Matcher:
+        return matcher_for(self.circuit)
 
     def sample(self, shots: int, random: np.random.Generator) -> Outcome:
         sampler = self.circuit.compile_detector_sampler(seed=int(random.integers(2**63)))
@@ -100,7 +71,7 @@ class MatchedProgram:
         observables, mistakes = self.circuit.num_observables, []
         for start in range(0, shots, most):
             detectors, flips = sampler.sample(min(most, shots - start), separate_observables=True, bit_packed=True)
-            mistakes.append(flips ^ self.predicted(detectors) if observables else flips)
+            mistakes.append(flips ^ self.matcher.predicted(detectors) if observables else flips)
         harms = list(map(packed, np.unpackbits(np.concatenate(mistakes), 1, observables, "little").T))
         # Two deviations with the same harms differ only by what is random anyway.
         by_part = {certainty.part: harm for certainty, harm in zip(self._certainties, harms, strict=False)}

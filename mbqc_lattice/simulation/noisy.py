@@ -18,12 +18,11 @@ from ..program.model import MEASURE
 from ..schedule.expand import Expander
 from ..schedule.schedule import Schedule
 from ..support.arrays import grouped
-from ..support.gf2 import Span
 from ..support.progress import tracked
 from ..support.shots import Shots, looked_up, packed, unpacked
 from ..verification.extract import extract, shape_of
 from ..verification.legality import Lattice
-from .outcome import Outcome
+from .outcome import Outcome, harms_of
 from .sweep_noise import RowFlows, SweepNoise
 
 # Given a sweep's number and its model: what its own faults flip.
@@ -102,7 +101,7 @@ class NoisyProgram:
                 frame.x[row] ^= usual[0] ^ guess[0]
                 frame.z[row] ^= usual[1] ^ guess[1]
         deviation = frame.deviation()
-        return Outcome(deviation, alarms, _harms(deviation.parts, shots))
+        return Outcome(deviation, alarms, harms_of(deviation.parts, shots))
 
     def _decode(self, flips: list[Shots], flows: RowFlows, lost: list[Shots], shots: int) -> None:
         if flows.decoder is None:
@@ -142,15 +141,3 @@ def _flip_targets(flips: list[Shots], targets: dict[int, list[int]], causes: Seq
     for bit, shots in enumerate(causes):
         for index in targets[bit] if shots else ():
             flips[index] ^= shots
-
-
-def _harms(parts: list[Shots], shots: int) -> list[Shots]:
-    """Combine the parts until the extra shots, which follow harmless errors, drop out."""
-    span, harms = Span(), []
-    for part in parts:
-        part = span.remainder(part)
-        if part.bit_length() > shots:
-            span.add(part)
-        else:
-            harms.append(part)
-    return harms

@@ -7,6 +7,7 @@ from operator import or_
 from typing import NamedTuple
 
 from ..program.logical_frame import Deviation
+from ..support.gf2 import Span
 from ..support.shots import Shots
 
 
@@ -18,3 +19,15 @@ class Outcome(NamedTuple):
     @property
     def failures(self) -> Shots:
         return reduce(or_, self.harms, 0)
+
+
+def harms_of(parts: list[Shots], shots: int) -> list[Shots]:
+    """Combine the parts until the extra shots, which follow harmless errors, drop out."""
+    span, harms = Span(), []
+    for part in parts:
+        part = span.remainder(part)
+        if part.bit_length() > shots:
+            span.add(part)
+        else:
+            harms.append(part)
+    return harms

@@ -103,7 +103,7 @@ class SweepNoise:
         for row, block in stored.items() if any(channel.kind == "loss" for channel in noisy.opening) else ():
             rows[row].losses = [self._new_observable() for _ in block]
             self._heralds |= zip(block, rows[row].losses, strict=True)
-        starts = ints([flow.layer for flow in claims.flows])[claims.operators[:, 0]]
+        starts = claims.operator_layers
         waiting = [site for block in stored.values() for site in block] if sweep.checks else []
         # Seen before and after the repeated layers, these show what each waiting site suffers in one attempt.
         waits = {(site, half): self._new_observable() for site in waiting for half in (CODES["X"], CODES["Z"])}

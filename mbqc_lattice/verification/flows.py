@@ -60,6 +60,11 @@ class Claims:
     operators: Ints  # flow, site, code
     phases: Ints
     leaves: tuple[Ints, Ints]  # flow, and a leaf signal that it depends on
+    layers: Ints | None = None  # of each operator, unless they all stand in their flows' layers
+
+    @property
+    def operator_layers(self) -> Ints:
+        return ints([flow.layer for flow in self.flows])[self.operators[:, 0]] if self.layers is None else self.layers
 
 
 def claimed_flows(sweep: Sweep, code: StabilizerCode) -> Claims:
@@ -151,12 +156,14 @@ class Propagation:
             raise CheckError(cause, layer=flow.layer, site=self._machine.place(flow.site))
 
         owners, targets, codes = claims.operators.T
-        operator_keys, operator_layers = owners * self._size + targets, starts[owners]
+        operator_keys, operator_layers = owners * self._size + targets, claims.operator_layers
         self._multiply(operator_keys[operator_layers == END], codes[operator_layers == END])
         entries = ints(sorted(site for step in sweep.steps for site in step.entry))
         for layer in reversed(sweep.layers):
             if layer.kind in PULSES:
                 self._undo_pulse(*bonds[layer.index])
+            elif not len(layer.sites):
+                continue
             elif layer.kind == "prepare":
                 self._undo_prepare(layer, entries if layer is sweep.layers[0] else entries[:0])
             elif layer.kind == "local":
@@ -165,6 +172,10 @@ class Propagation:
                 here = measured_in == layer.index
                 self._undo_measure(layer, flows[here], site_of[leaves[here]])
             here = operator_layers == layer.index
+            if claims.layers is not None:
+                # Such a flow may have reached the site already, and Z·X = -X·Z.
+                xs = operator_keys[here & (codes & 1 == 1)]
+                self._add_phases(xs[find(self.keys[self.codes & 2 == 2], xs)[1]] // self._size, 2)
             self._multiply(operator_keys[here], codes[here])
         # Before the sweep, every site that holds no data is in |0>.
         idle = ~find(ints(sorted(site for step in sweep.steps for site in step.reads)), self.sites)[1]

@@ -109,6 +109,7 @@ def verify_schedule(
             Check("storage", "proved", stored, "the flow of every stabilizer of every block written, with its frame"),
             _detector_check(extraction) if schedule.patch_code else _correction_check(schedule, extraction),
             *_repeat_check(schedule),
+            *_causality_check(schedule),
             _compare(schedule, extraction, against),
         )
     )
@@ -138,6 +139,15 @@ def _repeat_check(schedule: Schedule) -> list[Check]:
     return [Check("repeat", "proved", claim, method)] if schedule.repeat_until else []
 
 
+def _causality_check(schedule: Schedule) -> list[Check]:
+    claim = (
+        "every basis is decoded from earlier detectors, and a magic state touches no data until its checks pass;"
+        f" magic states: {schedule.magic_states:,}, unprotected steps: {schedule.angle_count - schedule.magic_states:,}"
+    )
+    method = "each basis against the horizons of the sweeps that it needs; both readouts of each choice are proved"
+    return [Check("causality", "proved", claim, method)] if schedule.patch_code and schedule.angle_count else []
+
+
 def _compare(schedule: Schedule, extraction: Extraction, against: Program | None) -> Check:
     """Cancellation can prove two programs equal at any size. Only the exact states can prove them different."""
     layers, left_out = extraction.program, _qubits_left_out(schedule)
@@ -150,9 +160,14 @@ def _compare(schedule: Schedule, extraction: Extraction, against: Program | None
     unswapped, origins = without_swaps(layers, extraction.origins, schedule.swaps)
     outcome = _cancel_through_rewrites(schedule, against, unswapped, origins[:, 0].tolist())
     if not isinstance(outcome, Mismatch):
+        rounding, approximation = outcome
+        if approximation > schedule.approximation:
+            cause = f"the sweeps may be {approximation:.3g} from {subject}, where {schedule.approximation:g} is allowed"
+            return Check("program", "failed", cause, "the sum of the errors of the approximated rotations")
+        claim += f", to within {approximation:.3g} in operator norm" * bool(approximation)
         rewrites = sum(map(len, schedule.rewrites))
         method = f"{rewrites:,} rewrites checked one by one, then " * bool(rewrites)
-        method += f"gate-by-gate cancellation on every branch; rounding dropped at most {outcome:.1e} in norm"
+        method += f"gate-by-gate cancellation on every branch; rounding dropped at most {rounding:.1e} in norm"
         return Check("program", "proved", claim, method)
 
     sweep = layer = site = None
@@ -174,25 +189,23 @@ def _compare(schedule: Schedule, extraction: Extraction, against: Program | None
 
 def _cancel_through_rewrites(
     schedule: Schedule, against: Program | None, layers: Program, sweeps: list[int]
-) -> float | Mismatch:
+) -> tuple[float, float] | Mismatch:
+    """Bounds on the rounding, and on what was approximated on purpose."""
     source, left_out = schedule.source, _qubits_left_out(schedule)
-    if not schedule.rewrites:
-        return cancel(
-            _without_idle(source if against is None else against, left_out), layers, schedule.source_wires, sweeps
-        )
     try:
-        carried_out, error = checked_rewriting(source, schedule.rewrites)
+        start = source if schedule.rewrites or against is None else against
+        carried_out, error, approximation = checked_rewriting(start, schedule.rewrites)
     except CheckError as failure:
         return Mismatch(failure.cause)
     outcome = cancel(_without_idle(carried_out, left_out), layers, schedule.source_wires, sweeps)
     if isinstance(outcome, Mismatch):
         return outcome
-    first = 0.0 if against is None else cancel(against, source, range(source.interface.wires), [0] * len(source))
-    return (
-        Mismatch("it does not cancel against the recorded source")
-        if isinstance(first, Mismatch)
-        else first + error + outcome
-    )
+    if against is not None and against is not start:
+        first = cancel(against, source, range(source.interface.wires), [0] * len(source))
+        if isinstance(first, Mismatch):
+            return Mismatch("it does not cancel against the recorded source")
+        error += first
+    return error + outcome, approximation
 
 
 def _qubits_left_out(schedule: Schedule) -> set[int]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -14,6 +15,7 @@ from ..program.clifford import are_clifford, stim_line
 from ..program.model import CZ, GATE, MEASURE, PREPARE, ZZ, Instruction, Program
 from ..program.pairs import SWAP, distance, pair_matrix
 from ..program.rewrites import Rewrite, rewritten
+from .gathering import gathering_error
 from .miter import TOLERANCE
 
 
@@ -21,9 +23,12 @@ def _wires(instruction: Instruction) -> tuple[int, ...]:
     return instruction[1:3] if instruction[0] in (CZ, ZZ) else instruction[1:2]
 
 
-def checked_rewriting(program: Program, rounds: Sequence[Sequence[Rewrite]]) -> tuple[Program, float]:
-    """The program after all the rounds, and a bound on the rounding. Raises `CheckError` at a false rewrite."""
-    error = 0.0
+def checked_rewriting(program: Program, rounds: Sequence[Sequence[Rewrite]]) -> tuple[Program, float, float]:
+    """The program after all the rounds, with bounds on the rounding and on what was approximated on purpose.
+
+    Raises `CheckError` at a false rewrite.
+    """
+    error = approximation = 0.0
     for rewrites in rounds:
         instructions = list(program)
         owners = {index: number for number, rewrite in enumerate(rewrites) for index in rewrite.remove}
@@ -32,10 +37,27 @@ def checked_rewriting(program: Program, rounds: Sequence[Sequence[Rewrite]]) -> 
         if any(rewrite.from_start for rewrite in rewrites):
             program = _from_start(program, instructions, rewrites)
             continue
-        error += sum(_pair_error([instructions[i] for i in sorted(r.remove)], r) for r in rewrites)
-        _check_order(instructions, rewrites, owners)
+        if all(rewrite.gathers for rewrite in rewrites):
+            error += sum(gathering_error(instructions, rewrite, owners) for rewrite in rewrites)
+        elif all(rewrite.approximate for rewrite in rewrites):
+            approximation += sum(_approximation_error(instructions, rewrite) for rewrite in rewrites)
+        else:
+            error += sum(_pair_error([instructions[i] for i in sorted(r.remove)], r) for r in rewrites)
+            _check_order(instructions, rewrites, owners)
         program = rewritten(program, rewrites)
-    return program, error
+    return program, error, approximation
+
+
+def _approximation_error(instructions: list[Instruction], rewrite: Rewrite) -> float:
+    """In operator norm, up to a phase. That is the distance between the two gates' quaternions."""
+    old = [instructions[index] for index in rewrite.remove]
+    kinds = {(kind, wire, when) for kind, wire, _, _, when in (*old, *rewrite.insert)}
+    if len(old) > 1 or rewrite.swap or kinds != {(GATE, old[0][1], TRUE)}:
+        raise CheckError(f"the approximation at instruction {rewrite.remove[0]} is not of one gate on one wire")
+    new = gates.IDENTITY
+    for _, _, _, gate, _ in rewrite.insert:
+        new = gates.multiply(gate, new)
+    return min(math.dist(old[0][3], [sign * part for part in new]) for sign in (1, -1))
 
 
 def _pair_error(old: list[Instruction], rewrite: Rewrite) -> float:

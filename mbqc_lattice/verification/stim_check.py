@@ -24,7 +24,7 @@ def confirm_flows(sweep: Sweep, bonds: Bonds, claims: Claims, inputs: Propagatio
     pairs = np.stack((len(used) + np.arange(len(reads)), used.searchsorted(reads)), axis=1)
     lines = [f"H {joined(pairs[:, 0])}", f"CX {joined(pairs)}"]
     lines += pauli_includes(np.stack((inputs.flows, inputs.sites, inputs.codes), axis=1), used)
-    starts = ints([flow.layer for flow in claims.flows])[claims.operators[:, 0]]
+    starts = claims.operator_layers
     for layer in sweep.layers:
         lines += pauli_includes(claims.operators[starts == layer.index], used)
         if layer.kind in PULSES:

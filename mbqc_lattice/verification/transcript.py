@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 
 from ..errors import CheckError
 from ..program.classical import Parity
@@ -21,6 +21,8 @@ class Extraction:
     bonds: int
     blocks_read: int
     detectors: int = 0
+    # By each variable of a gate on patches that has an angle: the instructions that it became.
+    angled: Mapping[int, range] = field(default_factory=dict, kw_only=True)
 
 
 class Transcript(Recorder):

@@ -13,8 +13,10 @@ from typing import Any
 import numpy as np
 
 from ...errors import CheckError
-from ...exports.controller import writer_of
+from ...exports.controller_patches import PatchSweepWriter
+from ...exports.controller_sweep import SweepWriter
 from ...machine.layers import ACTIONS
+from ...schedule.grid_expand import PatchSweep
 from ...schedule.schedule import Schedule
 from ...schedule.sweep import NO_SIGNAL
 from ...support.arrays import Ints, ints
@@ -85,7 +87,11 @@ def _steps_between(sites: Ints) -> list[int]:
 
 
 def _sweep_value(scene: SweepScene, schedule: Schedule) -> dict[str, Any]:
-    writer, layers = writer_of(scene.sweep, schedule), []
+    sweep, code, layers = scene.sweep, schedule.patch_code, []
+    if code and isinstance(sweep, PatchSweep):
+        writer: SweepWriter = PatchSweepWriter(sweep, schedule.width, len(code.check_sites))
+    else:
+        writer = SweepWriter(sweep, schedule.width)
     for part in scene.layers:
         layer, angles = part.layer, {}
         for index in np.flatnonzero(layer.signs != NO_SIGNAL).tolist():
@@ -108,5 +114,5 @@ def _sweep_value(scene: SweepScene, schedule: Schedule) -> dict[str, Any]:
         )
     blocks = [*scene.stored.items(), *((step.row, step.writes) for step in scene.sweep.steps)]
     stored = [site for block in scene.stored.values() for site in block]
-    plan = floor_plan(schedule, code, scene.sweep.index)._asdict() if (code := schedule.patch_code) else None
+    plan = floor_plan(schedule, code, scene.sweep.index)._asdict() if code else None
     return {"stored": stored, "blocks": blocks, "layers": layers, "plan": plan}

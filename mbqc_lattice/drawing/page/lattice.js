@@ -213,7 +213,7 @@ class LatticeView {
     const listed = outcomes.slice(0, MOST_CAUSES_LISTED).map(([, layer, x, y]) => `(${x},\u00a0${y}) in layer\u00a0${layer}`);
     if (outcomes.length > listed.length) listed.push(`${outcomes.length - listed.length} more`);
     const parts = listed.length ? [`the outcomes at ${listed.join(", ")}`] : [];
-    if (terms.some((term) => term[0].startsWith("frame"))) parts.push("the frame");
+    if (terms.some((term) => /^(frame|logical)/.test(term[0]))) parts.push("the frame");
     if (terms.some((term) => term[0] === "decoded")) parts.push("the decoder");
     if (terms.includes("one")) parts.push("a fixed minus");
     return parts.length ? `Its sign depends on ${parts.join("; ")}.` : "Its sign depends on no outcome.";

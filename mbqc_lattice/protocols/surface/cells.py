@@ -35,6 +35,12 @@ def add_wall(tile: RoundsBuilder, last: int, side: Step) -> None:
     tile.wall(xs, ys, side)
 
 
+def check_grids(code: PatchCode) -> dict[str, Grid]:
+    """By the Pauli that the checks measure on the outer data."""
+    last = code.side - 1
+    return {"Z": Grid.of(1, last, 0, last), "X": Grid.of(0, last, 1, last)}
+
+
 class Patch:
     """A patch's own data and checks. The outer data, which holds the logical operators, has even x and y."""
 
@@ -48,13 +54,11 @@ class Patch:
         def known(basis: str | None, pauli: str) -> Known:
             return Known.CARRIED if basis is None else Known.FROM_DATA if basis == pauli else Known.NOTHING
 
-        grids = {"Z": Grid.of(1, last, 0, last), "X": Grid.of(0, last, 1, last)}
-        # By the Pauli that they measure on the outer data.
         self.checks = {
             pauli: Checks(
                 grid, tile.every_round(z_start ^ (pauli == "X")), known(prepared_in, pauli), known(read_in, pauli)
             )
-            for pauli, grid in grids.items()
+            for pauli, grid in check_grids(code).items()
         }
         tile.data(self.outer, prepared_in, read_in)
         tile.data(self.inner, *(basis and OTHER_PAULI[basis] for basis in (prepared_in, read_in)))
@@ -79,12 +83,9 @@ def basis_of_start(gate: str) -> tuple[str, bool]:
 
 
 def patch_tile(code: PatchCode, rounds: int, role: PatchRole) -> GridTile:
-    """Its ports are the bus's `product`, the bus's `string` of readouts, and its own `readout`.
-
-    A patch that is only read is read at once, with no rounds.
-    """
+    """Its ports are the bus's `product`, the bus's `string` of readouts, and its own `readout`."""
     start, side, read_in = role
-    tile = RoundsBuilder(0 if read_in and not side else rounds)
+    tile = RoundsBuilder(rounds)
     prepared_in, is_negative = basis_of_start(start) if start else (None, False)
     # The checks that reach across the seam must be out of step with the bus's joining checks, which start at pulse 0.
     patch = Patch(tile, code, int(side in (UP, DOWN)), prepared_in, read_in)
@@ -101,7 +102,7 @@ def patch_tile(code: PatchCode, rounds: int, role: PatchRole) -> GridTile:
         tile.include_outcomes("readout", patch.logical[read_in], [tile.last_pulse])
     words = [start and f"enter in {prepared_in}", side and f"join {_SIDE_NAMES[side]}", read_in and f"read {read_in}"]
     return tile.tile(
-        ", ".join(filter(None, words)) or "keep",
+        ", ".join(filter(None, words)) or ("keep" if rounds else "hold"),
         ports=("product", "string") * bool(side) + ("readout",) * bool(read_in),
         reads=() if start else code.data_sites,
         writes=() if read_in else code.data_sites,

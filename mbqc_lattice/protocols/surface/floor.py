@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -16,6 +16,7 @@ from .cells import OTHER_PAULI, SIDES, pauli_at
 
 Cell = tuple[int, int]
 _OFFSETS_TRIED = 4
+_PLACES_TRIED = 8
 _MARGIN = 3  # cells round the homes that buses and |Y> states may use
 
 
@@ -37,6 +38,12 @@ class Route(NamedTuple):
     buses: tuple[list[Cell], list[Cell]]  # each from its row to the helper
 
 
+class MagicRoute(NamedTuple):
+    magic: Cell
+    y_state: Cell
+    buses: tuple[list[Cell], list[Cell]]  # from the row to the magic state, and from there to the |Y> state
+
+
 @dataclass(frozen=True)
 class Floor:
     homes: tuple[Cell, ...]
@@ -47,9 +54,9 @@ class Floor:
     def _neighbours(self) -> dict[Cell, list[Cell]]:
         return {cell: [other for other in beside(cell) if other in self.corridors] for cell in self.corridors}
 
-    def paths(self, row: int, pauli: str, taken: Collection[Cell]) -> dict[Cell, tuple[int, Cell | None]]:
-        """Each cell that a bus from this Pauli of a row can reach, nearest first: its length, and the cell before."""
-        ports = [cell for cell in beside(self.homes[row], pauli) if cell in self.corridors and cell not in taken]
+    def paths(self, start: Cell, pauli: str, taken: Collection[Cell]) -> dict[Cell, tuple[int, Cell | None]]:
+        """Each cell that a bus from this Pauli of a patch can reach, nearest first: its length, and the cell before."""
+        ports = [cell for cell in beside(start, pauli) if cell in self.corridors and cell not in taken]
         reached: dict[Cell, tuple[int, Cell | None]] = dict.fromkeys(ports, (1, None))
         neighbours = self._neighbours
         for cell in ports:
@@ -61,10 +68,10 @@ class Floor:
         return reached
 
     def bus(
-        self, row: int, pauli: str, helper: Cell, helper_pauli: str | None, taken: Collection[Cell]
+        self, start: Cell, pauli: str, helper: Cell, helper_pauli: str | None, taken: Collection[Cell]
     ) -> list[Cell] | None:
-        """The shortest one from a row to a helper."""
-        return _traced(self.paths(row, pauli, {*taken, helper}), helper, helper_pauli)
+        """The shortest one from a patch to a helper."""
+        return _traced(self.paths(start, pauli, {*taken, helper}), helper, helper_pauli)
 
     def route(self, ends: tuple[tuple[int, str], tuple[int, str]], taken: tuple[set[Cell], set[Cell]]) -> Route | None:
         """For two rows with their Paulis, in this sweep and the next, in which those cells are taken."""
@@ -73,7 +80,8 @@ class Floor:
             for (row, pauli), busy in zip(ends, taken, strict=True)
         ):
             return None
-        first, second = (self.paths(*end, busy) for end, busy in zip(ends, taken, strict=True))
+        starts = [(self.homes[row], pauli) for row, pauli in ends]
+        first, second = (self.paths(*start, busy) for start, busy in zip(starts, taken, strict=True))
         options = []
         for x, y in first.keys() & second.keys():
             across, down = ((x - 1, y), (x + 1, y)), ((x, y - 1), (x, y + 1))
@@ -86,7 +94,7 @@ class Floor:
             if best and least >= sum(map(len, best.buses)):
                 break
             buses = []
-            for end, paths, busy, side in zip(ends, (first, second), taken, (pauli, OTHER_PAULI[pauli]), strict=True):
+            for end, paths, busy, side in zip(starts, (first, second), taken, (pauli, OTHER_PAULI[pauli]), strict=True):
                 direct = _traced(paths, helper, side) or []
                 buses.append(self.bus(*end, helper, side, busy) if helper in direct else direct)
             if buses[0] and buses[1] and (best is None or len(buses[0]) + len(buses[1]) < sum(map(len, best.buses))):
@@ -95,12 +103,49 @@ class Floor:
 
     def block_for(self, row: int, pauli: str, taken: Collection[Cell], waiting: Collection[Cell]) -> Cell | None:
         """The nearest free block whose patch a bus can reach afterwards, past the patches that are `waiting`."""
-        for cell in self.paths(row, pauli, waiting):
+        for cell in self.paths(self.homes[row], pauli, waiting):
             is_free = all(c in self.corridors and c not in taken for c in block_at(cell))
             # Not on the row's own doorstep, where it would take a detour to reach.
-            if is_free and cell not in beside(self.homes[row]) and self.bus(row, pauli, cell, None, waiting):
+            if (
+                is_free
+                and cell not in beside(self.homes[row])
+                and self.bus(self.homes[row], pauli, cell, None, waiting)
+            ):
                 return cell
         return None
+
+    def places_beside(self, row: int, pauli: str, taken: Sequence[set[Cell]]) -> Iterator[tuple[Cell, list[Cell]]]:
+        """Cells that stay free through these sweeps, nearest first, each with a bus to its Z in the first."""
+        home = self.homes[row]
+        reached = self.paths(home, pauli, taken[0])
+        for cell in dict.fromkeys(cell for end in reached for cell in beside(end, "Z")):
+            if cell in self.corridors and not any(cell in busy for busy in taken):
+                direct = _traced(reached, cell, "Z") or []
+                if bus := self.bus(home, pauli, cell, "Z", taken[0]) if cell in direct else direct:
+                    yield cell, bus
+
+    @cached_property
+    def _blocks(self) -> list[Cell]:
+        return [cell for cell in sorted(self.corridors) if self.corridors.issuperset(block_at(cell))]
+
+    def magic_route(self, row: int, pauli: str, taken: Sequence[set[Cell]]) -> MagicRoute | None:
+        """For a T gate, in three sweeps in which those cells are taken."""
+        blocks = [cell for cell in self._blocks if taken[0].isdisjoint(block_at(cell)) and cell not in taken[1]]
+        routes: list[MagicRoute] = []
+        for tried, (magic, first_bus) in enumerate(self.places_beside(row, pauli, taken) if blocks else ()):
+            # On a busy floor it is quicker to wait. On an empty one, only a full search shows that there is no way.
+            if tried >= _PLACES_TRIED and (routes or any(taken)):
+                break
+            reached = self.paths(magic, "X", {*taken[1], magic})
+            free = [cell for cell in blocks if cell in reached and {magic, *first_bus}.isdisjoint(block_at(cell))]
+            for y_state in sorted(free, key=lambda cell: reached[cell][0]):
+                # A cell on the doorstep has no path of its own yet, since a bus needs at least one cell.
+                bus = _traced(reached, y_state, None) or []
+                if second_bus := self.bus(magic, "X", y_state, None, {*taken[1], magic}) if y_state in bus else bus:
+                    routes.append(MagicRoute(magic, y_state, (first_bus, second_bus)))
+                    break
+        # The first bus lasts twice as long, since it shares its sweep with the twist.
+        return min(routes, key=lambda route: 2 * len(route.buses[0]) + len(route.buses[1]), default=None)
 
 
 def _traced(paths: dict[Cell, tuple[int, Cell | None]], helper: Cell, pauli: str | None) -> list[Cell] | None:
@@ -123,7 +168,7 @@ def open_floor(rows: int) -> Floor:
     across = math.ceil(math.sqrt(rows))
     down = math.ceil(rows / across)
     homes = _as_snake([(2 * x + 1, 2 * y + 1) for x in range(across) for y in range(down)])[:rows]
-    return Floor(homes, frozenset(product(range(2 * across + _MARGIN), range(2 * down + 1))).difference(homes))
+    return Floor(homes, frozenset(product(range(2 * across + _MARGIN), range(2 * max(2, down) + 1))).difference(homes))
 
 
 def clear_origins(device: Device, pitch: int) -> np.ndarray:

@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ...codes.patch import PatchCode
 from ...machine.device import Device
+from ...program.classical import TRUE
 from ...program.model import Interface, Program
 from ...routing.assembly import SweepBuilder, TileSet
 from ...schedule.schedule import Schedule
-from ...schedule.stored import Measure, StoredSweep
+from ...schedule.stored import Choice, Measure, StoredSweep
 from ...schedule.sweep import FrameFlip
 from ...support.progress import tracked
+from .angled_readout import angled_readout_tile
 from .cells import PatchRole, bus_tile, patch_tile, pauli_at
 from .floor import Cell
+from .magic import MagicSource, injection
 from .rounds import layer_kinds
-from .surgery import Step, side_towards
+from .steps import Step, side_towards
 from .twist import twist_rounds, twist_tile
 
 PROTOCOL_NAME = "surface"
@@ -36,8 +40,10 @@ def lay_out(
     origin: tuple[int, int],
 ) -> Schedule:
     """`origin` is the first site of the cell (0, 0)."""
-    placer = _Placer(code, origin)
+    placer = _Placer(code, origin, injection)
     sweeps = tuple(map(placer.sweep, tracked(steps, len(steps), "placing")))
+    if any(sweep.angles.size for sweep in sweeps):
+        sweeps = tuple(replace(sweep, horizon=_horizon(steps, index)) for index, sweep in enumerate(sweeps))
     return Schedule(
         protocol=PROTOCOL_NAME,
         width=device.width,
@@ -55,15 +61,21 @@ def lay_out(
     )
 
 
+def _horizon(steps: Sequence[Step], index: int) -> int:
+    """A sweep is decoded once the next that has rounds is over."""
+    return next((later for later in range(index + 1, len(steps)) if steps[later].has_rounds), len(steps) - 1)
+
+
 class _Placer:
-    def __init__(self, code: PatchCode, origin: tuple[int, int]) -> None:
+    def __init__(self, code: PatchCode, origin: tuple[int, int], magic_source: MagicSource) -> None:
+        self._magic_source = magic_source
         self.tiles = TileSet()
         self._code = code
         self._origin = origin
 
     def rounds(self, step: Step) -> int:
         """As many as the distance, so that no fewer wrong outcomes can fake a bus's result."""
-        return twist_rounds(self._code) if step.twists else self._code.distance
+        return twist_rounds(self._code) if step.twists else self._code.distance * step.has_rounds
 
     def _site(self, cell: Cell) -> tuple[int, int]:
         pitch = pitch_of(self._code)
@@ -90,16 +102,31 @@ class _Placer:
             sweep.measures.append(
                 Measure(variable, product, tuple((end, pauli_at(sides[end])) for end in (row, helper)))
             )
+        choices = []
         for row, cell in sorted(step.cells.items()):
             signals, read = ports.get(row, []), step.reads.get(row)
             if read:
                 signals.append(sweep.new_signal())
                 sweep.measures.append(Measure(read.variable, signals[-1], ((row, read.pauli),)))
-            role = PatchRole(step.enters.get(row), sides.get(row), read.pauli if read else None)
-            tile = (
-                self.tiles.index(twist_tile, code)
-                if row in step.twists
-                else self.tiles.index(patch_tile, code, rounds, role)
-            )
-            sweep.place(tile, *self._site(cell), signals, row=row)
-        return sweep.finish()
+            if row in step.in_z_when:
+                other = self.tiles.index(patch_tile, code, 0, PatchRole(read_in="Z"))
+                choices.append(Choice(len(sweep), other, "Z", step.in_z_when[row]))
+            sweep.place(self._tile(step, row, sides.get(row)), *self._site(cell), signals, row=row)
+            if row in step.magic:
+                sweep.add_angles([0.25])
+            elif task := step.rotations.get(row):
+                # To read at an angle is to rotate by minus that angle, and to read X.
+                sweep.add_angles([-task.angle if task.when == TRUE else 0.0])
+                sweep.switch_last([-task.angle], task.when)
+        retry_tile = self.tiles.index(patch_tile, code, rounds, PatchRole()) if step.magic else None
+        return replace(sweep.finish(), choices=tuple(choices), retry_tile=retry_tile)
+
+    def _tile(self, step: Step, row: int, side: tuple[int, int] | None) -> int:
+        if row in step.twists:
+            return self.tiles.index(twist_tile, self._code)
+        if row in step.magic:
+            return self.tiles.index(self._magic_source, self._code, self.rounds(step))
+        if row in step.rotations:
+            return self.tiles.index(angled_readout_tile, self._code)
+        role = PatchRole(step.enters.get(row), side, step.reads[row].pauli if row in step.reads else None)
+        return self.tiles.index(patch_tile, self._code, 0 if role.read_in and not side else self.rounds(step), role)

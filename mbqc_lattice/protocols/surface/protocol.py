@@ -14,13 +14,15 @@ from ...errors import InputError
 from ...machine.device import Device, Room
 from ...planning.variant import Variant
 from ...program.builder import ProgramBuilder
+from ...program.rotations import OTHER_ANGLE_IN_T_GATES
 from ...schedule.schedule import Schedule
 from ...support import limits
 from ..interface import Encoding, Protocol
-from .floor import Cell, clear_origins, floors_on, open_floor
+from .floor import clear_origins, floors_on, open_floor
 from .placing import lay_out, pitch_of
-from .surgery import Step, Surgery, Unroutable
-from .tracking import NotCliffordError, Task, tasks_by_wire
+from .steps import Step
+from .surgery import Surgery, Unroutable
+from .tracking import Task, tasks_by_wire
 
 _DEFAULT_DISTANCE = 3
 
@@ -33,6 +35,7 @@ class _Candidate(NamedTuple):
 
 class Surface(Protocol):
     takes_distance = True
+    pays_for_rotations = True
 
     def __init__(self, encoding: Encoding) -> None:
         if encoding.code is not None:
@@ -44,16 +47,8 @@ class Surface(Protocol):
         self._pitch: int = pitch_of(self._code)
 
     def compile(self, variants: Sequence[Variant], room: Room) -> Schedule:
-        candidates = []
-        for variant in variants:
-            # A rewrite of a Clifford program may use other angles, and a rewrite may also get rid of them.
-            with suppress(NotCliffordError):
-                tasks = tasks_by_wire(variant.program)
-                candidates.append(_Candidate(variant, tasks, Surgery(variant.program, tasks, open_floor(len(tasks)))))
-        if not candidates:
-            raise NotCliffordError
-        best = min(candidates, key=lambda candidate: _volume(candidate.surgery.steps))
-        cells = np.array(sorted(_cells_used(best.surgery.steps)))
+        best = min(map(_planned, variants), key=lambda candidate: _cost(candidate.surgery.steps))
+        cells = np.array(sorted({cell for step in best.surgery.steps for cell in step.cells_used}))
         corner = cells.min(axis=0)
         width, height = (self._pitch * (cells.max(axis=0) - corner + 1) + 1).tolist()
         limits.check_limit(width * height, limits.SITES, "sites")
@@ -93,19 +88,21 @@ class Surface(Protocol):
 
     def one_row(self) -> Schedule:
         source = ProgramBuilder(1).finish("one sweep", ["q"])
-        steps = [Step({0: (0, 0)}, enters={0: "I"}), Step({0: (0, 0)})]
+        steps = [Step({0: (0, 0)}, enters={0: "I"}), Step({0: (0, 0)}, waits=True)]
         return lay_out(
             source, source.interface, steps, (), self._code, Device(self._pitch + 1, self._pitch + 1), (1, 1)
         )
 
 
-def _cells_used(steps: Sequence[Step]) -> set[Cell]:
-    return set().union(*(step.taken.union(step.cells.values()) for step in steps))
+def _planned(variant: Variant) -> _Candidate:
+    tasks = tasks_by_wire(variant.program)
+    return _Candidate(variant, tasks, Surgery(variant.program, tasks, open_floor(len(tasks))))
 
 
-def _volume(steps: Sequence[Step]) -> int:
-    """Cells times rounds, which the chance of failure follows."""
-    return sum(len(step.taken.union(step.cells.values())) * (2 if step.twists else 1) for step in steps)
+def _cost(steps: Sequence[Step]) -> tuple[int, int]:
+    """First the steps that no distance protects, and then cells times rounds, which the other failures follow."""
+    unprotected = sum(len(step.magic) + OTHER_ANGLE_IN_T_GATES * len(step.rotations) for step in steps)
+    return unprotected, sum(len(step.cells_used) * (2 if step.twists else step.has_rounds) for step in steps)
 
 
 PROTOCOL = Surface

@@ -24,16 +24,18 @@ from ...support.arrays import as_ranges
 Step = tuple[int, int]
 # Preparing comes last before a pulse, so that a fresh ancilla does not wait.
 _CYCLE = ("local", "prepare", VERTICAL, "measure", "local", "prepare", HORIZONTAL, "measure")
+# Before the rounds there is room to make a magic state, or to take a patch apart. Unused layers cost nothing.
+PRELUDE = ("prepare", HORIZONTAL, VERTICAL, "local", VERTICAL, "measure")
 LOCAL, PREPARE, PULSE, MEASURE = range(4)
 OPENING = -1  # in place of a pulse: the layers before the first, in which data is prepared or read at once
 
 
 def layer(pulse: int, part: int) -> int:
-    return 4 * (pulse + 1) + part
+    return len(PRELUDE) + 4 * (pulse + 1) + part
 
 
 def layer_kinds(rounds: int) -> tuple[str, ...]:
-    return (_CYCLE * (rounds + 2))[: layer(2 * rounds + 1, PREPARE) + 1]
+    return (PRELUDE + _CYCLE * (rounds + 2))[: layer(2 * rounds + 1, PREPARE) + 1]
 
 
 class Grid(NamedTuple):
@@ -103,6 +105,15 @@ class RoundsBuilder:
         xs, ys = sites
         for layers in as_ranges(layer(pulse, part) for pulse in pulses) if xs and ys else ():
             self._operations.append(GridOperation(action, Box(xs, ys, layers)))
+
+    def operate_in(self, action: str, grid: Grid, at: int) -> None:
+        if grid.xs and grid.ys:
+            self._operations.append(GridOperation(action, Box(*grid, range(at, at + 1))))
+
+    def detect(self, checks: Grid, at: int, step: Step, outcome_layer: int) -> None:
+        """Adds an outcome to the detector that each of these sites has in layer `at`."""
+        if checks.xs and checks.ys:
+            self._detectors[checks, (*step, outcome_layer - at)] ^= {at}
 
     def wall(self, xs: range, ys: range, facing: Step) -> None:
         """Insulators. One that stayed flipped would spoil every round alike, so they are prepared for each pulse."""
@@ -182,16 +193,16 @@ class RoundsBuilder:
             self._carries[part] ^= {(*step, outcome_layer)}
             return
         at = layer(self.last_pulse + 1, PREPARE) if is_last else layer(checks.starts[slot] + 1 + later, MEASURE)
-        self._detectors[part, (*step, outcome_layer - at)] ^= {at}
+        self.detect(part, at, step, outcome_layer)
 
-    def include(self, signal: str, *names: str) -> None:
-        self._parities[signal] += names
+    def include(self, signal: str, *terms: str | Box) -> None:
+        self._parities[signal] += terms
 
     def include_outcomes(self, signal: str, grid: Grid, pulses: Iterable[int]) -> None:
         for layers in as_ranges(layer(pulse, MEASURE) for pulse in pulses) if grid.xs and grid.ys else ():
             self._parities[signal].append(Box(*grid, layers))
 
-    def tile(self, name: str, **fields: Any) -> GridTile:
+    def tile(self, name: str, prelude_pulses: tuple[int, ...] = (), **fields: Any) -> GridTile:
         offsets_by_box: dict[Box, list[tuple[int, int, int]]] = defaultdict(list)
         for (grid, offset), layers in self._detectors.items():
             for run in as_ranges(layers):
@@ -199,7 +210,7 @@ class RoundsBuilder:
         return GridTile(
             name,
             (),
-            tuple(layer(pulse, PULSE) for pulse in range(self.last_pulse + 1)),
+            (*prelude_pulses, *(layer(pulse, PULSE) for pulse in range(self.last_pulse + 1))),
             grid_operations=tuple(self._operations),
             detectors=tuple(Sums(box, tuple(offsets)) for box, offsets in offsets_by_box.items()),
             carries=tuple(

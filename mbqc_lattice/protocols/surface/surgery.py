@@ -3,15 +3,17 @@
 A link takes two sweeps and a helper patch. The helper enters, and is measured together with one row. It is then
 measured with the other row, on its other Pauli, and is read. A quarter turn measures the row together with a helper in
 |Y>, and reads that. In both cases the outcomes only call for Pauli corrections, which go into the frames.
+
+A T gate measures the row together with a helper in T|+>. If that gives 0 the helper must be read in X, and if not in Y.
+So the helper gets a quarter turn that takes Y to Z, and meanwhile the decoder settles the outcome. Any other rotation
+copies the row's Pauli to a helper in |+>, waits a sweep for the decoder, and reads the helper at the angle.
 """
 
 from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from itertools import count, islice, takewhile
-from typing import NamedTuple
 
 from ...planning.readiness import Readiness
 from ...program.classical import TRUE, Parity
@@ -19,7 +21,8 @@ from ...program.model import MEASURE, Program
 from ...schedule.sweep import FrameFlip
 from .cells import OTHER_PAULI, pauli_at
 from .floor import Cell, Floor, block_at
-from .tracking import Enter, Flip, Link, Read, Task, Turn
+from .steps import Merge, Step, side_towards, with_magic_made_apart
+from .tracking import Enter, Flip, Link, Read, Rotate, Task, Turn
 
 _STARTS = {"Z": "I", "X": "H"}
 _LOOK_AHEAD = 8  # among the links of a row that commute
@@ -27,32 +30,6 @@ _LOOK_AHEAD = 8  # among the links of a row that commute
 
 class Unroutable(Exception):
     """On this floor, some task never finds room."""
-
-
-class Merge(NamedTuple):
-    """One bus, between a row and a helper."""
-
-    row: int
-    helper: int
-    bus: list[Cell]
-    variable: int
-
-
-@dataclass
-class Step:
-    """One sweep, in terms of cells."""
-
-    cells: dict[int, Cell] = field(default_factory=dict)  # of each patch that is there, by row
-    taken: set[Cell] = field(default_factory=set)  # the corridor cells in use
-    flips: list[FrameFlip] = field(default_factory=list)
-    enters: dict[int, str] = field(default_factory=dict)
-    twists: list[int] = field(default_factory=list)  # the helpers that enter in |Y>
-    merges: list[Merge] = field(default_factory=list)
-    reads: dict[int, Read] = field(default_factory=dict)
-
-
-def side_towards(cell: Cell, other: Cell) -> tuple[int, int]:
-    return other[0] - cell[0], other[1] - cell[1]
 
 
 class Surgery:
@@ -71,11 +48,12 @@ class Surgery:
         # A row enters as late as it can, so its start and its first flips wait here.
         self._unborn: dict[int, tuple[str, list[FrameFlip]]] = {}
         self._y_states: dict[int, int] = {}  # by row: the helper that waits in |Y> for its next turn
-        self._upcoming = deque(Step() for _ in range(3))
+        self._upcoming = deque(Step() for _ in range(4))
         self.steps: list[Step] = []
         self.final_flips: list[FrameFlip] = []
         while self._plan_sweep():
             pass
+        self.steps = list(with_magic_made_apart(self.steps))
 
     def _plan_sweep(self) -> bool:
         now, step = len(self.steps), self._upcoming[0]
@@ -90,7 +68,7 @@ class Surgery:
         for row, queue in enumerate(self._queues):
             if queue and self._free_from[row] <= now + 1 and row not in self._y_states:
                 self._prepare_y_state(row)
-        if not (step.enters or step.twists or step.merges or step.reads):
+        if not (step.has_rounds or step.reads):
             if any(self._queues):
                 raise Unroutable
             self.final_flips = step.flips
@@ -163,18 +141,26 @@ class Surgery:
         if isinstance(task, Turn):
             self._turn(row, task)
             return
+        if isinstance(task, Rotate):
+            if self._ready.is_known_by(task.when, len(self.steps)):
+                (self._t_gate if task.is_t_gate else self._other_rotation)(row, task)
+            return
         for link in self._next_links(row):
             if self._free_from[link.other] <= len(self.steps):
                 far_end = next((end for end in self._next_links(link.other) if end.number == link.number), None)
                 if far_end and self._link(row, link, far_end):
                     return
 
-    def _link(self, row: int, link: Link, far_end: Link) -> bool:
-        first, second, after = self._upcoming
+    def _taken_ahead(self) -> tuple[set[Cell], set[Cell], set[Cell]]:
+        """In this sweep and the next two. A |Y> state may wait through all of them."""
+        first, second, third, _ = self._upcoming
         waiting = {self._present[helper] for helper in self._y_states.values()}
-        route = self._floor.route(
-            ((row, link.pauli), (link.other, far_end.pauli)), (first.taken, second.taken | waiting)
-        )
+        return first.taken, second.taken | waiting, third.taken | waiting
+
+    def _link(self, row: int, link: Link, far_end: Link) -> bool:
+        first, second, after, _ = self._upcoming
+        now, next_sweep, _ = self._taken_ahead()
+        route = self._floor.route(((row, link.pauli), (link.other, far_end.pauli)), (now, next_sweep))
         if route is None:
             return False
         helper = self._new_helper(route.helper)
@@ -192,7 +178,7 @@ class Surgery:
 
     def _prepare_y_state(self, row: int) -> None:
         """For a row whose next task is a turn, and which will be free for it in the next sweep."""
-        step, following, _ = self._upcoming
+        step, following, *_ = self._upcoming
         task = next((task for task in self._queues[row] if not (isinstance(task, Flip) and task.when == TRUE)), None)
         if isinstance(task, Turn):
             waiting = {(step.cells | self._present)[helper] for helper in self._y_states.values()}
@@ -202,16 +188,53 @@ class Surgery:
                 self._y_states[row] = step.twists[-1]
 
     def _turn(self, row: int, turn: Turn) -> None:
-        step, after, _ = self._upcoming
+        step, after, *_ = self._upcoming
         if row not in self._y_states:
             return
-        helper = self._y_states[row]
-        bus = self._floor.bus(row, turn.pauli, self._present[helper], None, step.taken)
-        if bus:
-            met = pauli_at(side_towards(self._present[helper], bus[-1]))
-            wrong_way = self._merge(step, row, helper, bus) ^ self._read_helper(step, helper, OTHER_PAULI[met])
-            # Seen from its X, the state |Y> turns the other way round.
-            after.flips.append(FrameFlip(row, turn.pauli, ~wrong_way if met == "X" else wrong_way))
+        helper, home = self._y_states[row], self._floor.homes[row]
+        if bus := self._floor.bus(home, turn.pauli, self._present[helper], None, step.taken):
+            after.flips.append(self._use_y_state(step, row, turn.pauli, helper, self._present[helper], bus))
             del self._y_states[row]
             self._queues[row].popleft()
             self._free_from[row] = len(self.steps) + 1
+
+    def _use_y_state(self, step: Step, row: int, pauli: str, helper: int, cell: Cell, bus: list[Cell]) -> FrameFlip:
+        """Returns the correction."""
+        met = pauli_at(side_towards(cell, bus[-1]))
+        wrong_way = self._merge(step, row, helper, bus) ^ self._read_helper(step, helper, OTHER_PAULI[met])
+        # Seen from its X, the state |Y> turns the other way round.
+        return FrameFlip(row, pauli, ~wrong_way if met == "X" else wrong_way)
+
+    def _t_gate(self, row: int, task: Rotate) -> None:
+        first, second, third, _ = self._upcoming
+        route = self._floor.magic_route(row, task.pauli, self._taken_ahead())
+        if route is None:
+            return
+        magic, y_state = self._new_helper(route.magic), self._new_helper(route.y_state)
+        first.magic.append(magic)
+        first.twists.append(y_state)
+        first.taken.update(block_at(route.y_state))
+        second.taken.add(route.y_state)
+        third.in_z_when[magic] = self._merge(first, row, magic, route.buses[0])
+        third.flips.append(self._use_y_state(second, magic, "X", y_state, route.y_state, route.buses[1]))
+        self._end_rotation(row, task, magic, route.magic)
+
+    def _other_rotation(self, row: int, task: Rotate) -> None:
+        first, second, third, _ = self._upcoming
+        place = next(self._floor.places_beside(row, task.pauli, self._taken_ahead()), None)
+        if place is None:
+            return
+        helper = self._new_helper(place[0])
+        first.enters[helper] = _STARTS["X"]
+        second.flips.append(FrameFlip(helper, "X", self._merge(first, row, helper, place[1])))
+        second.waits, third.rotations[helper] = True, task
+        self._end_rotation(row, task, helper, place[0])
+
+    def _end_rotation(self, row: int, task: Rotate, helper: int, cell: Cell) -> None:
+        """The helper stays for three sweeps, and its readout in the last gives the row's correction."""
+        *steps, after = self._upcoming
+        for step in steps:
+            step.taken.add(cell)
+        after.flips.append(FrameFlip(row, task.pauli, self._read_helper(steps[-1], helper, "X")))
+        self._queues[row].popleft()
+        self._free_from[row] = len(self.steps) + len(steps)

@@ -2,7 +2,8 @@
 
 A wire's true state is a known Clifford gate times the state on its patch. A bus can meet a patch's X or its Z, so a
 Hadamard costs nothing. Only where the program needs the patch's Y must the patch really be turned, by a quarter turn
-that uses up a |Y> state. The fewest such turns are found for each wire by dynamic programming.
+that uses up a |Y> state. A rotation with no condition can take in one more quarter turn about its axis for nothing.
+The fewest turns are found for each wire by dynamic programming.
 """
 
 from __future__ import annotations
@@ -12,19 +13,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
+from typing import cast
 
 import stim
 
-from ...errors import InputError
-from ...program import gates
+from ...planning.two_czs import zz_from_two_czs
+from ...program import gates, rotations
 from ...program.classical import TRUE, Parity
-from ...program.model import CZ, GATE, MEASURE, PREPARE, Program
+from ...program.model import CZ, GATE, MEASURE, ZZ, Instruction, Program
+from ...program.rotations import ORIENTATIONS
 from ...support.cliffords import inverse, tableaus, then
 from .cells import OTHER_PAULI
 
 QUARTER_TURNS = {"Z": "S", "X": "SQRT_X"}
-# One gate for each way of permuting the three axes.
-_ORIENTATIONS = ("I", "H", "S", "SQRT_X", "C_XYZ", "C_ZYX")
 
 
 @dataclass(frozen=True)
@@ -58,43 +59,64 @@ class Read:
     variable: int
 
 
-Task = Enter | Flip | Turn | Link | Read
+@dataclass(frozen=True)
+class Rotate:
+    """By an angle that Clifford gates cannot give, or on a condition."""
+
+    pauli: str
+    angle: float
+    when: Parity = TRUE
+
+    @property
+    def is_t_gate(self) -> bool:
+        return self.angle == 0.25 and self.when == TRUE
+
+
+Task = Enter | Flip | Turn | Link | Read | Rotate
 # A Clifford gate by name, or a task in terms of the true state.
-_Event = str | Flip | Link | Read
-
-
-class NotCliffordError(InputError):
-    def __init__(self) -> None:
-        super().__init__(
-            "the surface protocol takes Clifford gates, and Paulis with conditions; this program needs another protocol"
-        )
+_Event = str | Flip | Link | Read | Rotate
 
 
 def tasks_by_wire(program: Program) -> list[list[Task]]:
     tasks: list[list[Task]] = [[] for _ in range(program.interface.wires)]
     lives: dict[int, list[_Event]] = defaultdict(list)
-    for number, (kind, wire, other, gate, when) in enumerate(program):
+    for number, (kind, wire, other, gate, when) in enumerate(_with_plain_links(program)):
         if kind == GATE:
-            lives[wire].append(_gate_event(gate, when))
+            lives[wire] += _gate_events(gate, when)
         elif kind == MEASURE:
             tasks[wire] += _tasks_of([*lives.pop(wire, ()), Read("Z", other)])
-        elif kind != PREPARE:
-            # A ZZ rotation by a quarter turn is a CZ, and that turn about each Z.
-            turn = gates.IDENTITY if kind == CZ else gates.rz(gate[0])
-            is_link = kind == CZ or not gates.pauli_name(turn)
-            for end, partner in ((wire, other), (other, wire)):
-                lives[end] += [_gate_event(turn, when), *[Link(number, "Z", partner)] * is_link]
+        elif kind == CZ:
+            lives[wire].append(Link(number, "Z", other))
+            lives[other].append(Link(number, "Z", wire))
     for output in program.interface.outputs:
         if output is not None:
             tasks[output] += _tasks_of(lives[output])
     return tasks
 
 
-def _gate_event(gate: gates.Gate, when: Parity) -> _Event:
-    name = gates.clifford_name(gate)
-    if name is None or (when != TRUE and name not in "IXYZ"):
-        raise NotCliffordError
-    return name if when == TRUE or name == "I" else Flip(name, when)
+def _with_plain_links(program: Program) -> Iterator[Instruction]:
+    for instruction in program:
+        kind, wire, other, (angle, *_), when = instruction
+        if kind != ZZ:
+            yield instruction
+        elif angle.is_integer() or (when == TRUE and (2 * angle).is_integer()):
+            # A half turn is a Z on each wire. A quarter turn is a CZ, and that turn about each Z.
+            yield from [(CZ, wire, other, gates.IDENTITY, TRUE)] * (not angle.is_integer())
+            yield from ((GATE, end, 0, gates.rz(angle), when) for end in (wire, other))
+        else:
+            yield from zz_from_two_czs(min(wire, other), max(wire, other), angle, when, fuse=True)
+
+
+def _gate_events(gate: gates.Gate, when: Parity) -> Iterator[_Event]:
+    for factor in rotations.cheapest_factors(gate) if when == TRUE else rotations.exact_rotations(gate):
+        name = gates.clifford_name(factor)
+        if name and (when == TRUE or name == "I"):
+            yield name
+        elif name in ("X", "Y", "Z"):
+            yield Flip(name, when)
+        else:
+            pauli, angle = cast(tuple[str, float], rotations.as_rotation(factor))
+            yield Rotate(pauli, angle, when)
 
 
 @cache
@@ -106,7 +128,7 @@ def _on_patch(frame: str, pauli: str) -> tuple[str, bool]:
 
 @cache
 def _orientation(frame: str) -> str:
-    return next(o for o in _ORIENTATIONS if all(_on_patch(o, p)[0] == _on_patch(frame, p)[0] for p in "XZ"))
+    return next(o for o in ORIENTATIONS if all(_on_patch(o, p)[0] == _on_patch(frame, p)[0] for p in "XZ"))
 
 
 def _turned(frame: str, pauli: str) -> str:
@@ -126,8 +148,11 @@ def _turns_between(first: str, second: str) -> str:
 
 
 def _best_orientations(events: Sequence[_Event]) -> list[str]:
-    """The orientation to enter in, then one for each task that needs a side, and one for the end of an output."""
-    costs = {o: 0 for o in _ORIENTATIONS if _on_patch(o, "Z")[0] != "Y"}
+    """The orientation to enter in, then one for each task that needs a side, and one for the end of an output.
+
+    A rotation with no condition has a second, which holds after it.
+    """
+    costs = {o: 0 for o in ORIENTATIONS if _on_patch(o, "Z")[0] != "Y"}
     choices: list[dict[str, str]] = []  # for each such task, by orientation: the best one to have had before it
     gate = "I"
     is_output = not events or not isinstance(events[-1], Read)
@@ -135,7 +160,7 @@ def _best_orientations(events: Sequence[_Event]) -> list[str]:
         if isinstance(event, str):
             gate = then(gate, event)
         elif not isinstance(event, Flip):
-            allowed = ["I"] if event is None else [o for o in _ORIENTATIONS if _on_patch(o, event.pauli)[0] != "Y"]
+            allowed = ["I"] if event is None else [o for o in ORIENTATIONS if _on_patch(o, event.pauli)[0] != "Y"]
             ways = {
                 after: min(
                     (cost + len(_turns_between(_orientation(then(o, gate)), after)), o) for o, cost in costs.items()
@@ -144,10 +169,23 @@ def _best_orientations(events: Sequence[_Event]) -> list[str]:
             }
             choices.append({after: before for after, (_, before) in ways.items()})
             costs, gate = {after: cost for after, (cost, _) in ways.items()}, "I"
+            if isinstance(event, Rotate) and event.when == TRUE:
+                twins = {o: (o, _orientation(_turned(o, _on_patch(o, event.pauli)[0]))) for o in costs}
+                choices.append({o: min(pair, key=costs.__getitem__) for o, pair in twins.items()})
+                costs = {o: costs[before] for o, before in choices[-1].items()}
     path = [min(costs, key=costs.__getitem__)]
     for choice in reversed(choices):
         path.append(choice[path[-1]])
     return path[::-1]
+
+
+def _rotation(pauli: str, angle: float, when: Parity) -> list[Task]:
+    """Paulis turn every kind of T gate into the one by a positive quarter."""
+    if when != TRUE or not rotations.is_t_angle(angle):
+        return [Rotate(pauli, angle, when)]
+    is_inverse = 4 * angle % 4 == 3
+    reversal: list[Task] = [Flip(OTHER_PAULI[pauli], TRUE)] * is_inverse
+    return [*reversal, Rotate(pauli, 0.25), *reversal, *[Flip(pauli, TRUE)] * (round(angle) % 2)]
 
 
 def _tasks_of(events: Sequence[_Event]) -> Iterator[Task]:
@@ -170,6 +208,11 @@ def _tasks_of(events: Sequence[_Event]) -> Iterator[Task]:
         else:
             yield from turn_to_next()
             pauli, is_negative = _on_patch(frame, event.pauli)
+            if isinstance(event, Rotate):
+                takes_a_turn = event.when == TRUE and next(wanted) != _orientation(frame)
+                frame = _turned(frame, pauli) if takes_a_turn else frame
+                yield from _rotation(pauli, event.angle * (-1) ** is_negative + takes_a_turn / 2, event.when)
+                continue
             if is_negative:
                 frame = then(OTHER_PAULI[pauli], frame)
                 yield Flip(OTHER_PAULI[pauli], TRUE)

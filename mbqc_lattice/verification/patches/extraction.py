@@ -1,43 +1,36 @@
 """Turns a schedule of patches into the logical program that it carries out.
 
-First each sweep is proved to do the logical measurements that it lists. Then the measurements that involve helper
-patches are gathered into gadgets, and each gadget is replaced by the gate that it is proved to be.
+Each sweep is split into parts, and each distinct part is proved to do the logical measurements that it lists.
 """
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
 
 from ...codes.patch import PatchCode
 from ...errors import CheckError
-from ...machine.layers import Site
-from ...program import gates
-from ...program.classical import Parity
-from ...program.model import CZ, GATE, PREPARE
 from ...schedule.grid_expand import expanded
-from ...schedule.grid_tile import GridTile
-from ...schedule.stored import NO_ROW, Measure, StoredSchedule, StoredSweep
-from ...schedule.sweep import FrameFlip
+from ...schedule.stored import StoredSchedule
 from ...support.progress import tracked
-from ..transcript import Extraction, Transcript
-from .gadgets import MOST_OUTCOMES, MOST_QUBITS, Correction, Event, Measurement, Start, gate_of
-from .parts import Part, Splitter, on_its_own_lattice
+from ..transcript import Extraction
+from .causality import Causality
+from .logic import Logic
+from .parts import Part, Splitter, on_its_own_lattice, other_parts
 from .proof import Proved, prove
 
 
 def extract_patches(schedule: StoredSchedule, code: PatchCode, with_stim: bool) -> Extraction:
-    logic, splitter = _Logic(schedule), Splitter(schedule)
+    logic, splitter, causality = Logic(schedule), Splitter(schedule), Causality(schedule, code.distance)
     proofs: dict[tuple[object, ...], Proved] = {}
     totals = [0, 0, 0]
     for index, sweep in enumerate(tracked(schedule.sweeps, len(schedule.sweeps), "checking")):
         try:
             logic.add(index, sweep)
-            pulses = frozenset(schedule.pulse_layers(sweep))
-            for part in splitter.parts(sweep):
-                if (key := (pulses, *part.key)) not in proofs:
-                    proofs[key] = _prove_part(schedule, part, pulses, code, with_stim)
+            layers, parts = frozenset(schedule.pulse_layers(sweep) or {0}), list(splitter.parts(sweep))
+            causality.add(index, sweep, parts)
+            for part in (*parts, *other_parts(splitter, sweep, parts).values()):
+                if (key := (layers, *part.key)) not in proofs:
+                    proofs[key] = _prove_part(schedule, part, layers, code, with_stim)
                 totals = [total + count for total, count in zip(totals, proofs[key], strict=True)]
         except CheckError as error:
             error.sweep = index
@@ -47,176 +40,14 @@ def extract_patches(schedule: StoredSchedule, code: PatchCode, with_stim: bool) 
 
 
 def _prove_part(
-    schedule: StoredSchedule, part: Part, pulses: frozenset[int], code: PatchCode, with_stim: bool
+    schedule: StoredSchedule, part: Part, layers: frozenset[int], code: PatchCode, with_stim: bool
 ) -> Proved:
-    """The part gets every pulse of the sweep, whichever tile asked for it."""
+    """The part gets every pulse of the sweep, whichever tile asked for it, and at least one layer."""
     small = on_its_own_lattice(schedule, part)
     try:
-        return prove(small, expanded(small, part.sweep, 0, set(pulses)), code, with_stim)
+        return prove(small, expanded(small, part.sweep, 0, layers), code, with_stim)
     except CheckError as error:
         x, y = error.site or (0, 0)
         error.site = (part.corner[0] + x, part.corner[1] + y)
         error.cause = re.sub(r"row (\d+)", lambda match: f"row {part.rows[int(match[1])]}", error.cause)
         raise
-
-
-@dataclass(eq=False)
-class _Gadget:
-    """Its events name rows and variables by their true numbers."""
-
-    events: list[Event] = field(default_factory=list)
-    rows: list[int] = field(default_factory=list)
-    helpers: list[int] = field(default_factory=list)
-    variables: list[int] = field(default_factory=list)
-    unread: int = 0  # helpers
-
-
-class _Logic:
-    """Follows the logical operations that the sweeps claim."""
-
-    def __init__(self, schedule: StoredSchedule) -> None:
-        self._schedule = schedule
-        self._transcript = Transcript(schedule)
-        self._places: dict[int, Site] = {}  # of each row that is stored
-        self._gadgets: dict[int, _Gadget] = {}  # by each row or helper that is in one
-        self._owners: dict[int, _Gadget] = {}  # by each variable of a gadget that is not finished
-        self._variables: set[int] = set(schedule.interface.products)
-        self._finishing: list[_Gadget] = []  # their helpers are read, and the next flips are their corrections
-        self._sweep = 0
-
-    def _is_helper(self, row: int) -> bool:
-        return row >= self._schedule.interface.wires
-
-    def _mark(self, row: int, sweep: int) -> None:
-        x, y = self._places[row]
-        self._transcript.mark(sweep, 0, y * self._schedule.width + x)
-
-    def add(self, index: int, sweep: StoredSweep) -> None:
-        placed = [
-            (self._schedule.tiles[tile], (x, y), row) for tile, x, y, row in sweep.placements.tolist() if row != NO_ROW
-        ]
-        tiles = {row: tile for tile, _, row in placed}
-        if len(tiles) != len(placed):
-            raise CheckError("a row has two tiles")
-        if missing := self._places.keys() - tiles.keys():
-            raise CheckError(f"the patch of row {min(missing)} has no tile", site=self._places[min(missing)])
-        flips = self._correct(sweep.flips)
-        self._sweep = index
-        for tile, place, row in placed:
-            if self._places.get(row) != (None if tile.enters else place):
-                cause = "enters while it is stored" if tile.enters else "is not stored in the patch that is read"
-                raise CheckError(f"row {row} {cause}", site=place)
-            if tile.enters and not tile.writes:
-                raise CheckError(f"row {row} enters and is read in one sweep, which is not decided here", site=place)
-            self._places[row] = place
-            if tile.enters and isinstance(tile, GridTile):
-                self._enter(row, tile.start)
-        self._flip(flips)
-        last = {row: position for position, measure in enumerate(sweep.measures) for row, _ in measure.paulis}
-        for position, measure in enumerate(sweep.measures):
-            row = measure.paulis[0][0]
-            self._measure(
-                measure, len(measure.paulis) == 1 and last[row] == position and row in tiles and not tiles[row].writes
-            )
-        self._places = {row: place for row, place in self._places.items() if tiles[row].writes}
-
-    def _enter(self, row: int, start: str) -> None:
-        if self._is_helper(row):
-            self._gadgets[row] = _Gadget([Start(row, start)], helpers=[row], unread=1)
-            return
-        self._transcript.add(PREPARE, row)
-        self._transcript.add(GATE, row, 0, gates.cliffords()[start])
-        self._mark(row, self._sweep)
-
-    def _correct(self, flips: Sequence[FrameFlip]) -> list[FrameFlip]:
-        """Give each gadget the flips that depend on its outcomes, and finish those that can. Returns the rest."""
-        rest = []
-        for flip in flips:
-            owners = {self._owners.get(variable) for variable in flip.when.variables}
-            gadget = self._gadgets.get(flip.row)
-            if owners <= {None} and not (gadget and gadget.unread and not owners):
-                rest.append(flip)
-            elif gadget and owners <= {gadget}:
-                gadget.events.append(Correction(*flip))
-            else:
-                raise CheckError(f"a flip of row {flip.row} depends on the outcomes of a gate on other rows")
-        for gadget in self._finishing:
-            self._finish(gadget)
-        self._finishing = []
-        return rest
-
-    def _flip(self, flips: Sequence[FrameFlip]) -> None:
-        for row, pauli, when in flips:
-            if row not in self._places or row in self._gadgets:
-                raise CheckError(f"row {row} gets a frame flip while it holds no qubit, or is in the middle of a gate")
-            self._transcript.require_known(when)
-            self._transcript.add(GATE, row, 0, gates.PAULIS[pauli], when)
-            self._mark(row, self._sweep)
-
-    def _measure(self, measure: Measure, is_readout: bool) -> None:
-        rows = [row for row, _ in measure.paulis]
-        if measure.variable in self._variables or any(row not in self._places for row in rows):
-            raise CheckError(f"variable {measure.variable} is set twice, or from a row that holds no qubit")
-        self._variables.add(measure.variable)
-        if not any(map(self._is_helper, rows)):
-            if not is_readout or rows[0] in self._gadgets:
-                raise CheckError(
-                    f"row {rows[0]} is measured without a helper or during a gate, which is not decided here"
-                )
-            self._transcript.add(GATE, rows[0], 0, gates.turning_to_z(gates.PAULIS[measure.paulis[0][1]]))
-            self._transcript.measure(rows[0], measure.variable)
-            self._mark(rows[0], self._sweep)
-            return
-        gadget = self._joined(rows)
-        gadget.events.append(Measurement(measure.paulis, measure.variable))
-        gadget.variables.append(measure.variable)
-        self._owners[measure.variable] = gadget
-        gadget.unread -= is_readout
-        if not gadget.unread:
-            self._finishing.append(gadget)
-
-    def _joined(self, rows: Sequence[int]) -> _Gadget:
-        """The one gadget that all these rows are in from now on."""
-        gadget, *others = dict.fromkeys(self._gadgets[row] for row in rows if row in self._gadgets)
-        if not all(other.unread for other in (gadget, *others)):
-            raise CheckError("a row starts a gate before the corrections of its last one")
-        for other in others:
-            for name in ("events", "rows", "helpers", "variables"):
-                getattr(gadget, name).extend(getattr(other, name))
-            gadget.unread += other.unread
-        gadget.rows += [row for row in rows if row not in self._gadgets]
-        self._gadgets |= dict.fromkeys((*gadget.rows, *gadget.helpers), gadget)
-        self._owners |= dict.fromkeys(gadget.variables, gadget)
-        return gadget
-
-    def _finish(self, gadget: _Gadget) -> None:
-        everyone = [*gadget.rows, *gadget.helpers]
-        qubit = {row: index for index, row in enumerate(everyone)}
-        number = {variable: index for index, variable in enumerate(gadget.variables)}
-        if len(gadget.rows) > 2 or not len(everyone) == len(qubit) <= MOST_QUBITS or len(number) > MOST_OUTCOMES:
-            raise CheckError("a gate is made of too many patches or measurements, which is not decided here")
-
-        def renumbered(event: Event) -> Event:
-            if isinstance(event, Measurement):
-                return Measurement(tuple((qubit[row], pauli) for row, pauli in event.paulis), number[event.variable])
-            if isinstance(event, Correction):
-                when = Parity(frozenset(number[variable] for variable in event.when.variables), event.when.flip)
-                return Correction(qubit[event.qubit], event.pauli, when)
-            return event._replace(qubit=qubit[event.qubit])
-
-        try:
-            instructions = gate_of(tuple(map(renumbered, gadget.events)), len(gadget.rows), len(gadget.helpers))
-        except CheckError as error:
-            raise CheckError(error.cause, site=self._places.get(gadget.rows[0])) from None
-        for kind, first, second, gate, when in instructions:
-            self._transcript.add(kind, everyone[first], everyone[second] if kind == CZ else 0, gate, when)
-            self._mark(everyone[first], self._sweep)
-        for row in everyone:
-            if self._gadgets.get(row) is gadget:
-                del self._gadgets[row]
-        for variable in gadget.variables:
-            del self._owners[variable]
-
-    def finish(self, *counts: int) -> Extraction:
-        self._flip(self._correct(self._schedule.final_flips))
-        return self._transcript.finish(self._places, *counts)

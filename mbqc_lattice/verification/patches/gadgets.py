@@ -34,6 +34,14 @@ class Start(NamedTuple):
 class Measurement(NamedTuple):
     paulis: tuple[tuple[int, str], ...]
     variable: int
+    instead: tuple[str, Parity] | None = None  # the Pauli that a readout takes if a parity of earlier outcomes is 1
+
+
+class Rotation(NamedTuple):
+    """About Z."""
+
+    qubit: int
+    angle: float
 
 
 class Correction(NamedTuple):
@@ -42,24 +50,31 @@ class Correction(NamedTuple):
     when: Parity
 
 
-Event = Start | Measurement | Correction
+Event = Start | Rotation | Measurement | Correction
 
 
 def _applied(matrix: np.ndarray, qubit: int, state: np.ndarray) -> np.ndarray:
     return np.moveaxis(np.tensordot(matrix, state, (1, qubit)), 0, qubit)
 
 
+def _holds(parity: Parity, values: dict[int, bool]) -> bool:
+    return (parity.flip + sum(values[variable] for variable in parity.variables)) % 2 == 1
+
+
 def _branches(events: tuple[Event, ...], state: np.ndarray, values: dict[int, bool]) -> Iterator[np.ndarray]:
     for index, event in enumerate(events):
         if isinstance(event, Start):
             state = _applied(gates.to_matrix(gates.cliffords()[event.gate]), event.qubit, state)
+        elif isinstance(event, Rotation):
+            state = _applied(gates.to_matrix(gates.rz(event.angle)), event.qubit, state)
         elif isinstance(event, Correction):
-            if (event.when.flip + sum(values[variable] for variable in event.when.variables)) % 2:
+            if _holds(event.when, values):
                 state = _applied(_MATRICES[event.pauli], event.qubit, state)
         else:
             turned = state
             for qubit, pauli in event.paulis:
-                turned = _applied(_MATRICES[pauli], qubit, turned)
+                chosen = event.instead[0] if event.instead and _holds(event.instead[1], values) else pauli
+                turned = _applied(_MATRICES[chosen], qubit, turned)
             for outcome, projected in ((False, state + turned), (True, state - turned)):
                 if np.linalg.norm(projected) > TOLERANCE:
                     yield from _branches(events[index + 1 :], projected / 2, values | {event.variable: outcome})

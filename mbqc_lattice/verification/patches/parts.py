@@ -6,7 +6,7 @@ if two such sites are neighbours, which a pulse would bond.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple, cast
@@ -21,12 +21,13 @@ from ...support.arrays import Flags, ints, offsets
 
 
 class Part(NamedTuple):
-    """As a sweep of its own on a small lattice, with its rows, signals and variables numbered from 0."""
+    """As a sweep of its own on a small lattice. Its rows, signals and variables count from 0, and its angle is 0."""
 
     sweep: StoredSweep
     corner: Site
     size: Site
     rows: list[int]  # their true numbers
+    variables: list[int]  # likewise
 
     @property
     def key(self) -> tuple[object, ...]:
@@ -123,13 +124,15 @@ class Splitter:
         sweep = StoredSweep(
             ints([(tile, x - left, y - top, local[row]) for tile, x, y, row in placements]),
             ints([signals[signal] for signal in ports]),
-            np.zeros(0),
+            np.zeros(sum(self._tiles[tile].angles for tile, *_ in placements)),
             measures=tuple(
                 Measure(index, signals[measure.signal], tuple((local[row], pauli) for row, pauli in measure.paulis))
                 for index, measure in enumerate(measures)
             ),
         )
-        return Part(sweep, (left, top), (max(rights) - left + 1, max(bottoms) - top + 1), rows)
+        return Part(
+            sweep, (left, top), (max(rights) - left + 1, max(bottoms) - top + 1), rows, [m.variable for m in measures]
+        )
 
 
 def _distinct(owners: np.ndarray) -> set[int]:
@@ -138,3 +141,19 @@ def _distinct(owners: np.ndarray) -> set[int]:
 
 def on_its_own_lattice(schedule: StoredSchedule, part: Part) -> StoredSchedule:
     return replace(schedule, width=part.size[0], height=part.size[1], dead=(), sweeps=(part.sweep,))
+
+
+def other_parts(splitter: Splitter, sweep: StoredSweep, parts: Sequence[Part]) -> dict[int, Part]:
+    """By row: what takes the place of its part if its choice is taken, or once its checks have passed."""
+    placements = sweep.placements
+    if sweep.retry_tile is None:
+        rows = {int(placements[choice.placement, 3]) for choice in sweep.choices}
+    else:
+        rows = set(placements[placements[:, 0] != sweep.retry_tile, 3].tolist())
+    if not rows:
+        return {}
+    others = list(splitter.parts(sweep.with_choices_taken() if sweep.retry_tile is None else sweep.after_passing()))
+    for part in (*parts, *others):
+        if rows.intersection(part.rows) and len(part.sweep.placements) > 1:
+            raise CheckError("a patch with a choice or with checks touches another tile", site=part.corner)
+    return {part.rows[0]: part for part in others if rows.intersection(part.rows)}

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cache
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -17,16 +16,16 @@ import stim
 
 from ...codes.patch import PatchCode
 from ...errors import CheckError
+from ...machine.layers import ACTIONS, ROTATIONS
 from ...machine.state import Machine
 from ...schedule.grid_expand import PatchSweep
 from ...schedule.stored import StoredSchedule
-from ...schedule.sweep import RowStep
-from ...support import cliffords
 from ...support.arrays import Ints, gather, ints, odd_keys, offsets
 from ..blocks import flow_failure
-from ..flows import CODES, DETECTOR, END, LOGICAL, STABILIZER, Claims, Flow, Propagation
+from ..flows import CODES, DETECTOR, END, LOGICAL, ROTATION, STABILIZER, Claims, Flow, Propagation
 from ..legality import Lattice
 from ..stim_check import confirm_flows
+from .logical_flows import logical_flows, start_of
 
 
 class Proved(NamedTuple):
@@ -39,12 +38,14 @@ def prove(schedule: StoredSchedule, sweep: PatchSweep, code: PatchCode, with_sti
     """`schedule` gives only the size of the lattice, on which nothing else is stored."""
     if not sweep.layers:
         raise CheckError("a tile has no layers")
+    if sweep.checks:
+        _check_fresh_start(sweep)
     lattice = Lattice(schedule)
     for step in sweep.steps:
         if step.reads:
             lattice.hold(step.row, step.reads)
     bonds = lattice.run(sweep)
-    logical = _logical_flows(sweep)
+    logical = logical_flows(sweep)
     claims = _claims(sweep, code, logical)
     inputs = Propagation(sweep, claims, lattice.machine)
     inputs.run(bonds)
@@ -54,42 +55,11 @@ def prove(schedule: StoredSchedule, sweep: PatchSweep, code: PatchCode, with_sti
     return Proved(len(claims.flows), sum(len(ends) for ends, _ in bonds.values()), len(sweep.detectors.signals))
 
 
-def _logical_flows(sweep: PatchSweep) -> list[stim.Flow]:
-    """Generators for the claimed measurements, on one qubit for each step.
-
-    A row that enters has only its own stabilizer to offer, and a row that is read has no output.
-    """
-    qubits = {step.row: qubit for qubit, step in enumerate(sweep.steps)}
-    for step in sweep.steps:
-        involved = [measure.paulis for measure in sweep.measures if step.row in dict(measure.paulis)]
-        if not step.writes and (not involved or len(involved[-1]) > 1):
-            raise CheckError(f"row {step.row} leaves without being read")
-    products = ("*".join(f"{pauli}{qubits[row]}" for row, pauli in measure.paulis) for measure in sweep.measures)
-    circuit = stim.Circuit(f"I {' '.join(map(str, qubits.values()))}" + "".join(f"\nMPP {text}" for text in products))
-    flows = circuit.flow_generators() if qubits else []
-    for qubit, step in enumerate(sweep.steps):
-        if step.enters:
-            allowed = (0, _start_of(sweep, step)[0])
-            flows = _without(flows, [_pauli(flow.input_copy(), qubit) not in allowed for flow in flows])
-        if not step.writes:
-            flows = _without(flows, [_pauli(flow.output_copy(), qubit) != 0 for flow in flows])
-    return flows
-
-
-def _pauli(product: stim.PauliString, qubit: int) -> int:
-    return int(product[qubit]) if qubit < len(product) else 0
-
-
-def _start_of(sweep: PatchSweep, step: RowStep) -> stim.PauliString:
-    return cliffords.tableaus()[sweep.starts[step.row]].z_output(0)
-
-
-def _without(flows: Sequence[stim.Flow], are_bad: Sequence[bool]) -> list[stim.Flow]:
-    """Generators of the flows that are not bad, where two bad ones multiply to a good one."""
-    bad = list(compress(flows, are_bad))
-    return [flow for flow, is_bad in zip(flows, are_bad, strict=True) if not is_bad] + [
-        flow * bad[0] for flow in bad[1:]
-    ]
+def _check_fresh_start(sweep: PatchSweep) -> None:
+    """A failed attempt leaves its patch behind, so the next must begin by preparing all of it."""
+    first = sweep.layers[0]
+    if first.kind != "prepare" or not all(np.isin(step.writes, first.sites).all() for step in sweep.steps):
+        raise CheckError("a patch that may enter again is not wholly prepared in the first layer", layer=first.index)
 
 
 @cache
@@ -124,12 +94,19 @@ def _claims(sweep: PatchSweep, code: PatchCode, logical: Sequence[stim.Flow]) ->
         signs = [
             before.sign,
             after.sign,
-            *(_start_of(sweep, steps[q]).sign for q in before.pauli_indices() if steps[q].enters),
+            *(start_of(sweep, steps[q]).sign for q in before.pauli_indices() if steps[q].enters),
         ]
         # Y is i·X·Z.
         phases.append(2 * signs.count(-1) + len(after.pauli_indices("Y")))
         seeds += [(index, sweep.measures[measurement].signal) for measurement in flow.measurements_copy()]
         outputs += [(index, qubit, bit) for qubit in after.pauli_indices() for bit in _logical_bits(code, after[qubit])]
+    axes = []  # a flow, a site, a Pauli code and a layer
+    for index, site in sweep.rotations.values():
+        (layer,) = (layer for layer in sweep.layers if layer.index == index)
+        position, flow_number = int(layer.sites.searchsorted(site)), len(logical) - 1
+        flows[flow_number] = Flow(ROTATION, index, site, position)
+        seeds.append((flow_number, int(layer.signs[position])))
+        axes.append((flow_number, site, CODES[ROTATIONS[ACTIONS[layer.actions[position]]][0]], index))
     for owner, step in enumerate(steps):
         for check in range(checks) if step.writes else ():
             outputs.append((len(flows), owner, check))
@@ -139,7 +116,9 @@ def _claims(sweep: PatchSweep, code: PatchCode, logical: Sequence[stim.Flow]) ->
     flows += (Flow(DETECTOR, END, site, -1) for site in sweep.detectors.sites.tolist())
     operators = _written_out(ints(outputs).reshape(-1, 3), [step.writes for step in steps], code)
     leaves = sweep.signals.leaves(*ints(seeds).reshape(-1, 2).T)
-    return Claims(flows, operators[:, :3], ints(phases + [0] * (len(flows) - len(phases))), leaves)
+    operators[:, 3] = END
+    operators = np.concatenate((operators, ints(axes).reshape(-1, 4)))
+    return Claims(flows, operators[:, :3], ints(phases + [0] * (len(flows) - len(phases))), leaves, operators[:, 3])
 
 
 def _written_out(factors: Ints, blocks: Sequence[tuple[int, ...]], code: PatchCode) -> Ints:

@@ -1,0 +1,82 @@
+"""Checks that no basis needs a detector from its own future.
+
+A sweep's horizon is the last sweep whose detectors go into decoding it. Its bits and frames are known only after that.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ...errors import CheckError
+from ...machine.layers import Site
+from ...program.classical import Parity, needed_variables
+from ...schedule.grid_tile import GridTile
+from ...schedule.stored import StoredSchedule, StoredSweep
+from .parts import Part
+
+
+class Causality:
+    def __init__(self, schedule: StoredSchedule, distance: int) -> None:
+        self._schedule = schedule
+        self._distance = distance
+        self._measured_in: dict[int, int] = {}  # by variable
+        # By row: the last sweep whose decoding by itself does not give the row's frame.
+        self._tied_to: dict[int, int] = {}
+
+    def add(self, index: int, sweep: StoredSweep, parts: Iterable[Part]) -> None:
+        last = len(self._schedule.sweeps) - 1
+        if not max(index, self._horizon(index - 1) if index else 0) <= self._horizon(index) <= last:
+            raise CheckError("the horizon lies before this sweep, or before that of an earlier one")
+        for row, _, when in sweep.flips:
+            self._tied_to[row] = max(self._tied_to.get(row, -1), self._latest(when))
+        placements = sweep.placements.tolist()
+        for choice in sweep.choices:
+            self._require_decoded(self._latest(choice.when), index, tuple(placements[choice.placement][1:3]))
+        turned = [placement for placement in placements if self._schedule.tiles[placement[0]].angles]
+        for slot, _, when in sweep.switches:
+            self._require_decoded(self._latest(when), index, tuple(turned[slot][1:3]))
+        for number, x, y, row in turned:
+            tile = self._schedule.tiles[number]
+            if isinstance(tile, GridTile) and not tile.enters:
+                self._require_decoded(self._tied_to.get(row, -1), index, (x, y))
+                _require_earlier_detectors(tile, (x, y))
+        for part in parts:
+            self._tied_to |= dict.fromkeys(part.rows if len(part.sweep.placements) > 1 else (), index)
+        self._measured_in |= {measure.variable: index for measure in sweep.measures}
+
+    def _horizon(self, index: int) -> int:
+        horizon = self._schedule.sweeps[index].horizon
+        return len(self._schedule.sweeps) - 1 if horizon is None else horizon
+
+    def _latest(self, parity: Parity) -> int:
+        """The last sweep that measures something which the parity needs."""
+        products, latest = self._schedule.interface.products, -1
+        for variable in needed_variables(parity, products, lambda _: False):
+            if variable not in products and variable not in self._measured_in:
+                raise CheckError(f"variable {variable} is needed before a sweep has measured it")
+            latest = max(latest, self._measured_in.get(variable, -1))
+        return latest
+
+    def _require_decoded(self, source: int, now: int, site: Site) -> None:
+        if source < 0:
+            return
+        horizon, sweeps = self._horizon(source), self._schedule.sweeps
+        if horizon >= now:
+            cause = f"a basis uses a later detector: it needs sweep {source}, which is decoded after sweep {horizon}"
+            raise CheckError(cause, site=site)
+        rounds = sum(map(self._schedule.rounds_in, sweeps[source + 1 : horizon + 1]))
+        if rounds < self._distance:
+            cause = (
+                f"a basis needs sweep {source}, for which the decoder waits {rounds} rounds and not {self._distance}"
+            )
+            raise CheckError(cause, site=site)
+
+
+def _require_earlier_detectors(tile: GridTile, site: Site) -> None:
+    """The sign of a patch's angle is decoded from that patch's own detectors."""
+    assert tile.rotation
+    layer = tile.rotation.box.layers[0]
+    if any(box.layers[-1] + later >= layer for box, offsets in tile.detectors for _, _, later in offsets):
+        raise CheckError(
+            "a basis uses a later detector: one of its own patch is not complete yet", layer=layer, site=site
+        )

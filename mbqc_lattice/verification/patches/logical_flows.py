@@ -1,0 +1,60 @@
+"""What a part of a sweep claims to do, as flows on one qubit for each of its rows."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import compress
+
+import stim
+
+from ...errors import CheckError
+from ...schedule.grid_expand import PatchSweep
+from ...schedule.sweep import RowStep
+from ...support import cliffords
+
+
+def logical_flows(sweep: PatchSweep) -> list[stim.Flow]:
+    """Generators for the claimed measurements, on one qubit for each step.
+
+    A row that enters has only its own stabilizer to offer, and a row that is read has no output. The flow of a
+    rotation comes last.
+    """
+    qubits = {step.row: qubit for qubit, step in enumerate(sweep.steps)}
+    for step in sweep.steps:
+        involved = [measure.paulis for measure in sweep.measures if step.row in dict(measure.paulis)]
+        if not step.writes and (not involved or len(involved[-1]) > 1):
+            raise CheckError(f"row {step.row} leaves without being read")
+    products = ("*".join(f"{pauli}{qubits[row]}" for row, pauli in measure.paulis) for measure in sweep.measures)
+    circuit = stim.Circuit(f"I {' '.join(map(str, qubits.values()))}" + "".join(f"\nMPP {text}" for text in products))
+    flows = circuit.flow_generators() if qubits else []
+    for qubit, step in enumerate(sweep.steps):
+        if step.enters:
+            allowed = (0, start_of(sweep, step)[0])
+            flows = _without(flows, [_pauli(flow.input_copy(), qubit) not in allowed for flow in flows])
+        if not step.writes:
+            flows = _without(flows, [_pauli(flow.output_copy(), qubit) != 0 for flow in flows])
+    return flows + [_rotation_flow(sweep, qubits[row]) for row in sweep.rotations]
+
+
+def _rotation_flow(sweep: PatchSweep, qubit: int) -> stim.Flow:
+    """The site with the angle stands for the row's Z: as it leaves the sweep if it enters, and else as it arrives."""
+    step = sweep.steps[qubit]
+    if len(sweep.steps) > 1 or len(sweep.measures) > (not step.enters):
+        raise CheckError(f"row {step.row} is rotated while it is joined to something, which is not decided here")
+    return stim.Flow(input=stim.PauliString("Z"), output=stim.PauliString("Z" if step.enters else "I"))
+
+
+def _pauli(product: stim.PauliString, qubit: int) -> int:
+    return int(product[qubit]) if qubit < len(product) else 0
+
+
+def start_of(sweep: PatchSweep, step: RowStep) -> stim.PauliString:
+    return cliffords.tableaus()[sweep.starts[step.row]].z_output(0)
+
+
+def _without(flows: Sequence[stim.Flow], are_bad: Sequence[bool]) -> list[stim.Flow]:
+    """Generators of the flows that are not bad, where two bad ones multiply to a good one."""
+    bad = list(compress(flows, are_bad))
+    return [flow for flow, is_bad in zip(flows, are_bad, strict=True) if not is_bad] + [
+        flow * bad[0] for flow in bad[1:]
+    ]
