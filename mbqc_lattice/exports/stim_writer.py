@@ -32,7 +32,7 @@ class CircuitWriter(ABC):
     def __init__(self, schedule: Schedule, noise: Noise) -> None:
         self.has_other_angles = False  # than those of Clifford gates
         self._schedule = schedule
-        self._noise = noise
+        self.noise = noise
         self._machine = Machine(schedule.width, schedule.height)
         self._blocks: dict[int, tuple[int, ...]] = {}
         self._variables: dict[int, set[int]] = {}
@@ -51,7 +51,7 @@ class CircuitWriter(ABC):
         for y in range(schedule.height):
             yield "\n".join(f"QUBIT_COORDS({x}, {y}) {y * schedule.width + x}" for x in range(schedule.width))
         for sweep in tracked(expander_of(schedule), len(schedule.sweeps), "exporting"):
-            yield self.sweep_text(sweep, self._noise)
+            yield self.sweep_text(sweep, self.noise)
         yield from self._flips(schedule.final_flips, self._blocks, schedule.code)
 
     def sweep_text(self, sweep: Sweep, noise: Noise) -> str:

@@ -5,13 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
 
 import stim
 
 from ..program import gates
 from ..program.classical import TRUE
-from ..program.clifford import are_clifford, stim_line
+from ..program.clifford import are_clifford, local_tableau
 from ..program.model import CZ, GATE, MEASURE, PREPARE, ZZ, Instruction, Program
 from ..program.rewrites import Rewrite
 from ..program.rotations import axis_of, cheapest_factors
@@ -42,11 +41,6 @@ class _Group:
     last_sign: int
 
 
-@cache
-def _inverse_tableau(name: str) -> stim.Tableau:
-    return stim.Tableau.from_named_gate(name).inverse()
-
-
 def merge_rotations(program: Program) -> list[Rewrite]:
     """For a program whose gates are split. A sum that is a Clifford gate may open the way for another pass."""
     if are_clifford(program):
@@ -65,9 +59,7 @@ def merge_rotations(program: Program) -> list[Rewrite]:
     for index, instruction in enumerate(program):
         kind, wire, other, _, when = instruction
         if kind not in (PREPARE, MEASURE) and when == TRUE and are_clifford([instruction]):
-            to_start.prepend(
-                _inverse_tableau(stim_line(instruction).split()[0]), [wire, other] if kind in (CZ, ZZ) else [wire]
-            )
+            to_start.prepend(local_tableau(instruction).inverse(), [wire, other] if kind in (CZ, ZZ) else [wire])
             continue
         if not (found := axis_of(instruction)):
             obstacles += (at_start({wire: pauli}) for pauli in "XZ")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import stim
 
@@ -26,6 +26,17 @@ _clifford_name = lru_cache(maxsize=4096)(gates.clifford_name)
 def are_clifford(instructions: Iterable[Instruction]) -> bool:
     turns = ((kind, gate) for kind, _, _, gate, _ in instructions if kind in (GATE, ZZ))
     return all(_clifford_name(gate) if kind == GATE else _zz_name(gate[0]) for kind, gate in turns)
+
+
+def local_tableau(instruction: Instruction) -> stim.Tableau:
+    """Of a Clifford gate or link, with its wires as the qubits 0 and 1."""
+    kind, _, _, gate, when = instruction
+    return _tableau_of(stim_line((kind, 0, 1, gate, when)))
+
+
+@cache
+def _tableau_of(line: str) -> stim.Tableau:
+    return stim.Tableau.from_circuit(stim.Circuit(line))
 
 
 def stim_line(instruction: Instruction) -> str:

@@ -4,16 +4,25 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
+from dataclasses import asdict, replace
 
 import numpy as np
 import stim
 
 from ..errors import InputError
+from ..machine.noise import Noise
 from ..support.arrays import find, ints
 
 # Stim cannot split errors into edges if there are more.
 _MOST_OBSERVABLES_IN_GRAPH = 64
+_LEAST_SHARE = 1e-4
 _EDGE = re.compile(r"^error\(([^)]+)\) D(\d+)(?: D(\d+))?((?: L\d+)*)$", re.MULTILINE)
+
+
+def as_the_decoder_assumes(noise: Noise) -> Noise:
+    """A fault that trips many detectors is split into edges, and each of those must be some fault of its own."""
+    least = _LEAST_SHARE * max(asdict(noise).values())
+    return replace(noise, **{name: max(least, getattr(noise, name)) for name in ("gate", "bond", "measure", "idle")})
 
 
 def error_model(circuit: stim.Circuit, as_edges: bool) -> stim.DetectorErrorModel:

@@ -20,7 +20,7 @@ from ..schedule.schedule import Schedule
 from ..support import limits
 from ..support.shots import packed
 from ..verification.extract import extract
-from .matchers import Matcher, matcher_for
+from .matchers import Matcher, as_the_decoder_assumes, matcher_for
 from .outcome import Outcome
 
 _DETECTOR_BITS_AT_ONCE = 2**29
@@ -36,7 +36,7 @@ class MatchedProgram:
         self.noise, self._first_sweep = noise, first_sweep
         self._faultless = faultless_deviation(self.program)
         self._certainties = [] if first_sweep else certainties(self.program)
-        self.circuit = self.written(PatchWriter(schedule, noise))
+        self.circuit = self._written_with(noise)
 
     def written(self, writer: PatchWriter) -> stim.Circuit:
         circuit = stim.Circuit()
@@ -58,12 +58,16 @@ class MatchedProgram:
 
         for sweep in expander_of(self.schedule):
             yield from watch() if sweep.index == self._first_sweep else ()
-            yield writer.sweep_text(sweep, self.noise if sweep.index >= self._first_sweep else Noise())
+            yield writer.sweep_text(sweep, writer.noise if sweep.index >= self._first_sweep else Noise())
         yield from (*watch(), *writer.perfect_round())
 
     @cached_property
     def matcher(self) -> Matcher:
-        return matcher_for(self.circuit)
+        assumed = as_the_decoder_assumes(self.noise)
+        return matcher_for(self.circuit if assumed == self.noise else self._written_with(assumed))
+
+    def _written_with(self, noise: Noise) -> stim.Circuit:
+        return self.written(PatchWriter(self.schedule, noise))
 
     def sample(self, shots: int, random: np.random.Generator) -> Outcome:
         sampler = self.circuit.compile_detector_sampler(seed=int(random.integers(2**63)))

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Container, Sequence
-from functools import cache
 
 import stim
 
 from ..errors import CheckError
 from ..program.classical import TRUE
-from ..program.clifford import are_clifford, stim_line
+from ..program.clifford import are_clifford, local_tableau
 from ..program.model import CZ, MEASURE, PREPARE, ZZ, Instruction
 from ..program.rewrites import Rewrite
 from ..program.rotations import axis_of
@@ -18,12 +17,6 @@ from .miter import TOLERANCE
 
 # `axis_of` overlooks a tilt of up to this, in each rotation that it is asked about.
 _TILT = 4e-12
-
-
-@cache
-def _image(gate: str, paulis: str) -> tuple[str, int]:
-    image = stim.Tableau.from_named_gate(gate)(stim.PauliString(paulis))
-    return str(image)[1:].replace("_", "I"), int(image.sign.real)
 
 
 def gathering_error(instructions: Sequence[Instruction], rewrite: Rewrite, removed: Container[int]) -> float:
@@ -50,9 +43,9 @@ def gathering_error(instructions: Sequence[Instruction], rewrite: Rewrite, remov
         elif wire not in axis and wires[-1] not in axis:
             continue
         elif kind not in (PREPARE, MEASURE) and when == TRUE and index not in removed and are_clifford([instruction]):
-            paulis, sign = _image(stim_line(instruction).split()[0], "".join(axis.pop(w, "I") for w in wires))
-            axis |= {w: pauli for w, pauli in zip(wires, paulis, strict=True) if pauli != "I"}
-            angle *= sign
+            image = local_tableau(instruction)(stim.PauliString("".join(axis.pop(w, "I") for w in wires)))
+            axis |= {wires[qubit]: "IXYZ"[image[qubit]] for qubit in image.pauli_indices()}
+            angle *= image.sign.real
         else:
             passed, asked = axis_of(instruction), asked + 1
             if not passed or sum(axis.get(w, pauli) != pauli for w, pauli in passed[0].items()) % 2:

@@ -1,6 +1,8 @@
 """A controller written from docs/schedule-format.md alone, driving stim. It takes Clifford angles."""
 
+import math
 from functools import cache
+from itertools import product
 
 import stim
 
@@ -132,17 +134,73 @@ class PatchController(Controller):
         for part in {"Y": "xz"}.get(pauli, pauli.lower()) * self.parity(when):
             self.frame[f"logical_{part}", row] = self.frame.get((f"logical_{part}", row), 0) ^ 1
 
-    def run(self):
+    def run(self, spoil=lambda attempt: False):
+        """`spoil` says whether to strike an attempt at a magic state with a fault."""
+        self.references, self.latest_reference = [], {}
         for sweep in self.sweeps:
-            self.outcomes = {}
             for flip in sweep["flips"]:
                 self.flip(*flip)
-            self.play(sweep["layers"])
-            assert not any(self.signal(detector["terms"]) for detector in sweep["detectors"])
-            self.variables |= {bit["variable"]: self.signal(bit["terms"]) for bit in sweep["decoded"]}
-            frame = {}
-            for row in (row for row in sweep["rows"] if "checks" in row):
+            pieces = [sweep, *(choice[f"if_{self.parity(choice['when'])}"] for choice in sweep["choices"])]
+            due, passed = sweep["injections"], []
+            while failed := self.play_pieces([*pieces, *passed], due, spoil):
+                passed += [injection["passed"] for injection in due if injection not in failed]
+                due, self.retries = failed, self.retries + 1
+        for flip in self.header["final_flips"]:
+            self.flip(*flip)
+        return self.bits()
+
+    def play_pieces(self, pieces, injections, spoil):
+        """Returns the injections whose checks failed."""
+        self.outcomes, attempts = {}, [injection["attempt"] for injection in injections]
+        spoilt = [attempt["rows"][0]["corner"] for attempt in attempts if spoil(self.retries)]
+        layers = {layer["layer"]: layer | {"operations": []} for layer in pieces[0]["layers"]}
+        for layer in (layer for piece in (*pieces, *attempts) for layer in piece["layers"]):
+            layers[layer["layer"]]["operations"] += layer["operations"]
+        for index, layer in layers.items():
+            self.play([layer])
+            for corner in spoilt if index == 0 else ():
+                self.gate("Z", self.qubit(corner))
+        failed = [injection for injection in injections if any(map(self.signal, injection["attempt"]["checks"]))]
+        for injection in failed:
+            x, y = injection["attempt"]["rows"][0]["corner"]
+            self.references.remove(self.latest_reference[x, y + 1])
+        frame = {}
+        for piece in (*pieces, *(injection["attempt"] for injection in injections if injection not in failed)):
+            assert not any(self.signal(detector["terms"]) for detector in piece["detectors"])
+            self.variables |= {bit["variable"]: self.signal(bit["terms"]) for bit in piece["decoded"]}
+            for row in (row for row in piece["rows"] if "checks" in row):
                 frame |= {("check", row["row"], index): self.signal(t) for index, t in enumerate(row["checks"])}
                 frame |= {(name, row["row"]): self.signal(row[name]) for name in ("logical_x", "logical_z")}
-            self.frame = frame
-        return self.bits()
+        self.frame = frame
+        return failed
+
+    def operate(self, layer, operation):
+        if operation["action"] != "ROT_X":
+            return super().operate(layer, operation)
+        # Stim has no T gate. Copying the axis to a spare qubit, and projecting that at the end, is the same.
+        assert self.angle(operation) == 0.25
+        qubit, reference = self.qubit(operation["site"]), self.machine.num_qubits
+        self.machine.do(stim.Circuit(f"H {qubit}\nCX {qubit} {reference}\nH {qubit}"))
+        self.references.append(reference)
+        self.latest_reference[tuple(operation["site"])] = reference
+
+    def expectation(self, paulis, stats):
+        """Of logical Paulis on the output qubits, with the frames applied and the T gates done."""
+        size, operator = self.machine.num_qubits, stim.PauliString(self.machine.num_qubits)
+        for pauli, sites, row in zip(paulis, stats["outputs"], self.header["logic"]["outputs"], strict=True):
+            for part in {"I": "", "Y": "xz"}.get(pauli, pauli.lower()):
+                factor = stim.PauliString(size)
+                for site, letter in zip(sites, stats[f"logical_{part}"], strict=True):
+                    factor[self.qubit(site)] = letter
+                operator *= factor * (-1) ** self.frame[f"logical_{'z' if part == 'x' else 'x'}", row]
+            operator *= 1j if pauli == "Y" else 1
+        return self.projected(operator) / self.projected(stim.PauliString(size))
+
+    def projected(self, operator):
+        total, weights = 0, {"I": 1, "X": 0.5**0.5, "Y": -(0.5**0.5)}
+        for letters in product(weights, repeat=len(self.references)):
+            term = operator.copy()
+            for reference, letter in zip(self.references, letters, strict=True):
+                term[reference] = letter
+            total += math.prod(map(weights.get, letters)) * self.machine.peek_observable_expectation(term)
+        return total

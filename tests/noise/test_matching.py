@@ -78,3 +78,9 @@ def test_losses_are_refused_with_the_reason():
 def test_a_scan_over_distances_needs_patches(cli, options):
     result = cli("scan", "--rate", "circuit=0.001", "-o", "scan.csv", *options)
     assert result.status == 2 and "--protocol surface" in result.err
+
+
+@pytest.mark.parametrize("name", ["prepare", "gate", "bond", "phase", "measure", "idle", "storage"])
+def test_each_kind_of_fault_is_corrected_on_its_own(name):
+    schedule = mbqc_lattice.compile(stim.Circuit("H 0\nCX 0 1\nS 1"), protocol="surface")
+    assert noise.estimate({name: 2e-5}, 10_000, schedule, seed=1, workers=1)["errors"] <= 1

@@ -76,7 +76,7 @@ class _WindowWriter(PatchWriter):
         self._rotation_observable = flows[-1][0] if flows and sweep.rotations else None
         for index, flow in flows:
             yield self._logical(index, sweep, flow.input_copy())
-        yield self.sweep_text(sweep, self._noise)
+        yield self.sweep_text(sweep, self.noise)
         for index, flow in flows:
             yield self._logical(index, sweep, flow.output_copy())
             for measurement in flow.measurements_copy():

@@ -18,7 +18,7 @@ from ...machine.noise import Noise
 from ...schedule.schedule import Schedule
 from ...support import limits
 from ...support.arrays import Flags, Ints
-from ..matchers import EdgeMatcher
+from ..matchers import EdgeMatcher, as_the_decoder_assumes
 from .circuits import Piece, window_circuit
 from .pieces import PieceModel
 
@@ -89,7 +89,7 @@ class WindowDecoder:
         places = tuple((p.corner[0] - left, p.corner[1] - top, *map(list(names).index, p.rows)) for p in parts)
         key = (closed, places, *(tuple(piece.key for piece in sweep) for sweep in sweeps))
         if key not in self._matchers:
-            circuit = window_circuit(self._schedule, self._noise, sweeps, closed)
+            circuit = window_circuit(self._schedule, as_the_decoder_assumes(self._noise), sweeps, closed)
             self._detectors += circuit.num_detectors
             limits.check_limit(self._detectors, limits.DETECTORS, "detectors in the decoder's graphs")
             self._matchers[key] = EdgeMatcher(circuit)
