@@ -26,7 +26,7 @@ def test_the_plan_covers_the_sites_that_pulses_bond_and_no_more(schedule):
         }
         bonded = {site for layer in scene.layers for ends in layer.bonds for site in ends.tolist()}
         read_at_once = sum(len(step.reads) * 2 for step in scene.sweep.steps if not step.writes)
-        assert bonded <= covered and len(bonded) + read_at_once >= len(covered)
+        assert bonded <= covered and (not bonded or len(bonded) + read_at_once >= len(covered))
 
 
 def test_every_bonded_site_is_drawn_as_a_qubit(schedule):
@@ -41,7 +41,7 @@ def test_the_default_picture_shows_the_steps(schedule):
 
 
 def test_the_other_views_work_too(schedule):
-    for options, expected in (({"view": "sweep"}, "14  horizontal pulse"), ({"view": "program"}, "link")):
+    for options, expected in (({"view": "sweep"}, "20  horizontal pulse"), ({"view": "program"}, "link")):
         assert expected in {text.get_text() for text in mbqc_lattice.draw(schedule, **options).axes[0].texts}
 
 

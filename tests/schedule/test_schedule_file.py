@@ -67,7 +67,7 @@ def test_a_truncated_schedule(saved):
         mbqc_lattice.load(saved)
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(160))
 def test_no_damage_ends_in_a_traceback(seed, tmp_path):
     random = np.random.default_rng(seed)
     samples = sorted(SAMPLES.glob("schedule-*.json"))

@@ -23,7 +23,7 @@ _FRESH, _COUPLE, _HOOK, _ROTATE, _UNHOOK, _READ = range(6)  # the layers of the 
 
 
 def injection(code: PatchCode, rounds: int) -> GridTile:
-    """Hook injection, after Gidney (arXiv:2302.12292), fitted to global pulses.
+    """Hook injection, after Craig Gidney, fitted to global pulses.
 
     A patch of distance 2 starts in |+> in the corner. An ancilla takes up its logical Z, which has weight two, is
     rotated, and lets go of it again. So nearly every single fault leaves a mark. The patch then grows to full size.
