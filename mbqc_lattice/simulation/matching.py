@@ -31,7 +31,7 @@ class MatchedProgram:
     def __init__(self, schedule: Schedule, noise: Noise, first_sweep: int = 0) -> None:
         """From `first_sweep` on, if that is not 0, the rows only wait, in unknown states: any logical error counts."""
         extraction = extract(schedule)
-        limits.check_limit(extraction.detectors, limits.DETECTORS, "detectors to decode")
+        limits.check_limit(extraction.detectors, limits.DETECTORS_IN_ONE_GRAPH, "detectors to decode")
         self.schedule, self.program = schedule, extraction.program
         self.noise, self._first_sweep = noise, first_sweep
         self._faultless = faultless_deviation(self.program)

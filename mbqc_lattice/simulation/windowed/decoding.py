@@ -91,7 +91,7 @@ class WindowDecoder:
         if key not in self._matchers:
             circuit = window_circuit(self._schedule, as_the_decoder_assumes(self._noise), sweeps, closed)
             self._detectors += circuit.num_detectors
-            limits.check_limit(self._detectors, limits.DETECTORS, "detectors in the decoder's graphs")
+            limits.check_limit(self._detectors, limits.DETECTORS_IN_WINDOWS, "detectors in the decoder's graphs")
             self._matchers[key] = EdgeMatcher(circuit)
         return self._matchers[key]
 
