@@ -28,8 +28,8 @@ class FloorPlan(NamedTuple):
 def floor_plan(schedule: StoredSchedule, code: PatchCode, index: int) -> FloorPlan:
     sweep, last = schedule.sweeps[index], code.side - 1
     readouts = dict(measure.paulis[0] for measure in sweep.measures if len(measure.paulis) == 1)
-    for choice in sweep.choices:
-        readouts[int(sweep.placements[choice.placement, 3])] += f" or {choice.pauli}"
+    for row, choice in sweep.choices_by_row.items():
+        readouts[row] += f" or {choice.pauli}"
     buses: set[Box] = set()
     patches = []
     for number, x, y, row in sweep.placements.tolist():

@@ -37,7 +37,7 @@ def _sweep_to_json(schedule: StoredSchedule, code: PatchCode, index: int, sweep:
     return {
         "sweep": index,
         "flips": flips_to_json(sweep.flips),
-        "horizon": len(schedule.sweeps) - 1 if sweep.horizon is None else sweep.horizon,
+        "horizon": schedule.horizon_of(index),
         **written(sweep, rest, schedule.busy_layers(sweep)),
         "choices": [
             {"when": parity_to_json(when), "if_0": written(sweep, [placement]), "if_1": written(taken, [placement])}

@@ -19,7 +19,8 @@ class Export(NamedTuple):
     is_circuit: bool = False  # whether `lines` also takes the noise and the observables
 
 
-BITS, DETERMINISTIC = OBSERVABLES = ("bits", "deterministic")
+BITS = "bits"
+OBSERVABLES = (BITS, "deterministic")
 
 EXPORTS = {
     ".stim": Export("stim_circuit", is_circuit=True),

@@ -79,10 +79,10 @@ def analyse(noisy: NoisyProgram, rate: float) -> SingleFaults:
     fails = classes.fail(np.arange(len(classes)))
     order, shares = (1, fails.astype(float)) if fails.any() else (2, _pair_shares(classes))
     weighted = [
-        (fault, fault.chance * shares[index] / rate**order)
-        for index in (() if shares is None else np.flatnonzero(shares).tolist())
-        for fault in classes.members[index][1]
-        if shares is not None
+        (fault, fault.chance * share / rate**order)
+        for (_, faults), share in zip(classes.members, () if shares is None else shares, strict=False)
+        if share
+        for fault in faults
     ]
     count = sum(len(model.faults) for model in noisy.sweeps.values())
     return fault_report(count, classes.faults(fails), order, weighted, _circuit_distance(classes), noisy.schedule.width)

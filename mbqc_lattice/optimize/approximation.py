@@ -9,9 +9,10 @@ from ..errors import InputError
 from ..program import gates
 from ..program.classical import TRUE
 from ..program.gates import Gate
-from ..program.model import CZ, GATE, ZZ, Program
+from ..program.model import GATE, ZZ, Program
 from ..program.rewrites import Rewrite
 from ..program.rotations import axis_of, is_t_angle
+from ..program.two_czs import zz_from_two_czs
 
 # Below this, rounding in the proof would be as large as the error allowed.
 _FINEST = 1e-10
@@ -28,13 +29,11 @@ def _needs_synthesis(angle: float) -> bool:
 
 def open_links(program: Program) -> list[Rewrite]:
     """A ZZ rotation becomes two CZs around a rotation of one wire, which can then be approximated."""
-    rewrites = []
-    for index, (kind, wire, other, (angle, *_), when) in enumerate(program):
-        if kind == ZZ and when == TRUE and _needs_synthesis(angle):
-            around = [(GATE, other, 0, gates.H, TRUE), (CZ, wire, other, gates.IDENTITY, TRUE)]
-            turn = (GATE, other, 0, gates.rotation(gates.X, angle), TRUE)
-            rewrites.append(Rewrite([index], [*around, turn, *reversed(around)]))
-    return rewrites
+    return [
+        Rewrite([index], zz_from_two_czs(wire, other, angle, TRUE, fuse=True))
+        for index, (kind, wire, other, (angle, *_), when) in enumerate(program)
+        if kind == ZZ and when == TRUE and _needs_synthesis(angle)
+    ]
 
 
 def approximate_rotations(program: Program, tolerance: float) -> list[Rewrite]:

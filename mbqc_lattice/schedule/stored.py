@@ -62,11 +62,15 @@ class StoredSweep:
     retry_tile: int | None = None  # while the sweep is repeated, it replaces each tile whose checks have passed
     horizon: int | None = None  # the last sweep whose detectors help to decode this one; None for all of them
 
+    @property
+    def choices_by_row(self) -> dict[int, Choice]:
+        return {int(self.placements[choice.placement, 3]): choice for choice in self.choices}
+
     def with_choices_taken(self) -> StoredSweep:
         placements = self.placements.copy()
         for choice in self.choices:
             placements[choice.placement, 0] = choice.tile
-        paulis = {int(placements[choice.placement, 3]): choice.pauli for choice in self.choices}
+        paulis = {row: choice.pauli for row, choice in self.choices_by_row.items()}
         measures = (m._replace(paulis=tuple((row, paulis.get(row, p)) for row, p in m.paulis)) for m in self.measures)
         return replace(self, placements=placements, measures=tuple(measures), choices=())
 
@@ -116,6 +120,10 @@ class StoredSchedule:
     def pulse_layers(self, sweep: StoredSweep) -> set[int]:
         """A pulse fires, over the whole lattice, if any tile of the sweep needs it."""
         return {layer for tile in self.tiles_in(sweep) for layer in tile.pulses}
+
+    def horizon_of(self, index: int) -> int:
+        horizon = self.sweeps[index].horizon
+        return len(self.sweeps) - 1 if horizon is None else horizon
 
     def rounds_in(self, sweep: StoredSweep) -> int:
         """Of checks on patches, at two pulses each. The pulses that make a magic state are no part of one."""

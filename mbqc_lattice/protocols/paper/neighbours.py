@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 from itertools import count
 
-from ...planning.two_czs import zz_from_two_czs
 from ...program import gates
 from ...program.model import CZ, GATE, MEASURE, PREPARE, ZZ, Program, Recorder
+from ...program.two_czs import zz_from_two_czs
 from ...support import limits
 
 

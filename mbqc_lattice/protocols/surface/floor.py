@@ -15,6 +15,7 @@ from ...machine.device import Device
 from .cells import OTHER_PAULI, SIDES, pauli_at
 
 Cell = tuple[int, int]
+Paths = dict[Cell, tuple[int, Cell | None]]
 _OFFSETS_TRIED = 4
 _PLACES_TRIED = 8
 _MARGIN = 3  # cells round the homes that buses and |Y> states may use
@@ -54,10 +55,10 @@ class Floor:
     def _neighbours(self) -> dict[Cell, list[Cell]]:
         return {cell: [other for other in beside(cell) if other in self.corridors] for cell in self.corridors}
 
-    def paths(self, start: Cell, pauli: str, taken: Collection[Cell]) -> dict[Cell, tuple[int, Cell | None]]:
+    def paths(self, start: Cell, pauli: str, taken: Collection[Cell]) -> Paths:
         """Each cell that a bus from this Pauli of a patch can reach, nearest first: its length, and the cell before."""
         ports = [cell for cell in beside(start, pauli) if cell in self.corridors and cell not in taken]
-        reached: dict[Cell, tuple[int, Cell | None]] = dict.fromkeys(ports, (1, None))
+        reached: Paths = dict.fromkeys(ports, (1, None))
         neighbours = self._neighbours
         for cell in ports:
             length = reached[cell][0] + 1
@@ -72,6 +73,13 @@ class Floor:
     ) -> list[Cell] | None:
         """The shortest one from a patch to a helper."""
         return _traced(self.paths(start, pauli, {*taken, helper}), helper, helper_pauli)
+
+    def _bus_among(
+        self, paths: Paths, start: Cell, pauli: str, helper: Cell, helper_pauli: str | None, taken: Collection[Cell]
+    ) -> list[Cell] | None:
+        """Like `bus`, from known paths. It searches again only if the best of them runs through the helper."""
+        direct = _traced(paths, helper, helper_pauli)
+        return self.bus(start, pauli, helper, helper_pauli, taken) if direct and helper in direct else direct
 
     def route(self, ends: tuple[tuple[int, str], tuple[int, str]], taken: tuple[set[Cell], set[Cell]]) -> Route | None:
         """For two rows with their Paulis, in this sweep and the next, in which those cells are taken."""
@@ -95,8 +103,7 @@ class Floor:
                 break
             buses = []
             for end, paths, busy, side in zip(starts, (first, second), taken, (pauli, OTHER_PAULI[pauli]), strict=True):
-                direct = _traced(paths, helper, side) or []
-                buses.append(self.bus(*end, helper, side, busy) if helper in direct else direct)
+                buses.append(self._bus_among(paths, *end, helper, side, busy))
             if buses[0] and buses[1] and (best is None or len(buses[0]) + len(buses[1]) < sum(map(len, best.buses))):
                 best = Route(helper, pauli, (buses[0], buses[1]))
         return best
@@ -119,10 +126,9 @@ class Floor:
         home = self.homes[row]
         reached = self.paths(home, pauli, taken[0])
         for cell in dict.fromkeys(cell for end in reached for cell in beside(end, "Z")):
-            if cell in self.corridors and not any(cell in busy for busy in taken):
-                direct = _traced(reached, cell, "Z") or []
-                if bus := self.bus(home, pauli, cell, "Z", taken[0]) if cell in direct else direct:
-                    yield cell, bus
+            is_free = cell in self.corridors and not any(cell in busy for busy in taken)
+            if is_free and (bus := self._bus_among(reached, home, pauli, cell, "Z", taken[0])):
+                yield cell, bus
 
     @cached_property
     def _blocks(self) -> list[Cell]:
@@ -139,16 +145,14 @@ class Floor:
             reached = self.paths(magic, "X", {*taken[1], magic})
             free = [cell for cell in blocks if cell in reached and {magic, *first_bus}.isdisjoint(block_at(cell))]
             for y_state in sorted(free, key=lambda cell: reached[cell][0]):
-                # A cell on the doorstep has no path of its own yet, since a bus needs at least one cell.
-                bus = _traced(reached, y_state, None) or []
-                if second_bus := self.bus(magic, "X", y_state, None, {*taken[1], magic}) if y_state in bus else bus:
+                if second_bus := self._bus_among(reached, magic, "X", y_state, None, {*taken[1], magic}):
                     routes.append(MagicRoute(magic, y_state, (first_bus, second_bus)))
                     break
         # The first bus lasts twice as long, since it shares its sweep with the twist.
         return min(routes, key=lambda route: 2 * len(route.buses[0]) + len(route.buses[1]), default=None)
 
 
-def _traced(paths: dict[Cell, tuple[int, Cell | None]], helper: Cell, pauli: str | None) -> list[Cell] | None:
+def _traced(paths: Paths, helper: Cell, pauli: str | None) -> list[Cell] | None:
     ends = [cell for cell in beside(helper, pauli) if cell in paths]
     if not ends:
         return None

@@ -17,11 +17,11 @@ from typing import cast
 
 import stim
 
-from ...planning.two_czs import zz_from_two_czs
 from ...program import gates, rotations
 from ...program.classical import TRUE, Parity
 from ...program.model import CZ, GATE, MEASURE, ZZ, Instruction, Program
 from ...program.rotations import ORIENTATIONS
+from ...program.two_czs import zz_from_two_czs
 from ...support.cliffords import inverse, tableaus, then
 from .cells import OTHER_PAULI
 

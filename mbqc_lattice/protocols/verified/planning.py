@@ -6,8 +6,8 @@ from collections import defaultdict
 
 from ...planning.plan import ENTER, MOVE, READ, RIGHT, Plan, Step
 from ...planning.sweeps import plan_sweeps
-from ...planning.two_czs import zz_from_two_czs
 from ...program.model import ZZ, Program, Recorder
+from ...program.two_czs import zz_from_two_czs
 
 _NO_TURN = (0.0, 0.0, 0.0)
 

@@ -41,7 +41,7 @@ class PatchFrame(LogicalFrame):
             if isinstance(tile, GridTile) and tile.enters:
                 self._enter(row, tile)
         self.flip(sweep.flips)
-        choices = {int(sweep.placements[choice.placement, 3]): choice for choice in sweep.choices}
+        choices = sweep.choices_by_row
         turned = [row for row, tile in tiles.items() if tile.angles]
         conditions = {turned[slot]: when for slot, _, when in sweep.switches}
         for variable, _, paulis in sweep.measures:

@@ -37,12 +37,11 @@ class PieceModel:
         self.circuit = window_circuit(schedule, noise, [[piece]], closed=False)
         sweep = expanded(on_its_own_lattice(schedule, piece.part), piece.part.sweep, 0, piece.layers)
         flows, checks = logical_flows(sweep), len(code.check_sites)
-        self.has_angle = bool(sweep.rotations)
         self.detectors, self.flows = len(sweep.detectors.signals), len(flows)
         self.inputs = [index for index, step in enumerate(sweep.steps) if step.reads]
         self.outputs = [index for index, step in enumerate(sweep.steps) if step.writes]
         self.checked = sweep.detectors.signals.searchsorted(ints([signal for signal, _ in sweep.checks]))
-        self.equivalents = _equivalent_faults(flows, self.has_angle and bool(self.inputs))
+        self.equivalents = _equivalent_faults(flows, bool(sweep.rotations and self.inputs))
 
         # An error that comes in acts like a wrong value for each check that it trips.
         seeds = list(enumerate(sweep.detectors.signals.tolist()))

@@ -40,10 +40,9 @@ class _Faults(NamedTuple):
 
 class WindowedProgram:
     def __init__(self, schedule: Schedule, noise: Noise) -> None:
-        extraction, splitter, last = extract(schedule), Splitter(schedule), len(schedule.sweeps) - 1
+        extraction, splitter = extract(schedule), Splitter(schedule)
         self.schedule, self.program, self._angled, self._noise = schedule, extraction.program, extraction.angled, noise
         self._decoder = WindowDecoder(schedule, cast(PatchCode, schedule.code), noise)
-        self._horizons = [last if sweep.horizon is None else sweep.horizon for sweep in schedule.sweeps]
         # By sweep and part: the part, and what may take its place.
         self._pieces: list[list[list[Piece]]] = []
         for index, sweep in enumerate(schedule.sweeps):
@@ -51,7 +50,7 @@ class WindowedProgram:
             others = other_parts(splitter, sweep, parts)
             versions = ([part, *(others[row] for row in part.rows if row in others)] for part in parts)
             self._pieces.append([[Piece(part, layers) for part in both] for both in versions])
-            if any(later.retry_tile is not None for later in schedule.sweeps[index + 1 : self._horizons[index]]):
+            if any(later.retry_tile is not None for later in schedule.sweeps[index + 1 : schedule.horizon_of(index)]):
                 raise InputError(
                     f"the horizon of sweep {index} lies beyond a sweep that repeats, which is not simulated"
                 )
@@ -59,7 +58,7 @@ class WindowedProgram:
     def step_circuits(self, with_angle: bool) -> Iterator[stim.Circuit]:
         """Each distinct part, between two perfect rounds."""
         for piece in {piece.key: piece for sweep in self._pieces for both in sweep for piece in both}.values():
-            if self._decoder.model(piece).has_angle == with_angle:
+            if bool(piece.part.sweep.angles.size) == with_angle:
                 yield window_circuit(self.schedule, self._noise, [[piece]], closed=True, exits=False)
 
     def retry_costs(self, attempts: int, random: np.random.Generator) -> tuple[float, float]:
@@ -97,7 +96,7 @@ class WindowedProgram:
         sampled: dict[int, list[Run]] = {}
         errors: dict[int, Flags] = {}
         for index in tracked(range(len(sweeps)), len(sweeps), "decoding"):
-            window = range(index, self._horizons[index] + 1)
+            window = range(index, self.schedule.horizon_of(index) + 1)
             sampled |= {
                 i: [self._run(both, shots, random) for both in self._pieces[i]] for i in window if i not in sampled
             }

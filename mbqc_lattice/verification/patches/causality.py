@@ -24,8 +24,8 @@ class Causality:
         self._tied_to: dict[int, int] = {}
 
     def add(self, index: int, sweep: StoredSweep, parts: Iterable[Part]) -> None:
-        last = len(self._schedule.sweeps) - 1
-        if not max(index, self._horizon(index - 1) if index else 0) <= self._horizon(index) <= last:
+        last, horizon_of = len(self._schedule.sweeps) - 1, self._schedule.horizon_of
+        if not max(index, horizon_of(index - 1) if index else 0) <= horizon_of(index) <= last:
             raise CheckError("the horizon lies before this sweep, or before that of an earlier one")
         for row, _, when in sweep.flips:
             self._tied_to[row] = max(self._tied_to.get(row, -1), self._latest(when))
@@ -44,10 +44,6 @@ class Causality:
             self._tied_to |= dict.fromkeys(part.rows if len(part.sweep.placements) > 1 else (), index)
         self._measured_in |= {measure.variable: index for measure in sweep.measures}
 
-    def _horizon(self, index: int) -> int:
-        horizon = self._schedule.sweeps[index].horizon
-        return len(self._schedule.sweeps) - 1 if horizon is None else horizon
-
     def _latest(self, parity: Parity) -> int:
         """The last sweep that measures something which the parity needs."""
         products, latest = self._schedule.interface.products, -1
@@ -60,7 +56,7 @@ class Causality:
     def _require_decoded(self, source: int, now: int, site: Site) -> None:
         if source < 0:
             return
-        horizon, sweeps = self._horizon(source), self._schedule.sweeps
+        horizon, sweeps = self._schedule.horizon_of(source), self._schedule.sweeps
         if horizon >= now:
             cause = f"a basis uses a later detector: it needs sweep {source}, which is decoded after sweep {horizon}"
             raise CheckError(cause, site=site)

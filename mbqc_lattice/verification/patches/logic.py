@@ -79,7 +79,7 @@ class Logic:
         self._rotate(sweep, turned, entering=True)
         self._flip(flips)
         self._rotate(sweep, turned, entering=False)
-        instead = {int(sweep.placements[c.placement, 3]): (c.pauli, c.when) for c in sweep.choices}
+        instead = {row: (choice.pauli, choice.when) for row, choice in sweep.choices_by_row.items()}
         last = {row: position for position, measure in enumerate(sweep.measures) for row, _ in measure.paulis}
         for position, measure in enumerate(sweep.measures):
             row = measure.paulis[0][0]

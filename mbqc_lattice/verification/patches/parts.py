@@ -147,7 +147,7 @@ def other_parts(splitter: Splitter, sweep: StoredSweep, parts: Sequence[Part]) -
     """By row: what takes the place of its part if its choice is taken, or once its checks have passed."""
     placements = sweep.placements
     if sweep.retry_tile is None:
-        rows = {int(placements[choice.placement, 3]) for choice in sweep.choices}
+        rows = set(sweep.choices_by_row)
     else:
         rows = set(placements[placements[:, 0] != sweep.retry_tile, 3].tolist())
     if not rows:

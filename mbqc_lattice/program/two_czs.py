@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from ..program import gates
-from ..program.classical import TRUE, Parity
-from ..program.gates import IDENTITY
-from ..program.model import CZ, GATE, Instruction
+from . import gates
+from .classical import TRUE, Parity
+from .gates import IDENTITY
+from .model import CZ, GATE, Instruction
 
 
 def zz_from_two_czs(control: int, target: int, angle: float, when: Parity, fuse: bool) -> list[Instruction]:
