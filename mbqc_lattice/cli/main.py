@@ -15,6 +15,7 @@ import click
 
 from .. import __version__
 from ..errors import CheckError, InputError, InputWarning
+from ..support.files import protecting_inputs
 from ..support.progress import showing_progress
 from . import codes, draw, estimate, graphs, listings, noise, optics, papers, schedules
 from .explained import ExplainedGroup
@@ -94,7 +95,7 @@ for command in (
 def execute(arguments: Sequence[str] | None = None) -> int:
     """Run a command line and return its exit status."""
     try:
-        with warnings.catch_warnings(), showing_progress():
+        with warnings.catch_warnings(), showing_progress(), protecting_inputs():
             warnings.simplefilter("always", InputWarning)
             once = cache(lambda text: click.echo(f"warning: {text}", err=True))
             warnings.showwarning = lambda message, *_: once(str(message))

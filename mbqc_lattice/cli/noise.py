@@ -197,7 +197,7 @@ def scan_command(
         rival = "the bare qubit" if crossing["against"] == curves.BARE else crossing["against"]
         where = "{wins} {name}={value:.4g} (the crossing lies from {interval[0]:.4g} to {interval[1]:.4g})"
         lines.append(f"{crossing['scheme']} beats {rival} {where.format(**crossing)}{fixed}")
-    report(as_json, {"points": points, "pseudo_thresholds": crossings}, "\n".join(lines))
+    report(as_json, {"points": points, "pseudo_thresholds": crossings}, "\n".join(lines), output)
     if plot:
         from ..drawing.pictures import save_figure
         from ..noise.plots import plot_scan

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import re
 from importlib import import_module
-from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import InputError
 from ..machine.noise import Noise
 from ..schedule.schedule import Schedule
-from ..support.files import PathLike, atomic_gzip, atomic_write
+from ..support.files import PathLike, atomic_write, unpacked_name
 from ..support.formats import format_of_extension
 from ..support.garbage import collector_paused
 
@@ -31,24 +30,21 @@ EXPORTS = {
     ".mbqc": Export("pattern"),
     ".pattern": Export("pattern"),
 }
-_PACKED = (".stim", ".jsonl")  # these may be followed by .gz
 # Any other name gets a stim circuit, unless it promises something else: one of these, or a format that we read.
 _OTHER_FORMATS = re.compile(
-    r"\.(json|png|svg|pdf|html?|jpe?g|py|ipynb|qpy|quil|ll|dem|np[yz]|xml|ya?ml|toml|tex|gz|zip|xlsx?)"
+    r"\.(json|png|svg|pdf|html?|jpe?g|py|ipynb|qpy|quil|ll|dem|np[yz]|xml|ya?ml|toml|tex|zip|xlsx?)"
 )
 
 
 def write_export(schedule: Schedule, path: PathLike, noise: Noise, observables: str) -> None:
-    name = Path(Path(path).name.lower())
-    is_packed = name.suffix == ".gz" and Path(name.stem).suffix in _PACKED
-    suffix = (Path(name.stem) if is_packed else name).suffix
+    suffix = unpacked_name(path).suffix.lower()
     if suffix not in EXPORTS and (_OTHER_FORMATS.fullmatch(suffix) or format_of_extension(suffix)):
-        formats = ", ".join((*EXPORTS, *(f"{kind}.gz" for kind in _PACKED)))
+        formats = ", ".join(EXPORTS) + ", each of which may be followed by .gz"
         raise InputError(f"a schedule cannot be exported as {suffix}; the formats are {formats}", str(path))
     export = EXPORTS.get(suffix, EXPORTS[".stim"])
     if (noise or observables != BITS) and not export.is_circuit:
         raise InputError(f"{'noise' if noise else 'observables'} can only be written into a stim circuit")
     lines = import_module(f".{export.module}", __package__).lines
-    with collector_paused(), (atomic_gzip if is_packed else atomic_write)(path) as stream:
+    with collector_paused(), atomic_write(path) as stream:
         for line in lines(schedule, noise, observables) if export.is_circuit else lines(schedule):
             stream.writelines((line, "\n"))

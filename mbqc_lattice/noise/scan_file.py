@@ -12,7 +12,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ..errors import InputError, located, warn
-from ..support.files import PathLike, TextFile, append_line, atomic_write, read_text
+from ..support.files import PathLike, TextFile, append_line, atomic_write, is_stream, read_text
 from .batches import Tally
 
 _COLUMNS = ("shots", "errors", "discards", "seconds", "decoder", "strong_id", "json_metadata", "custom_counts")
@@ -135,11 +135,26 @@ def resume(path: PathLike, metadata: Mapping[str, Any]) -> ScanFile:
     """
     import sinter
 
-    found = read_scan_file(path) if os.path.exists(path) else ScanFile([])
+    found = read_scan_file(path) if os.path.exists(path) and not is_stream(path) else ScanFile([])
+    _say_what_cannot_be_resumed(found, metadata, path)
     lines = [batch._replace(metadata=metadata.get(batch.identity, batch.metadata)).line() for batch in found.batches]
-    with atomic_write(path) as stream:
+    with atomic_write(path, is_update=True) as stream:
         stream.writelines(f"{line}\n" for line in (sinter.CSV_HEADER + _more_cells(found.added_columns), *lines))
     return found
+
+
+def _say_what_cannot_be_resumed(found: ScanFile, metadata: Mapping[str, Any], path: PathLike) -> None:
+    """An old point may be described as a new one is, and yet have been sampled on another schedule."""
+    totals = found.totals()
+    others = [old for identity, (old, _) in totals.items() if identity not in metadata and isinstance(old, dict)]
+    fresh = [new for identity, new in metadata.items() if identity not in totals]
+    if count := sum(any(_is_same_point(old, new) for old in others) for new in fresh):
+        cause = f"{count} of these points cannot be resumed: the file has them for another schedule"
+        warn(InputError(f"{cause}, perhaps an earlier release's. They are sampled anew, and both are kept", str(path)))
+
+
+def _is_same_point(old: Mapping[str, Any], new: Mapping[str, Any]) -> bool:
+    return "protocol" in old and all(new.get(key) == old[key] for key in old if key not in ("schedule", "source"))
 
 
 def append(path: PathLike, batch: Batch) -> None:

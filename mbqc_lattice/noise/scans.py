@@ -13,7 +13,7 @@ from ..errors import InputError, warn
 from ..machine.hardware import DeviceSource, noisy_hardware
 from ..protocols.table import DEFAULT_PROTOCOL, protocol_class
 from ..schedule.schedule import Schedule
-from ..support.files import PathLike
+from ..support.files import PathLike, locked
 from ..support.progress import tracked
 from .batches import Tally, collect, workers_for
 from .experiments import HAS_ITS_OWN, Experiment, summary
@@ -43,7 +43,7 @@ def scan(
     Args:
         rates: For each name of a rate, its values.
         shots: How many runs to sample at each point.
-        path: The file, in sinter's format.
+        path: The file, in sinter's format, or `-` for standard output. Only one scan at a time may use a file.
         schedules: Schedules, or their paths.
         codes: Codes to try with the default protocol.
         protocols: Protocols to try with their default code.
@@ -73,14 +73,15 @@ def scan(
     experiments = {experiment.identity: experiment for experiment in unique}
     for subject in subjects:
         subject.at({name: max(values, default=0) for name, values in rates.items()}).warn_of_idle_rates()
-    done = resume(path, {identity: experiment.metadata for identity, experiment in experiments.items()}).totals()
 
     def record(experiment: Experiment, tally: Tally) -> None:
         decoder = "pymatching-correlated" if experiment.schedule.patch_code else "lookup"
         append(path, Batch(experiment.identity, experiment.metadata, tally, decoder))
 
     points = []
-    with workers_for(workers, dask) as pool:
+    # Two scans with one seed would draw the same shots, and the file would count them twice.
+    with locked(path), workers_for(workers, dask) as pool:
+        done = resume(path, {identity: experiment.metadata for identity, experiment in experiments.items()}).totals()
         for identity, experiment in tracked(experiments.items(), len(experiments), "scanning", "point"):
             before = done[identity][1] if identity in done else Tally()
             tally = collect(experiment, before, shots, errors, seed, pool, partial(record, experiment))

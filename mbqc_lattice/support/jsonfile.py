@@ -5,8 +5,10 @@ from __future__ import annotations
 import json
 import re
 import sys
+from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -21,11 +23,23 @@ _LARGEST = 2**31 - 1
 
 def parse_json(file: TextFile) -> Field:
     try:
-        return Field(json.loads(file.text), file)
+        return Field(json.loads(file.text, object_pairs_hook=partial(without_repeats, file)), file)
     except json.JSONDecodeError as error:
         raise file.error(f"not valid JSON: {error.msg.lower().removesuffix(' at')}", error.lineno) from None
+    except InputError:
+        raise
     except (RecursionError, ValueError):
         raise file.error("not usable JSON: it nests too deeply or holds a huge number", 1) from None
+
+
+def without_repeats(file: TextFile, pairs: list[tuple[Any, Any]]) -> dict[Any, Any]:
+    """A dictionary. Python would keep only the last value of a key that is given twice."""
+    record = dict(pairs)
+    if len(record) < len(pairs):
+        key, _ = Counter(key for key, _ in pairs).most_common(1)[0]
+        places = [found.start() for found in re.finditer(rf"""\b{re.escape(str(key))}["']?\s*[:=]""", file.text)]
+        raise file.error(f'"{key}" is given twice', file.line_at(places[1]) if len(places) == 2 else 1)
+    return record
 
 
 @dataclass(slots=True)
