@@ -8,9 +8,9 @@ from typing import Any
 from qiskit.circuit import Parameter
 
 from ..errors import InputError
-from ..program.arithmetic_text import arithmetic_value
 from ..program.evaluation import half_turns
 from ..program.formulas import Formula, Formulas
+from .qiskit_arithmetic import formula_of_expression
 
 
 def fixed_half_turns(angle: Any, gate: str) -> float:
@@ -50,10 +50,5 @@ class Angles:
     def _radians(self, angle: Any, gate: str) -> float:
         if isinstance(angle, Parameter):
             return self._meanings.get(angle) or self._formulas.parameter(angle.name)
-        # An expression shows its parts only as text, in which a name such as "a-b" would be misread.
-        plain = {old: Parameter(f"p{i}") for i, old in enumerate(sorted(angle.parameters, key=lambda p: p.name))}
-        names = {new.name: self._radians(old, gate) for old, new in plain.items()}
-        try:
-            return arithmetic_value(str(angle.subs(plain)), names)
-        except ValueError:
-            raise InputError(f"{gate}: the angle {angle!s:.200} is not arithmetic on real numbers") from None
+        parameters = sorted(angle.parameters, key=lambda parameter: parameter.name)
+        return formula_of_expression(angle, {part: self._radians(part, gate) for part in parameters}, gate)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 from numbers import Real
@@ -73,7 +73,7 @@ def _blanked(instruction: Instruction) -> Instruction:
     return kind, wire, other, gates.PAULIS[gate.axis] if isinstance(gate, OpenGate) else (0.0, 0.0, 0.0, 0.0), when
 
 
-def bound(schedule: AnySchedule, given: Mapping[Any, Any]) -> AnySchedule:
+def bound(schedule: AnySchedule, given: Mapping[Any, Any] | Sequence[float] | Floats) -> AnySchedule:
     parameters = schedule.parameters
     values = _values_in_order(given, parameters)
     if parameters is None:
@@ -145,14 +145,20 @@ def _rewrites_with(schedule: StoredSchedule, table: Ints, angles: Floats) -> tup
     return tuple(map(tuple, rounds))
 
 
-def _values_in_order(given: Mapping[Any, Any], parameters: Parameters | None) -> Floats:
+def _values_in_order(given: Any, parameters: Parameters | None) -> Floats:
     names, needed = (parameters.names, parameters.needed) if parameters else ((), ())
 
     def refusal(cause: str) -> InputError:
         return InputError(f"{cause}; " + (f"its parameters are {listed(names)}" if names else "it has no parameters"))
 
+    if isinstance(given, list | tuple | range) or (isinstance(given, np.ndarray) and given.ndim == 1):
+        # An optimiser's array has a value for each of the program's parameters, even one that compiling removed.
+        order = needed if len(given) == len(needed) else names
+        if len(given) != len(order):
+            raise refusal(f"{len(given)} values are given, and the schedule needs {len(needed)}")
+        given = dict(zip(order, given, strict=True))
     if not isinstance(given, Mapping):
-        raise refusal(f"a schedule is bound to a dictionary from names to values, not a {type(given).__name__}")
+        raise refusal(f"a schedule is bound to a dictionary or a flat list of numbers, not a {type(given).__name__}")
     # A scan binds many times, and nearly always with plain names and floats.
     is_plain = {*map(type, given)} <= {str} and {*map(type, given.values())} <= {float, np.float64}
     values = given if is_plain and math.isfinite(sum(map(float, given.values()))) else _checked(given)

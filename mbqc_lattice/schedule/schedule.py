@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NotRequired, TypedDict
 
 from ..machine.timing import seconds_text
+from ..support.arrays import Floats
 from ..support.files import PathLike
 from ..support.notebook import Displayable
 from ..support.wording import counted
@@ -147,12 +148,13 @@ class Schedule(StoredSchedule, Displayable):
             stats["parameters"] = list(self.parameters.needed)
         return stats
 
-    def bind(self, values: Mapping[Any, Any]) -> Schedule:
+    def bind(self, values: Mapping[Any, Any] | Sequence[float] | Floats) -> Schedule:
         """Give values to the parameters that the program was compiled with. Only angles change.
 
         Args:
             values: A number for each parameter, in the unit that the program used. A key is a name, a Qiskit
                 `Parameter` or a graphix `Placeholder`. A vector of parameters may have a list of numbers.
+                A plain list or array is in the order of `stats["parameters"]`.
 
         Returns:
             A new schedule with no parameters. This one is left as it is.
