@@ -8,17 +8,23 @@ from __future__ import annotations
 
 from ..machine.devices import DEVICE_NAMES
 from ..protocols.table import PROTOCOLS
-from ..support.formats import FORMATS, GRAPH_FORMATS
+from ..support.formats import DATA, FORMATS, GRAPH
 from .explained import Listing
 
 _PROGRAM_FORMATS = {
     "qasm": "An OpenQASM 2 or 3 circuit.",
+    "qpy": "A Qiskit circuit.",
     "stim": "A stim circuit.",
     "qc": "A QCViewer circuit.",
     "pattern": "A measurement pattern, as text.",
     "ptn": "A measurement pattern from graphqomb.",
 }
-_GRAPH_EXTENSIONS = " ".join(FORMATS[name].extensions or ".json" for name in GRAPH_FORMATS)
+_GRAPH_EXTENSIONS = " ".join(
+    [
+        *(entry.extensions for entry in FORMATS.values() if entry.subject in (GRAPH, DATA) and entry.extensions),
+        ".csv .json",
+    ]
+)
 _PROTOCOLS = {
     "wheel": "Two pulses a sweep, in any code that holds one qubit. It is not fault tolerant.",
     "paper": "Joo and Feder's scheme: seven pulses a sweep, in the five-qubit code. It is not fault tolerant.",
@@ -45,11 +51,7 @@ WORDS = Listing(
 )
 PROGRAMS = Listing(
     "Input formats",
-    {
-        entry.extensions: _PROGRAM_FORMATS.get(name, name)
-        for name, entry in FORMATS.items()
-        if entry.reader and name not in GRAPH_FORMATS
-    },
+    {entry.extensions: _PROGRAM_FORMATS.get(name, name) for name, entry in FORMATS.items() if entry.reader},
     f"A graph file stands for its graph state: {_GRAPH_EXTENSIONS}. The name - reads standard input.",
 )
 GRAPHS = Listing(
@@ -73,8 +75,8 @@ WRITTEN_GRAPH_EXTENSIONS = (".edgelist", ".adjlist", ".g6", ".s6", ".graphml", "
 EXPORTS = Listing(
     "Export formats, chosen by the name of the output",
     {
-        ".stim .stim.gz": "A stim circuit with a qubit for each site. Only this format takes noise.",
-        ".jsonl .jsonl.gz": "The layers and their classical logic, as JSON lines for a hardware controller.",
+        ".stim": "A stim circuit with a qubit for each site. Only this format takes noise.",
+        ".jsonl": "The layers and their classical logic, as JSON lines for a hardware controller.",
         ".qasm .qasm3": "An OpenQASM 3 circuit with a qubit for each site, and every pulse in full.",
         ".mbqc .pattern": "The logical program that the layers carry out, as a measurement pattern.",
     },

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable
 from functools import cache
+from typing import Any
 
 from ..errors import InputError
-from ..support.files import PathLike, TextFile, read_nonempty_text
+from ..support.files import PathLike
+from ..support.formats import Content, read_content
 from .codewords import Codewords
-from .matrices import NUMPY_EXTENSIONS, read_numpy_matrices
-from .reading import parse_code
+from .reading import content_of, parse_code
 from .stabilizer import UNENCODED, StabilizerCode
 
-CodeSource = PathLike | Sequence[str]
+CodeSource = PathLike | Iterable[Any]  # docs/codes.md lists the objects
 
 _FIVE_QUBIT = "XZZXI IXZZX XIXZZ ZXIXZ"
 # The stabilizers, then logical X and logical Z.
@@ -61,33 +62,25 @@ def named_code(name: str) -> StabilizerCode:
     return StabilizerCode(name, tuple(stabilizers.split()), (x,), (z,))
 
 
-def code_text(source: CodeSource) -> TextFile:
+def code_content(source: CodeSource) -> Content:
     if not isinstance(source, str | os.PathLike):
-        return TextFile("code", "\n".join(map(str, source)))
+        return content_of(source)
     if source != "-" and not os.path.exists(source):
         raise InputError(f"there is no such file or code; the codes are {', '.join(NAMES)}", os.fspath(source))
-    return read_nonempty_text(source)
+    return read_content(source)
 
 
-def read_code(source: CodeSource | TextFile | StabilizerCode | Codewords) -> StabilizerCode | Codewords:
+def read_code(source: CodeSource | Content | StabilizerCode | Codewords) -> StabilizerCode | Codewords:
     """Codewords come back as they are only if they do not span a stabilizer code."""
     if isinstance(source, StabilizerCode | Codewords):
         return source
-    if isinstance(source, TextFile):
+    if isinstance(source, Content):
         return parse_code(source)
-    if name := catalogue_name(source):
-        return named_code(name)
-    if isinstance(source, str | os.PathLike) and is_numpy_file(source):
-        file, listed = read_numpy_matrices(source)
-        return listed.code(file)
-    return parse_code(code_text(source))
+    name = catalogue_name(source)
+    return named_code(name) if name else parse_code(code_content(source))
 
 
-def is_numpy_file(source: CodeSource) -> bool:
-    return isinstance(source, str | os.PathLike) and os.fspath(source).lower().endswith(NUMPY_EXTENSIONS)
-
-
-def stabilizer_code(source: CodeSource | TextFile | StabilizerCode) -> StabilizerCode:
+def stabilizer_code(source: CodeSource | Content | StabilizerCode) -> StabilizerCode:
     code = read_code(source)
     if isinstance(code, Codewords):
         raise InputError(f"the codewords of {code.name} do not span a stabilizer code")

@@ -6,7 +6,7 @@ import stim
 
 from ..errors import InputError
 from .analysis import codeword_distance, distance_of
-from .catalogue import CodeSource, code_text, read_code
+from .catalogue import CodeSource, code_content, read_code
 from .codewords import Codewords, expectation, parse_codewords
 from .results import CheckedClaim
 from .stabilizer import StabilizerCode, pauli_of, pauli_text
@@ -49,7 +49,7 @@ def check(
     if codewords is not None:
         if isinstance(found, Codewords):
             raise InputError("codewords can only be checked against a stabilizer code")
-        verdicts["the codewords span the code"] = _spans(found, parse_codewords(code_text(codewords)))
+        verdicts["the codewords span the code"] = _spans(found, parse_codewords(code_content(codewords).file))
     return [{"claim": claim, "holds": holds, "reason": reason} for claim, (holds, reason) in verdicts.items()]
 
 

@@ -10,22 +10,28 @@ import stim
 from ..errors import warn
 from ..support import limits
 from ..support.files import TextFile
-from .code_file import Listed, ListedOperators, all_commute, check_size
+from .code_file import Entry, Listed, all_commute, check_size, role_of
 
 _DENSE = re.compile(r"[+-]?[IXYZ_]+")
 _FACTOR = re.compile(r"([IXYZ])_?\{?(\d{1,9})\}?")
 _SPARSE = re.compile(rf"[+-]?({_FACTOR.pattern})+")
 _LABEL = re.compile(r"^\s*(?:([^=:]*?)\s*(?::=|=|:)|\(?\d+[.)]\s|[gGsSmMkK]_?\{?\d+\}?\s)")
-_LOGICAL = re.compile(r"(?i)log|bar|̄|^l_?[xz]?\d*$|^[xz]_?\{?l|^l_?[xz]")
+_CALL = re.compile(r"(?:qml\.|cirq\.)?(?:Pauli)?([IXYZ])\((?:wires=)?\[?(?:q\()?(\d+)\)?\]?\)")  # PennyLane's X(0)
 _WRAPPERS = re.compile(r"stim\.PauliString|[\[\]<>⟨⟩()\"']|^\s*\{|(?<!\d)\}\s*$")
-_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉−–⊗·", "0123456789--**")
+_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉−–⊗·@", "0123456789--***")
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+    heading: str | None = None  # the key that it stands under, if the file has keys
 
 
 class _Entry(NamedTuple):
     """One operator, or several with only spaces between them."""
 
     line: int
-    role: str  # a field of `ListedOperators`
+    label: str
     words: list[str]
 
 
@@ -34,50 +40,50 @@ def uncommented_lines(file: TextFile) -> list[tuple[int, str]]:
     return [(number, text) for number, text in lines if text.strip(" \t,;\"'")]
 
 
-def parse_paulis(file: TextFile) -> ListedOperators:
-    entries = _entries(file)
+def parse_paulis(lines: list[Line], file: TextFile, qubits: int | None = None) -> list[Entry]:
+    """`qubits` is how many the file says there are, which sparse operators do not show."""
+    texts = [line.text for line in lines]
+    if len(lines) > 1 and lines[0].heading is None and all(re.match(r"[-*] ", text) for text in texts):
+        warn(file.error("each line is read as an item of a list; for a minus sign, leave no space after it", 1))
+        lines = [line._replace(text=line.text[2:]) for line in lines]
+    entries = _entries(lines, file)
     is_sparse = any(re.search(r"[IXYZ]_?\{?\d", word) for entry in entries for word in entry.words)
-    listed = ListedOperators()
-    for entry, paulis in zip(entries, (_sparse if is_sparse else _dense)(file, entries), strict=True):
-        getattr(listed, entry.role).extend(paulis)
-    return listed
+    found = _sparse(file, entries, qubits, "MPP" in file.text) if is_sparse else _dense(file, entries)
+    return [
+        Entry(line, entry.label, pauli) for entry, paulis in zip(entries, found, strict=True) for line, pauli in paulis
+    ]
 
 
-def _entries(file: TextFile) -> list[_Entry]:
-    entries, heading = [], "stabilizers"
-    for line, text in uncommented_lines(file):
-        parts = [
-            part
-            for part in re.split("[,;]", _WRAPPERS.sub(" ", re.sub(r"^\(?\d+\)", "", text).translate(_SUBSCRIPTS)))
-            if part.strip()
-        ]
+def _entries(lines: list[Line], file: TextFile) -> list[_Entry]:
+    entries, heading = [], ""
+    for line, text, key in lines:
+        if products := re.fullmatch(r"MPP\s+(.*)", text):  # as stim measures stabilizers
+            text = ",".join("-" * (word.count("!") % 2) + word.replace("!", "") for word in products[1].split())
+        text = _WRAPPERS.sub(" ", _CALL.sub(r"\1\2", re.sub(r"^\(?\d+\)", "", text))).translate(_SUBSCRIPTS)
+        parts = [part for part in re.split("[,;]", text) if part.strip()]
         # A spreadsheet puts each letter in a cell of its own, perhaps after a label.
         if len(parts) > 1 and all(re.fullmatch(r"\s*[+-]?[IXYZ_]\s*", part, re.IGNORECASE) for part in parts[1:]):
             parts = [" ".join(parts)]
-        role = heading
+        label = heading = heading if key is None else key
         for part in parts:
-            label = _LABEL.match(part + " ")
-            words = (
-                re.sub(r"\s*\*\s*", "*", re.sub(r"(?<=[+-])\s+", "", part[label.end() if label else 0 :]))
-                .upper()
-                .split()
-            )
-            if label and label.group(1) is not None:
-                role = _role(label.group(1), heading if words else "stabilizers", file, line)
-                heading = heading if words else role
+            named = _LABEL.match(part + " ")
+            operand = re.sub(r"(?<=[+-])\s+", "", part[named.end() if named else 0 :])
+            words = re.sub(r"\s*\*\s*", "*", operand).upper().split()
+            if named and named[1] is not None and not words:
+                label = heading = named[1]
+            elif named and named[1] is not None:
+                label = _within(heading, named[1])
             if words and words != ["NONE"]:
-                entries.append(_Entry(line, role, words))
+                entries.append(_Entry(line, label, words))
         check_size(file, 0, len(entries) - 2 * limits.CODE_QUBITS, line)
     return entries
 
 
-def _role(label: str, default: str, file: TextFile, line: int) -> str:
-    if not _LOGICAL.search(label):
-        return "stabilizers" if "stab" in label.lower() else default
-    letters = set(re.findall("[xz]", label.lower()))
-    if len(letters) != 1:
-        raise file.error(f'"{label}" names a logical operator, but not whether it is X or Z', line)
-    return f"logical_{letters.pop()}"
+def _within(heading: str, label: str) -> str:
+    """A short label, such as g1 or X, only tells apart the operators under a heading."""
+    if not heading or len(label) >= 5 or role_of(label).startswith("logical"):
+        return label
+    return f"{heading} {label}" if role_of(heading).startswith(("logical", "other")) else heading
 
 
 def _dense(file: TextFile, entries: list[_Entry]) -> list[list[Listed]]:
@@ -98,7 +104,7 @@ def _dense(file: TextFile, entries: list[_Entry]) -> list[list[Listed]]:
             pauli
             for entry, found in zip(entries, reading, strict=True)
             for _, pauli in found
-            if entry.role == "stabilizers"
+            if role_of(entry.label) in ("stabilizers", "unknown")
         ]
         for reading in (apart, joined)
     )
@@ -127,7 +133,7 @@ def _paulis(lines: list[tuple[int, list[str]]]) -> list[list[Listed]] | None:
     return [[(line, stim.PauliString(word)) for word in words] for line, words in lines]
 
 
-def _sparse(file: TextFile, entries: list[_Entry]) -> list[list[Listed]]:
+def _sparse(file: TextFile, entries: list[_Entry], qubits: int | None, is_from_zero: bool) -> list[list[Listed]]:
     """Spaces part the factors of one operator (X0 Z1), unless those are written together (X0*X1 Z0*Z1)."""
     products: list[list[str]] = []
     for line, _, words in entries:
@@ -139,8 +145,9 @@ def _sparse(file: TextFile, entries: list[_Entry]) -> list[list[Listed]]:
         )
         products.append(texts if are_whole else ["".join(texts)])
     indices = [int(index) for texts in products for text in texts for _, index in _FACTOR.findall(text)]
-    first = min(1, *indices)
-    check_size(file, max(indices) + 1 - first, 0, entries[0].line)
+    first = 0 if is_from_zero else min(1, *indices)
+    width = max(max(indices) + 1 - first, qubits or 0)
+    check_size(file, width, 0, entries[0].line)
     if first:
         warn(file.error("no operator names a qubit 0, so the qubits are counted from 1", entries[0].line))
     listed: list[list[Listed]] = []
@@ -150,7 +157,7 @@ def _sparse(file: TextFile, entries: list[_Entry]) -> list[list[Listed]]:
             factors = _FACTOR.findall(text)
             if len({int(index) for _, index in factors}) < len(factors):
                 raise file.error(f"{text[:40]} names a qubit twice; put commas between operators", entry.line)
-            pauli = stim.PauliString(max(indices) + 1 - first)
+            pauli = stim.PauliString(width)
             for letter, index in factors:
                 pauli[int(index) - first] = letter
             listed[-1].append((entry.line, -pauli if text[0] == "-" else pauli))

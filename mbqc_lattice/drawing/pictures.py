@@ -14,8 +14,8 @@ from ..machine.hardware import parse_hardware
 from ..schedule import layout
 from ..schedule.file_reader import parse_schedule
 from ..schedule.schedule import Schedule
-from ..support.files import PathLike, atomic_write, read_nonempty_text
-from ..support.formats import GRAPH_FORMATS, detect_format
+from ..support.files import PathLike, atomic_write
+from ..support.formats import GRAPH, read_content
 from ..support.jsonfile import parse_json
 from .selection import Choice
 
@@ -79,16 +79,16 @@ def save_figure(figure: Figure, path: PathLike) -> None:
 
 
 def _open(name: str) -> Any:
-    from ..graphs.graph_files import parse_graph
+    from ..graphs.graph_files import guess_graph
     from ..graphs.lookup import is_graph_name, open_graph
 
     if is_graph_name(name):
         return open_graph(name)
-    file = read_nonempty_text(name)
-    kind = detect_format(file)
-    if kind in GRAPH_FORMATS:
-        return parse_graph(file)
-    if kind != "json":
+    content = read_content(name)
+    file = content.file
+    if content.subject in (GRAPH, None):
+        return guess_graph(content)
+    if content.format != "json":
         raise file.error("this is not a schedule, a graph, a layout or a device; compile a program first", 1)
     root = parse_json(file)
     if root.get("format", None).value == layout.FORMAT:
@@ -119,10 +119,13 @@ def _figure(subject: Any, ax: Axes | None, options: Options, name: str) -> tuple
     import networkx as nx
 
     from ..graphs.lookup import vertex_named
+    from ..graphs.objects import as_graph, is_graph
     from . import graph_figure, layout_figure
     from .canvas import Canvas
 
     subject = getattr(subject, "graph", subject) if isinstance(subject, tuple) else subject
+    if is_graph(subject):
+        subject = as_graph(subject)
     if options.view not in (None, *VIEWS):
         raise InputError(f'there is no view "{options.view}"; the views are sweep, layers, program and steps')
     if options.complement and not isinstance(subject, nx.Graph):

@@ -31,9 +31,7 @@ EXPORTS = {
     ".pattern": Export("pattern"),
 }
 # Any other name gets a stim circuit, unless it promises something else: one of these, or a format that we read.
-_OTHER_FORMATS = re.compile(
-    r"\.(json|png|svg|pdf|html?|jpe?g|py|ipynb|qpy|quil|ll|dem|np[yz]|xml|ya?ml|toml|tex|zip|xlsx?)"
-)
+_OTHER_FORMATS = re.compile(r"\.(json|csv|png|svg|pdf|html?|jpe?g|py|ipynb|quil|ll|dem|xml|toml|tex|zip|xlsx?)")
 
 
 def write_export(schedule: Schedule, path: PathLike, noise: Noise, observables: str) -> None:

@@ -8,18 +8,22 @@ from importlib import import_module
 
 from ..errors import InputError, located
 from ..program.model import Program
-from ..support.files import TextFile, read_nonempty_text
-from ..support.formats import FORMATS, detect_format
+from ..support.formats import FORMATS, GRAPH, PROGRAM, Content, describe, read_content
+from ..support.objects import is_a
 
-# By a class's library and name: the module and the function that read it.
-_OBJECT_READERS = {
-    ("qiskit", "QuantumCircuit"): ("qiskit_circuit", "from_qiskit"),
-    ("graphix", "Pattern"): ("graphix_objects", "from_graphix_pattern"),
-    ("graphix", "Circuit"): ("graphix_objects", "from_graphix_circuit"),
-    ("graphix", "OpenGraph"): ("graphix_objects", "from_open_graph"),
-    ("stim", "Circuit"): ("stim_circuit", "from_stim"),
-    ("networkx", "Graph"): ("graph_state", "from_graph"),
-}
+_GRAPHIX_RESULTS = "TranspiledPattern TranspiledFlow StandardizedPattern XZCorrections PauliFlow"
+# A library and some of its classes, and then the module and the function that read them.
+_OBJECT_READERS = (
+    ("qiskit", "QuantumCircuit", "qiskit_circuit", "from_qiskit"),
+    ("graphix", "Pattern", "graphix_objects", "from_graphix_pattern"),
+    ("graphix", "Circuit", "graphix_objects", "from_graphix_circuit"),
+    ("graphix", "OpenGraph", "graphix_objects", "from_open_graph"),
+    ("graphix", _GRAPHIX_RESULTS, "graphix_objects", "from_graphix_result"),
+    ("stim", "Circuit", "stim_circuit", "from_stim"),
+    ("stim", "Tableau", "stim_circuit", "from_tableau"),
+    ("networkx", "Graph", "graph_state", "from_graph"),
+    ("rustworkx", "PyGraph", "graph_state", "from_graph"),
+)
 
 
 def is_state_name(source: object) -> bool:
@@ -35,22 +39,29 @@ def read_program(source: object) -> Program:
     if isinstance(source, str | os.PathLike):
         if re.search(r"[\n\0]", os.fspath(source)):
             raise InputError("expected the path of a file, not its text")
-        return read_file(read_nonempty_text(source))
-    for kind in type(source).__mro__:
-        if reader := _OBJECT_READERS.get((kind.__module__.partition(".")[0], kind.__name__)):
-            return getattr(import_module(f".{reader[0]}", __package__), reader[1])(source)
-    raise InputError(
-        f"cannot compile a {type(source).__name__}: give a path, or a Qiskit, graphix, stim or networkx object"
-    )
+        return read_file(read_content(source))
+    for library, classes, module, function in _OBJECT_READERS:
+        if is_a(source, library, *classes.split()):
+            return getattr(import_module(f".{module}", __package__), function)(source)
+    kinds = "a Qiskit, graphix or stim circuit, a graphix pattern or flow, a stim tableau, or a graph"
+    raise InputError(f"cannot compile a {type(source).__name__}: give a path, {kinds}")
 
 
-def read_file(file: TextFile) -> Program:
-    kind = detect_format(file)
-    reader = kind and FORMATS[kind].reader
+def read_file(content: Content) -> Program:
+    file, kind, subject, value = content
     with located(file.name, 1):
-        if not reader:
-            raise InputError(
-                "this is not a program: expected OpenQASM 2 or 3, a stim or .qc circuit, a pattern or a graph"
-            )
-        program: Program = import_module(f".{reader}", __package__).read(file)
-    return program
+        if subject == PROGRAM:
+            read = import_module(f".{FORMATS[str(kind)].reader}", __package__).read
+            program: Program = read(file) if value is None else read(file, value)
+            return program
+        if subject not in (GRAPH, None):
+            raise InputError(f"this is not a program: it looks like {describe(content)}")
+        from ..graphs.graph_files import guess_graph
+        from .graph_state import from_graph
+
+        try:
+            return from_graph(guess_graph(content))
+        except InputError as error:
+            if subject is None:
+                error.cause = f"this is not a program in any format that is read here, nor a graph: {error.cause}"
+            raise

@@ -13,6 +13,7 @@ from ..program import gates
 from ..program.formulas import Formulas
 from ..program.model import Program
 from ..support import limits
+from ..support.objects import is_a
 from .patterns.commands import Command, Pattern, measurement_axis
 from .patterns.translate import from_pattern
 
@@ -48,7 +49,18 @@ def _finite(value: Any, place: str) -> float:
     return angle
 
 
-def from_graphix_pattern(pattern: Any) -> Program:
+def from_graphix_result(result: Any) -> Program:
+    """What `Circuit.transpile` gives, a flow, a set of corrections or a standardized pattern."""
+    if is_a(result, "graphix", "PauliFlow"):
+        result = result.to_xzcorrections()
+    if hasattr(result, "to_pattern"):
+        result = result.to_pattern()
+    if is_a(result, "graphix", "TranspiledPattern"):
+        return from_graphix_pattern(result.pattern, tuple(result.classical_outputs))
+    return from_graphix_pattern(result)
+
+
+def from_graphix_pattern(pattern: Any, reported: tuple[int, ...] = ()) -> Program:
     commands, formulas = [], Formulas()
     placeholders = _Placeholders(formulas.parameter)
     for command in pattern:
@@ -73,7 +85,7 @@ def from_graphix_pattern(pattern: Any) -> Program:
         else:
             raise InputError(f"the pattern has a command of kind {kind}, which is not supported")
     inputs, outputs = tuple(pattern.input_nodes), tuple(pattern.output_nodes)
-    return from_pattern(Pattern("pattern", inputs, outputs, tuple(commands), formulas))
+    return from_pattern(Pattern("pattern", inputs, outputs, tuple(commands), formulas, reported))
 
 
 def from_open_graph(graph: Any) -> Program:

@@ -32,6 +32,10 @@ def from_stim(circuit: stim.Circuit) -> Program:
         raise InputError(error.cause) from None
 
 
+def from_tableau(tableau: stim.Tableau) -> Program:
+    return from_stim(stim.Circuit(f"I {len(tableau) - 1}") + tableau.to_circuit() if len(tableau) else stim.Circuit())
+
+
 def read(file: TextFile) -> Program:
     parser = Parser(file)
     reader = _Reader(parser.qubits, file)

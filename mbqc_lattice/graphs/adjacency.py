@@ -22,7 +22,8 @@ class GraphState(Displayable, nx.Graph):
 def qubit_order(graph: nx.Graph) -> list[Vertex]:
     """The vertices, sorted. Refuses what is not the graph of a graph state."""
     if not isinstance(graph, nx.Graph) or graph.is_directed() or graph.is_multigraph():
-        raise InputError("a graph state needs an undirected networkx Graph with no parallel edges")
+        needs = "an undirected networkx Graph or rustworkx PyGraph with no parallel edges"
+        raise InputError(f"a graph state needs {needs}, and this is a {type(graph).__name__}")
     for vertex, _ in nx.selfloop_edges(graph):
         raise InputError(f"vertex {vertex} has an edge to itself, which a graph state cannot have")
     limits.check_limit(len(graph), limits.QUBITS, "vertices")

@@ -11,7 +11,9 @@ import stim
 
 from ..errors import InputError
 from ..support import cliffords
+from ..support.objects import paulis_of
 from .adjacency import GraphState, Vertex, adjacency_of, complemented, graph_of, qubit_order
+from .objects import as_graph
 
 # The gates of a local complementation: on the vertex, and on each neighbour.
 CENTRE_GATE, NEIGHBOUR_GATE = "SQRT_X", "S_DAG"
@@ -64,6 +66,7 @@ def local_complement(graph: nx.Graph, vertex: Vertex) -> GraphForm:
         >>> graphs.local_complement(graphs.named_graph("pentagon"), 1).graph.has_edge(2, 5)
         True
     """
+    graph = as_graph(graph)
     _require(graph, vertex)
     return GraphForm(_complement(graph, vertex), {vertex: CENTRE_GATE} | dict.fromkeys(graph[vertex], NEIGHBOUR_GATE))
 
@@ -84,6 +87,7 @@ def edge_complement(graph: nx.Graph, first: Vertex, second: Vertex) -> GraphForm
         >>> graphs.edge_complement(graphs.named_graph("k55"), 1, 6).graph.number_of_edges()
         9
     """
+    graph = as_graph(graph)
     if not graph.has_edge(first, second):
         raise InputError(f"the graph has no edge between {first} and {second}")
     common = dict.fromkeys(nx.common_neighbors(graph, first, second), "Z")
@@ -107,6 +111,7 @@ def measure(graph: nx.Graph, vertex: Vertex, basis: str, outcome: int = 0) -> Gr
         >>> sorted(graphs.measure(graphs.named_graph("pentagon"), 1, "Z").graph.edges)
         [(2, 3), (3, 4), (4, 5)]
     """
+    graph = as_graph(graph)
     _require(graph, vertex)
     if basis not in ("X", "Y", "Z") or outcome not in (0, 1):
         raise InputError("the basis is X, Y or Z, and the outcome is 0 or 1")
@@ -131,7 +136,8 @@ def from_stabilizers(generators: Iterable[stim.PauliString | str]) -> GraphForm:
     """Find a graph for any stabilizer state.
 
     Args:
-        generators: Pauli operators on n qubits that fix one state.
+        generators: Pauli operators on n qubits that fix one state, as text or from stim or Qiskit. A tableau
+            stands for the state that it makes from |0...0>.
 
     Returns:
         A graph on the vertices 0 to n - 1, and the gates that take the state to that graph's state.
@@ -141,10 +147,7 @@ def from_stabilizers(generators: Iterable[stim.PauliString | str]) -> GraphForm:
         >>> list(graphs.from_stabilizers(["XX", "ZZ"]).graph.edges)
         [(0, 1)]
     """
-    try:
-        paulis = [stim.PauliString(generator) for generator in generators]
-    except ValueError as error:
-        raise InputError(f"a stabilizer is not a Pauli operator: {str(error).splitlines()[0]}") from None
+    paulis = paulis_of(generators)
     try:
         tableau = stim.Tableau.from_stabilizers(paulis, allow_redundant=True)
     except ValueError:

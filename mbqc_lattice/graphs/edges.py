@@ -1,10 +1,10 @@
-"""What every graph reader shares: vertex names, and the checks on an edge."""
+"""What every graph reader shares: vertex names, the names of columns, and the checks on an edge."""
 
 from __future__ import annotations
 
 import ast
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import networkx as nx
@@ -16,10 +16,13 @@ from .adjacency import Vertex
 _WHOLE_NUMBER = re.compile(r"[+-]?\d{1,18}(\.0*)?")
 _SCIENTIFIC = re.compile(r"[+-]?\d(\.\d+)?[eE][+-]\d\d")  # as numpy's savetxt and spreadsheets write it
 _NUMPY_WRAPPER = re.compile(r"np\.\w+\(([^()]*)\)")
+_SOURCE = re.compile(r"(?i)source|src|from|u|control|(node|vertex|qubit)[ _]?(1|a)")
+_TARGET = re.compile(r"(?i)target|dst|to|v|(node|vertex|qubit)[ _]?(2|b)")
+WEIGHTS = ("weight", "value", "w")
 
 
-def python_value(text: str) -> Any:
-    """What the text is as a Python literal, or None. It is never executed."""
+def literal(text: str) -> Any:
+    """What a field is as a Python literal, or None."""
     try:
         return ast.literal_eval(_NUMPY_WRAPPER.sub(r"\1", text))
     except (ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
@@ -34,7 +37,7 @@ def as_number(name: object) -> int | None:
 
 
 def as_tuple(name: object) -> tuple | None:
-    value = python_value(name) if isinstance(name, str) and name.startswith("(") else name
+    value = literal(name) if isinstance(name, str) and name.startswith("(") else name
     return value if isinstance(value, tuple) and all(isinstance(part, int | float | str) for part in value) else None
 
 
@@ -47,9 +50,15 @@ def with_typed_names(graph: nx.Graph) -> nx.Graph:
     return graph
 
 
+def end_columns(names: Sequence[Any]) -> list[int]:
+    """Which two of these columns or keys hold the ends of an edge. Empty unless their names say so."""
+    found = [[index for index, name in enumerate(names) if end.fullmatch(str(name))] for end in (_SOURCE, _TARGET)]
+    return [found[0][0], found[1][0]] if all(found) else []
+
+
 def stated_weight(attributes: Mapping[Any, Any]) -> object:
     """The first weight that is not 1, under any usual name; or 1."""
-    weights = (value for key, value in attributes.items() if str(key).lower() in ("weight", "value", "w"))
+    weights = (value for key, value in attributes.items() if str(key).lower() in WEIGHTS)
     return next((weight for weight in weights if not _is_one(weight)), 1)
 
 

@@ -16,6 +16,7 @@ from ..support import cliffords
 from ..support.gf2 import Span, all_sums
 from .adjacency import Adjacency, Vertex, adjacency_of, edges_of, qubit_order
 from .complementation import GraphForm, without_identities
+from .objects import as_graph
 
 
 def equivalent(first: nx.Graph, second: nx.Graph) -> GraphForm | None:
@@ -36,6 +37,7 @@ def equivalent(first: nx.Graph, second: nx.Graph) -> GraphForm | None:
         >>> graphs.equivalent(nx.star_graph(3), nx.complete_graph(4)) is not None
         True
     """
+    first, second = as_graph(first), as_graph(second)
     ours, theirs = qubit_order(first), qubit_order(second)
     if len(ours) != len(theirs):
         return None

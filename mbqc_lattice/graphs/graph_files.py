@@ -6,16 +6,17 @@ import json
 import re
 import warnings
 from collections.abc import Callable
-from pathlib import Path
 
 import networkx as nx
 
 from ..errors import InputError, InputWarning, located, warn
-from ..support.files import PathLike, TextFile, atomic_write, read_nonempty_text
-from ..support.formats import detect_format, format_of_extension
+from ..support.files import PathLike, TextFile, atomic_write, unpacked_name
+from ..support.formats import GRAPH, Content, describe, format_of_extension, identify, read_content
 from .adjacency import GraphState, adjacency_of, qubit_order
 from .edges import as_tuple, with_typed_names
 from .library_formats import READERS
+from .objects import as_graph
+from .records import graph_of_matrix, graph_of_value
 from .typed_text import read_typed_text
 
 
@@ -33,22 +34,36 @@ def read_graph(path: PathLike) -> nx.Graph:
         >>> graphs.read_graph("examples/petersen.edgelist").number_of_edges()
         15
     """
-    return parse_graph(read_nonempty_text(path))
+    return parse_graph(read_content(path))
 
 
-def parse_graph(file: TextFile) -> nx.Graph:
-    kind = detect_format(file)
+def parse_graph(content: Content) -> nx.Graph:
+    file, kind, subject, value = content
     with located(file.name, 1):
+        if subject not in (GRAPH, None):
+            raise InputError(f"this is not a graph: it looks like {describe(content)}")
         if kind in READERS:
             graph = READERS[kind](file)
-        elif kind in ("edgelist", "adjlist", None):
-            graph = read_typed_text(file, kind == "adjlist")
+        elif kind == "matrix-market":
+            graph = graph_of_matrix(value, range(len(value)))
+        elif value is not None:
+            graph = graph_of_value(value, file)
         else:
-            raise InputError(f"this is not a graph: it looks like a program, in the format {kind}")
+            graph = read_typed_text(file, kind == "adjlist")
         if not len(graph):
             raise InputError("the graph has no edges and no vertices")
         graph = GraphState(with_typed_names(graph), name=file.path.stem)
         qubit_order(graph)
+    return graph
+
+
+def guess_graph(content: Content) -> nx.Graph:
+    """For a command that takes other files too. Any lines of two words would make a graph, so this one is doubtful."""
+    graph = parse_graph(content)
+    if content.subject is None and not all(isinstance(vertex, int | tuple) for vertex in graph):
+        if not graph.size():
+            raise content.file.error("it has only names, and no edges", 1)
+        warn(content.file.error("this is read as the edges of a graph; if that is right, name it .edgelist", 1))
     return graph
 
 
@@ -87,7 +102,7 @@ _WRITERS: dict[str | None, Callable[[nx.Graph], str]] = {
 def _reads_back(text: str, name: str, graph: nx.Graph) -> bool:
     try:
         with warnings.catch_warnings(action="ignore", category=InputWarning):
-            found = parse_graph(TextFile(name, text))
+            found = parse_graph(identify(TextFile(name, text)))
     except InputError:
         return False
     return adjacency_of(found, qubit_order(found)) == adjacency_of(graph, list(graph))
@@ -95,7 +110,7 @@ def _reads_back(text: str, name: str, graph: nx.Graph) -> bool:
 
 def graph_text(graph: nx.Graph, name: str = "graph.edgelist") -> str:
     """In the format that the name's extension stands for."""
-    suffix = Path(name).suffix.lower()
+    suffix = unpacked_name(name).suffix.lower()
     kind = "node-link" if suffix == ".json" else format_of_extension(suffix)
     if kind not in _WRITERS:
         raise InputError(f"a graph cannot be written as {suffix}: use .edgelist, .g6, .graphml, .gml or .json", name)
@@ -121,6 +136,6 @@ def write_graph(graph: nx.Graph, path: PathLike) -> None:
         >>> len(graphs.read_graph("pentagon.g6"))
         5
     """
-    text = graph_text(graph, str(path))
+    text = graph_text(as_graph(graph), str(path))
     with atomic_write(path) as stream:
         stream.write(text)

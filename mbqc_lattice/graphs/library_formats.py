@@ -1,11 +1,12 @@
-"""Graph formats with a specification: graph6, sparse6, GraphML, GEXF, GML, Pajek, JSON, DIMACS and Matrix Market."""
+"""Graph formats with a specification. Networkx reads those that it reads strictly, and the rest are read here."""
 
 from __future__ import annotations
 
 import io
 import re
+import shlex
 from collections.abc import Callable
-from typing import Any
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import networkx as nx
@@ -13,41 +14,15 @@ import networkx as nx
 from ..errors import InputError, located
 from ..support import limits
 from ..support.files import TextFile
-from ..support.jsonfile import parse_json
-from ..support.matrix_market import parse_matrix_market
-from .edges import add_edge, stated_weight
-from .typed_text import from_matrix_entries, from_python_value
+from .edges import add_edge
+from .records import checked
 
-_PARSER_ERRORS = (
-    nx.NetworkXException,
-    ValueError,
-    TypeError,
-    LookupError,
-    AttributeError,
-    StopIteration,
-    NameError,
-    RecursionError,
+_PARSER_ERRORS = (nx.NetworkXException, ValueError, TypeError, LookupError, AttributeError, NameError, RecursionError)
+_DOT_NAME = r'"(?:[^"\\]|\\.)*+"|\w[\w.]*+|-[\d.]++'
+_DOT_STATEMENT = re.compile(
+    rf"[\s;]*+(?:(?:{_DOT_NAME})\s*=\s*(?:{_DOT_NAME})"
+    rf'|(?P<chain>(?:{_DOT_NAME})(?:\s*-[->]\s*(?:{_DOT_NAME}))*+)\s*(?P<about>\[(?:"[^"]*"|[^]"])*\])?)'
 )
-
-
-def _plain(found: nx.Graph, file: TextFile) -> nx.Graph:
-    """Without directions or attributes, after checking each edge."""
-    graph = nx.empty_graph(found)
-    for first, second, attributes in found.edges(data=True):
-        try:
-            add_edge(graph, first, second, stated_weight(found.graph.get("edge_default", {}) | attributes))
-        except InputError as error:
-            raise file.error(error.cause, _line_of_edge(file, first, second)) from None
-    return graph
-
-
-def _line_of_edge(file: TextFile, first: object, second: object) -> int:
-    """Networkx keeps no positions, so look for the text that names both ends."""
-    for ends in ((first, second), (second, first)):
-        source, target = (rf"""["']?\s*[=:]?\s*["']?{re.escape(str(end))}["'\s,}}\]]""" for end in ends)
-        if place := re.search(rf"source{source}[^<>{{}}\[\]]*?target{target}", file.text):
-            return file.line_at(place.start())
-    return 1
 
 
 def _with_networkx(name: str, parse: Callable[[str], nx.Graph]) -> Callable[[TextFile], nx.Graph]:
@@ -64,7 +39,7 @@ def _with_networkx(name: str, parse: Callable[[str], nx.Graph]) -> Callable[[Tex
         except _PARSER_ERRORS as error:
             place = re.search(r" at \((\d+), \d+\)", str(error))
             raise file.error(f"not valid {name}: {error}", first_line + (int(place[1]) - 1 if place else 0)) from None
-        return _plain(found, file)
+        return checked(found, file)
 
     return read
 
@@ -88,59 +63,68 @@ def _only_graph(text: str) -> str:
     return text
 
 
-def _gml(text: str) -> nx.Graph:
-    """A vertex is known by its label if each has one of its own, and otherwise by its id."""
-    graph = nx.parse_gml(text, label=None)
+def _labelled(graph: nx.Graph) -> nx.Graph:
+    """A vertex is known by its label if each has one of its own, and otherwise by its number."""
     labels = nx.get_node_attributes(graph, "label")
     return nx.relabel_nodes(graph, labels) if len(set(labels.values())) == len(graph) else graph
 
 
-def _pajek(text: str) -> nx.Graph:
-    if re.search(r"(?im)^\*(edges|arcs)list", text):
-        raise ValueError("lists of neighbours are not supported")
-    return nx.parse_pajek(text)
+def _dot(text: str) -> nx.Graph:
+    """Graphviz's vertices and edges, with no subgraphs or ports."""
+    text = re.sub(r'(?ms)("[^"]*")|//[^\n]*|^#[^\n]*|/\*.*?\*/', lambda m: m[1] or "\n" * m[0].count("\n"), text)
+    graph, position = nx.MultiGraph(), text.index("{") + 1
+    defaults: dict[str, dict[str, str]] = {"graph": {}, "node": {}, "edge": {}}
+    while statement := _DOT_STATEMENT.match(text, position):
+        position = statement.end()
+        names = [name.strip('"') for name in re.findall(_DOT_NAME, re.sub("-[->]", " ", statement["chain"] or ""))]
+        pairs = re.findall(rf"(\w+)\s*=\s*({_DOT_NAME})", statement["about"] or "")
+        about = {key: value.strip('"') for key, value in pairs}
+        if (statement["chain"] or "").lower() in defaults:
+            defaults[names[0].lower()] |= about
+        elif len(names) == 1:
+            graph.add_nodes_from([(names[0], about)])
+        else:
+            graph.add_edges_from((*ends, None, defaults["edge"] | about) for ends in pairwise(names))
+    if (rest := text[position:].lstrip("; \t\n")).rstrip("; \t\n") != "}":
+        cause = "the file holds more than one graph" if rest.startswith("}") else "expected a vertex or an edge of DOT"
+        raise InputError(cause, line=text.count("\n", 0, len(text) - len(rest)) + 1)
+    return graph
 
 
-def _json(file: TextFile) -> nx.Graph:
-    """Networkx's node-link and adjacency forms, what `graph show --json` prints, or a dictionary of neighbours."""
-    root = parse_json(file)
-    if "vertices" in root:
-        graph = nx.empty_graph(_hashable(vertex.value) for vertex in root["vertices"])
-        for edge in root["edges"]:
-            ends = [_hashable(end.value) for end in edge.fixed(2)]
-            if not all(end in graph for end in ends):
-                raise edge.error("an end of this edge is not among the vertices")
+def _numbered(count: str) -> nx.Graph:
+    limits.check_limit(int(count[:19]), limits.QUBITS, "vertices")
+    return nx.empty_graph(range(1, int(count) + 1))
+
+
+def _member(graph: nx.Graph, number: str) -> int:
+    if not number.isdecimal() or int(number[:19]) not in graph:
+        raise InputError(f"the number of vertices must come first, and the vertices are 1 to {len(graph)}")
+    return int(number)
+
+
+def _pajek(file: TextFile) -> nx.Graph:
+    graph, section = nx.Graph(), ""
+    for line, text in enumerate(file.text.split("\n"), 1):
+        with located(file.name, line):
             try:
-                add_edge(graph, *ends)
-            except InputError as error:
-                raise edge.error(error.cause) from None
-        return graph
-    if "nodes" not in root:
-        if "format" in root or "graphs" in root or not all(isinstance(v, list | dict) for v in root.value.values()):
-            raise root.error('this JSON is not one graph: it has neither "nodes" nor "vertices"')
-        with located(file.name, 1):
-            return from_python_value(root.value)
-
-    def parse(_: str) -> nx.Graph:
-        if "adjacency" in root:
-            # Networkx's reader would leave tuples as the lists that JSON makes of them.
-            nodes, *lists = (
-                [node | {"id": _hashable(node["id"])} for node in part]
-                for part in (root.value["nodes"], *root.value["adjacency"])
-            )
-            return nx.adjacency_graph(root.value | {"nodes": nodes, "adjacency": lists})
-        graph = nx.node_link_graph(root.value, edges="links" if "links" in root else "edges")
-        if len(graph) != len(root.value["nodes"]):
-            raise ValueError("a node is listed twice, or a link names one that is not listed")
-        return graph
-
-    return _with_networkx("node-link JSON", parse)(file)
-
-
-def _hashable(value: Any) -> Any:
-    if isinstance(value, dict) or value is None:
-        raise InputError("a vertex must be a number, a name or a list of those")
-    return tuple(map(_hashable, value)) if isinstance(value, list) else value
+                fields = [] if text.lstrip().startswith(("%", "#")) else shlex.split(text)
+            except ValueError:
+                raise InputError("a quotation mark is not closed") from None
+            if fields and fields[0].startswith("*"):
+                section, *fields = fields[0].lower(), *fields[1:]
+                if section == "*vertices" and not graph and fields and fields[0].isdecimal():
+                    graph = _numbered(fields[0])
+                elif section not in ("*network", "*edges", "*arcs", "*edgeslist", "*arcslist"):
+                    raise InputError("expected one graph, with *Vertices and their number, and then *Edges or *Arcs")
+            elif fields and section == "*vertices":
+                graph.nodes[_member(graph, fields[0])]["label"] = fields[:2][-1]
+            elif fields and section.endswith("list"):
+                for other in fields[1:]:
+                    add_edge(graph, _member(graph, fields[0]), _member(graph, other))
+            elif fields:
+                first, second, *weight = (*fields[:3], "") if len(fields) == 1 else fields[:3]
+                add_edge(graph, _member(graph, first), _member(graph, second), *weight)
+    return _labelled(graph)
 
 
 def _dimacs(file: TextFile) -> nx.Graph:
@@ -151,12 +135,9 @@ def _dimacs(file: TextFile) -> nx.Graph:
                 case [] | ["c", *_]:
                     pass
                 case ["p", _, vertices, edges] if announced is None and f"{vertices}{edges}".isdecimal():
-                    limits.check_limit(int(vertices[:19]), limits.QUBITS, "vertices")
-                    graph, announced, header_line = nx.empty_graph(range(1, int(vertices) + 1)), int(edges[:19]), line
-                case ["e" | "a", first, second, *weight] if len(weight) < 2 and f"{first}{second}".isdecimal():
-                    if not all(int(end[:19]) in graph for end in (first, second)):
-                        raise InputError(f"the line `p` must come first, and its vertices are 1 to {len(graph)}")
-                    add_edge(graph, int(first), int(second), *weight)
+                    graph, announced, header_line = _numbered(vertices), int(edges[:19]), line
+                case ["e" | "a", first, second, *weight] if len(weight) < 2:
+                    add_edge(graph, _member(graph, first), _member(graph, second), *weight)
                     listed += 1
                 case _:
                     raise InputError("expected `c` and a comment, `p edge VERTICES EDGES`, or `e VERTEX VERTEX`")
@@ -165,24 +146,31 @@ def _dimacs(file: TextFile) -> nx.Graph:
     return graph
 
 
-def _matrix_market(file: TextFile) -> nx.Graph:
-    matrix = parse_matrix_market(file, limits.QUBITS)
-    with located(file.name, 1):
-        if matrix.shape[0] != matrix.shape[1]:
-            raise InputError("an adjacency matrix must be square")
-        entries = zip(matrix.row.tolist(), matrix.col.tolist(), matrix.data.tolist(), strict=True)
-        return from_matrix_entries(range(matrix.shape[0]), entries)
+def _tgf(file: TextFile) -> nx.Graph:
+    """A vertex on each line, then #, then an edge on each line. The rest of a line is a label."""
+    graph, are_edges = nx.Graph(), False
+    for line, text in enumerate(file.text.split("\n"), 1):
+        with located(file.name, line):
+            match text.split():
+                case ["#"] if not are_edges:
+                    are_edges = True
+                case [vertex, *_] if not are_edges:
+                    graph.add_node(vertex)
+                case [first, second, *label] if first in graph and second in graph:
+                    add_edge(graph, first, second, *(word for word in label[:1] if re.fullmatch(r"-?[\d.]+", word)))
+                case [_, *_]:
+                    raise InputError("expected an edge between two of the vertices that stand above the line #")
+    return graph
 
 
-READERS: dict[str, Callable[[TextFile], nx.Graph]] = {
+READERS: dict[str | None, Callable[[TextFile], nx.Graph]] = {
     "graph6": _with_networkx("graph6", lambda text: nx.from_graph6_bytes(_one_line(text, "graph6"))),
     "sparse6": _with_networkx("sparse6", lambda text: nx.from_sparse6_bytes(_one_line(text, "sparse6"))),
     "graphml": _with_networkx("GraphML", lambda text: nx.parse_graphml(_only_graph(text))),
     "gexf": _with_networkx("GEXF", lambda text: nx.read_gexf(io.StringIO(text))),
-    "gml": _with_networkx("GML", _gml),
-    "pajek": _with_networkx("Pajek", _pajek),
-    "node-link": _json,
-    "json": _json,
+    "gml": _with_networkx("GML", lambda text: _labelled(nx.parse_gml(text, label=None))),
+    "dot": _with_networkx("DOT", _dot),
+    "pajek": _pajek,
     "dimacs": _dimacs,
-    "matrix-market": _matrix_market,
+    "tgf": _tgf,
 }

@@ -12,6 +12,7 @@ import numpy as np
 from ..errors import InputError
 from ..support.gf2 import members
 from .adjacency import adjacency_of, complemented, graph_of, qubit_order
+from .objects import as_graph
 
 MOST_GRAPHS = 100_000
 MOST_VERTICES = 20
@@ -68,6 +69,7 @@ def orbit(graph: nx.Graph, by_edges: bool = False, up_to_isomorphism: bool = Fal
         >>> len(graphs.orbit(graphs.named_graph("pentagon"), up_to_isomorphism=True))
         3
     """
+    graph = as_graph(graph)
     vertices = qubit_order(graph)
     most = MOST_UNLABELLED_VERTICES if up_to_isomorphism else MOST_VERTICES
     if len(vertices) > most:

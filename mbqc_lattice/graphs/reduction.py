@@ -11,6 +11,7 @@ from ..support import cliffords
 from ..support.gf2 import members
 from .adjacency import Adjacency, adjacency_of, complemented, graph_of, qubit_order
 from .complementation import CENTRE_GATE, NEIGHBOUR_GATE, GraphForm, without_identities
+from .objects import as_graph
 
 _WORK = 1_500_000  # about this many rows of the adjacency matrix are touched
 _MOST_STEPS = 6000
@@ -36,6 +37,7 @@ def reduce(graph: nx.Graph, seed: int = 0) -> GraphForm:
         >>> graphs.reduce(graphs.named_graph("k55")).graph.number_of_edges()
         9
     """
+    graph = as_graph(graph)
     vertices = qubit_order(graph)
     # Complementation keeps each component connected.
     floor = len(vertices) - nx.number_connected_components(graph)

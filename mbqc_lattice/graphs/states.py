@@ -11,6 +11,7 @@ import stim
 from ..errors import InputError
 from ..support.gf2 import members
 from .adjacency import GraphState, adjacency_of, qubit_order
+from .objects import as_graph, graph_and_gates
 
 
 def stabilizers(graph: nx.Graph) -> list[stim.PauliString]:
@@ -27,6 +28,7 @@ def stabilizers(graph: nx.Graph) -> list[stim.PauliString]:
         >>> print(graphs.stabilizers(graphs.named_graph("pentagon"))[0])
         +XZ__Z
     """
+    graph, gates = graph_and_gates(graph)
     vertices = qubit_order(graph)
     generators = []
     for qubit, row in enumerate(adjacency_of(graph, vertices)):
@@ -35,6 +37,9 @@ def stabilizers(graph: nx.Graph) -> list[stim.PauliString]:
         for neighbour in members(row):
             generator[neighbour] = "Z"
         generators.append(generator)
+    if gates:
+        circuit = stim.Circuit("\n".join(f"{gate} {vertices.index(vertex)}" for vertex, gate in gates))
+        return [generator.after(circuit) for generator in generators]
     return generators
 
 
@@ -54,6 +59,7 @@ def encode(graph: nx.Graph) -> nx.Graph:
         >>> graphs.encode(nx.path_graph(2)).number_of_edges()
         35
     """
+    graph = as_graph(graph)
     blocks = {vertex: range(5 * index + 1, 5 * index + 6) for index, vertex in enumerate(qubit_order(graph))}
     encoded = GraphState()
     for block in blocks.values():

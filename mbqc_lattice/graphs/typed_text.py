@@ -1,4 +1,4 @@
-"""Graphs in plain text, which has no specification: edge lists, adjacency lists, matrices and pasted Python.
+"""Graphs in plain text, which has no specification: edge lists, adjacency lists and matrices.
 
 The lines are split into fields once. Their shape then says which of these the file is. Where two readings would give
 different graphs, the user is told.
@@ -6,25 +6,26 @@ different graphs, the user is told.
 
 from __future__ import annotations
 
+import csv
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import networkx as nx
+import numpy as np
 
-from ..errors import InputError, located, warn
-from ..support import limits
-from ..support.files import TextFile
+from ..errors import located, warn
+from ..support.files import TextFile, check_cells
 from .adjacency import Vertex
-from .edges import add_edge, as_number, python_value, stated_weight
+from .edges import WEIGHTS, add_edge, as_number, end_columns, literal, stated_weight
+from .records import graph_of_matrix, graph_of_value, say_ignored
 
 _FIELD = re.compile(r"""[#%].*|(\{.*\})|"([^"]*)"|(\((?:[^()]|\([^()]*\))*\))|([^\s,;{#%]+|\{.*)""")
 _WEIGHT = re.compile(r"""(?i)['"]?\b(weight)['"]?\s*[:=]\s*([^,}]*)""")
-_SOURCE, _TARGET = re.compile(r"(?i)source|src|from|u|node_?1"), re.compile(r"(?i)target|dst|to|v|node_?2")
 _DASH = r"(?:<?--?>?|[–—→])"
-_BROKEN_CELL = re.compile(r'(^|[,;\t])"?#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)')
-_PRINTED_SIZE = re.compile(r"(\d+) vertices, (\d+) edges")
+_BRACKETED_DASHES = re.compile(rf"[\s,;]*(?:[(\[{{](?:\s*\d+(?:\s*{_DASH}\s*\d+)++\s*,?)++\s*[)\]}}][\s,;]*)+")
+_PRINTED_SIZE = re.compile(r"\s*(\d+) vertices, (\d+) edges *\n(gates: .*)?")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
@@ -35,70 +36,106 @@ class Row(NamedTuple):
 
 
 def read_typed_text(file: TextFile, is_adjacency_list: bool) -> nx.Graph:
-    text = re.sub(r"^\s*(?:\w+\s*=\s*)?(?:np\.array|array|EdgeView)?\s*(?=\(?[\[{])", "", file.text)
-    if text.startswith(("[", "{", "([")) and isinstance(value := python_value(text.strip()), list | set | dict):
-        with located(file.name, 1):
-            return from_python_value(value)
-    rows, printed_size = _rows(file)
+    check_cells(file)
+    if re.match(r"\s*\d+ graphs *\n", file.text):
+        raise file.error("the file holds a list of graphs: keep the line of one", 1)
+    rows = _rows(file)
     if is_adjacency_list or "\n# GMT" in file.text[:2000] or (rows and all(map(_has_colon, rows))):
         graph = _adjacency_list(file, rows)
     elif (matrix := _matrix(file, rows)) is not None:
         graph = matrix
+    elif rows and all(field.startswith("(") for row in rows for field in row.fields):
+        graph = _tuples(file, rows)
+    elif (edges := _under_header(file, rows)) is not None:
+        graph = _built(file, edges)
     else:
-        graph = _edge_list(file, _with_dashes_read(file, _with_tuples_read(file, _without_header(file, rows))))
-    if printed_size and printed_size != (len(graph), graph.size()):
+        graph = _edge_list(file, _with_dashes_read(file, rows))
+    if (size := _PRINTED_SIZE.match(file.text)) and (int(size[1]), int(size[2])) != (len(graph), graph.size()):
         raise file.error("the lines below do not give the vertices and edges that this line announces", 1)
     return graph
 
 
-def _rows(file: TextFile) -> tuple[list[Row], tuple[int, ...] | None]:
-    """With the numbers of vertices and edges, if the text is what our own commands print."""
+def _rows(file: TextFile) -> list[Row]:
+    # What our own commands print above a graph, and Excel's line that names the delimiter.
+    preamble = _PRINTED_SIZE.match(file.text) or re.match("sep=.", file.text)
+    text = "\n" * preamble[0].count("\n") + file.text[preamble.end() :] if preamble else file.text
+    lines = [(line, part.strip(" ").removeprefix("graph form:")) for line, part in enumerate(text.split("\n"), 1)]
+    lines = [(line, part) for line, part in lines if part.strip("\t,; ") and not part.lstrip().startswith(("#", "%"))]
+    if _BRACKETED_DASHES.fullmatch(" ".join(part for _, part in lines)):
+        chain = re.compile(rf"\d+(?:\s*{_DASH}\s*\d+)+")
+        return [Row(line, [re.sub(r"\s", "", found)]) for line, part in lines for found in chain.findall(part)]
+    if matlab := re.fullmatch(r"\s*(?:\w+\s*=\s*)?\[([\d\s,]*;[\d\s,;]*)\];?\s*", text):
+        lines = [(lines[0][0], row) for row in matlab[1].split(";") if row.strip()]
+    elif lines and (delimiter := _delimiter(file, lines[0][1])) and not re.search(r"[({#%]", lines[-1][1]):
+        try:
+            tables = (
+                (line, next(csv.reader([part], delimiter=delimiter, skipinitialspace=True))) for line, part in lines
+            )
+            return [Row(line, _trimmed(cells)) for line, cells in tables]
+        except csv.Error as error:
+            raise file.error(f"not usable CSV: {error}", 1) from None
     rows: list[Row] = []
-    printed_size = None
-    for line, text in enumerate(file.text.split("\n"), 1):
-        if not rows and (size := _PRINTED_SIZE.fullmatch(text.strip())):
-            printed_size = tuple(map(int, size.groups()))
-        elif not rows and re.fullmatch(r"\d+ graphs", text.strip()):
-            raise file.error("the file holds a list of graphs: keep the line of one", line)
-        elif _BROKEN_CELL.search(text) or (rows and re.match(r'\s*("")?[,;]\s*\w', text)):
-            raise file.error("a cell of this line is empty, or holds a spreadsheet's error", line)
-        elif rows or not (text.startswith("sep=") or (printed_size and text.startswith("gates: "))):
-            found = _FIELD.findall(text.strip().removeprefix("graph form:"))
-            fields = [field for _, *kinds in found if (field := "".join(kinds))]
-            if any(field.startswith("{") for field in fields):
-                raise file.error("this { is never closed", line)
-            rows += [Row(line, fields, _weight_in("".join(braces for braces, *_ in found)))] if fields else []
-    return rows, printed_size
+    for line, part in lines:
+        if rows and re.match(r'\s*("")?[,;]\s*\w', part):
+            raise file.error("a cell of this line is empty", line)
+        found = _FIELD.findall(part)
+        fields = [field for _, *kinds in found if (field := "".join(kinds))]
+        if any(field.startswith("{") for field in fields):
+            raise file.error("this { is never closed", line)
+        if fields:
+            rows.append(Row(line, fields, _weight_in("".join(braces for braces, *_ in found))))
+    return rows
+
+
+def _delimiter(file: TextFile, first_line: str) -> str | None:
+    """If the file is a spreadsheet's table, by its name or its header. Its cells may then hold spaces."""
+    delimiter = max(",;\t", key=first_line.count)
+    cells = [cell.strip(' "') for cell in first_line.split(delimiter)]
+    is_table = file.path.suffix.lower() in (".csv", ".tsv") or end_columns(cells)
+    has_spaced_edges = any(re.fullmatch(r"\d+\s.*", cell) for cell in cells) or not any(cells[1:])
+    return delimiter if is_table and not has_spaced_edges and not re.search(r"\S[ \t]+[#%]", file.text) else None
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells or [""]
 
 
 def _weight_in(braces: str) -> object:
-    attributes = python_value(braces) if braces else {}
+    attributes = literal(braces) if braces else {}
     return stated_weight(attributes if isinstance(attributes, dict) else dict(_WEIGHT.findall(braces)))
 
 
 def _has_colon(row: Row) -> bool:
-    return (
-        row.fields[0].endswith(":") or row.fields[1:2] == [":"] or bool(re.fullmatch(r"\d+:\[?\d+\]?", row.fields[0]))
-    )
+    first = row.fields[0]
+    return first.endswith(":") or row.fields[1:2] == [":"] or bool(re.fullmatch(r"\d+:\[?\d+\]?", first))
 
 
 def _adjacency_list(file: TextFile, rows: Sequence[Row]) -> nx.Graph:
     """Each line is a vertex and its neighbours."""
     if re.search(r"(?m)^\S+ \{", file.text):
         raise file.error("networkx's multiline adjacency lists are not supported: write a plain one", 1)
-    edges = []
-    for row in rows:
+    edges, listed = [], set()
+    for before, row in pairwise([*rows[:1], *rows]):
         fields = [*row.fields[0].split(":", 1), *row.fields[1:]] if _has_colon(row) else row.fields
         vertex, *neighbours = [name for field in fields if (name := field.strip(":[]"))] or [""]
         if not vertex:
             raise file.error("this line names no vertex", row.line)
+        if vertex in listed:
+            doubt = file.error(f"vertex {vertex} has a line already, as if the file held more than one graph", row.line)
+            if row.line > before.line + 1:
+                raise doubt
+            warn(doubt)
+        listed.add(vertex)
         edges += [row._replace(fields=[vertex]), *(row._replace(fields=[vertex, other]) for other in neighbours)]
     return _built(file, edges)
 
 
 def _matrix(file: TextFile, rows: Sequence[Row]) -> nx.Graph | None:
     """None unless the rows can only be an adjacency matrix."""
-    table = [[entry for field in row.fields if (entry := field.strip("[]"))] for row in rows]
+    table = [[field.strip("[]") for field in row.fields if field not in ("[", "]", "[[", "]]")] for row in rows]
     size = len(table)
     if size > 1 and all(len(entries) == 1 and re.fullmatch("[01]+", entries[0]) for entries in table):
         if {len(entries[0]) for entries in table} == {size}:
@@ -111,116 +148,41 @@ def _matrix(file: TextFile, rows: Sequence[Row]) -> nx.Graph | None:
     has_names = size > 2 and (side == table[0] or (side == table[0][1:] and not _NUMBER.fullmatch(table[0][0])))
     if has_names and len(set(side)) == size - 1 and {*map(len, table[1:])} == {size}:
         names, table, rows = side, [entries[1:] for entries in table[1:]], rows[1:]
-    if len(table) < 2 or not all(
-        len(entries) == len(table) and all(map(_NUMBER.fullmatch, entries)) for entries in table
-    ):
+    if len(table) < 2 or not all(len(row) == len(table) and all(map(_NUMBER.fullmatch, row)) for row in table):
         return None
-    values = [[float(entry) for entry in entries] for entries in table]
-    is_bits = all(value in (0, 1) for row in values for value in row)
+    values = np.array(table, float)
+    is_bits = np.isin(values, (0, 1)).all()
     # Two edges, or three with their weights, are square too.
-    if not (is_bits and len(table) > 3) and (
-        any(row[i] for i, row in enumerate(values)) or (len(table) == 2 and not is_bits)
-    ):
+    if not (is_bits and len(table) > 3) and (values.diagonal().any() or (len(table) == 2 and not is_bits)):
         return None
-    entries = ((i, j, value) for i, row in enumerate(values) for j, value in enumerate(row) if value)
-    try:
-        return from_matrix_entries(names, entries)
-    except InputError as error:
-        raise file.error(f"as an adjacency matrix: {error.cause}", rows[(error.line or 1) - 1].line) from None
+    return graph_of_matrix(values, names, [row.line for row in rows])
 
 
-def from_matrix_entries(names: Sequence[Vertex], entries: Iterable[tuple[int, int, Any]]) -> nx.Graph:
-    """The matrix is symmetric, or gives only one of its triangles. An error's line is its row, from 1."""
-    limits.check_limit(len(names), limits.QUBITS, "vertices")
-    graph, pairs = nx.empty_graph(names), set()
-    for row, column, value in entries:
-        if value:
-            try:
-                add_edge(graph, names[row], names[column], value)
-            except InputError as error:
-                raise InputError(error.cause, line=row + 1) from None
-            pairs.add((row, column))
-    one_way = sorted((row, column) for row, column in pairs if (column, row) not in pairs)
-    if one_way and len({row < column for row, column in pairs}) > 1:
-        first, second = (names[index] for index in one_way[0])
-        raise InputError(f"the matrix is not symmetric: it joins {first} to {second} only", line=one_way[0][0] + 1)
-    return graph
-
-
-def from_python_value(value: Any) -> nx.Graph:
-    """A list of edges, a matrix, or a dictionary of neighbours."""
-    graph = nx.Graph()
-    try:
-        if isinstance(value, dict):
-            for vertex, neighbours in value.items():
-                graph.add_node(vertex)
-                if isinstance(neighbours, str):
-                    raise TypeError
-                for other in neighbours:
-                    about = neighbours[other] if isinstance(neighbours, dict) else 1
-                    add_edge(graph, vertex, other, stated_weight(about) if isinstance(about, dict) else about)
-            return graph
-        rows = list(value)
-        is_square = len(rows) > 2 and all(len(row) == len(rows) for row in rows)
-        if is_square and (len(rows) > 3 or all(row[index] == 0 for index, row in enumerate(rows))):
-            entries = ((i, j, entry) for i, row in enumerate(rows) for j, entry in enumerate(row))
-            return from_matrix_entries(range(len(rows)), entries)
-        for row in rows:
-            first, second, about = (*row, 1) if len(row) == 2 and not isinstance(row, str) else row
-            first, second = (tuple(end) if isinstance(end, list) else end for end in (first, second))
-            add_edge(graph, first, second, stated_weight(about) if isinstance(about, dict) else about)
-    except InputError as error:
-        raise InputError(error.cause) from None
-    except (TypeError, ValueError):
-        raise InputError("expected a list of edges, an adjacency matrix, or a dictionary of neighbours") from None
-    return graph
-
-
-def _without_header(file: TextFile, rows: list[Row]) -> list[Row]:
-    """A header names the columns, so they may come in any order."""
+def _under_header(file: TextFile, rows: list[Row]) -> list[Row] | None:
+    """None if there is no header. A header names the columns, so they may come in any order."""
     header = rows[0].fields if rows and (len(rows) > 1 or len(rows[0].fields[0]) > 1) else []
-    columns = [
-        next((i for i, name in enumerate(header) if pattern.fullmatch(name)), -1) for pattern in (_SOURCE, _TARGET)
-    ]
-    if -1 in columns or any({header[i] for i in columns} & set(row.fields) for row in rows[1:]):
-        return rows
+    ends = end_columns(header)
+    if not ends or any({header[column] for column in ends} & set(row.fields) for row in rows[1:]):
+        return None
     if all(len(row.fields) == 1 for row in rows[1:]):
         raise file.error("no line under this header has two vertices", rows[0].line)
+    used = ends + [column for column, name in enumerate(header) if name.lower() in WEIGHTS]
+    say_ignored(file, "columns", [name for column, name in enumerate(header) if name and column not in used])
     if len(header) == 2:
         return rows[1:]
-    weights = [i for i, name in enumerate(header) if name.lower() in ("weight", "value", "w")]
-    if others := [name for i, name in enumerate(header) if i not in (*columns, *weights)]:
-        warn(file.error(f"these columns are ignored: {', '.join(others)}", rows[0].line))
     for row in rows[1:]:
-        if len(row.fields) > len(header) or (len(row.fields) < len(header) and (others or sorted(columns) != [0, 1])):
+        if len(row.fields) > len(header) or (len(row.fields) <= max(ends) and sorted(ends) != [0, 1]):
             raise file.error(f"this line has {len(row.fields)} fields, and the header has {len(header)}", row.line)
-    return [
-        row._replace(fields=[row.fields[i] for i in (*columns, *weights) if i < len(row.fields)]) for row in rows[1:]
-    ]
+    return [row._replace(fields=[row.fields[i] for i in used if i < len(row.fields)]) for row in rows[1:]]
 
 
-def _with_tuples_read(file: TextFile, rows: list[Row]) -> list[Row]:
+def _tuples(file: TextFile, rows: list[Row]) -> nx.Graph:
     """Two tuples on a line are the ends of an edge, as networkx writes a grid. Otherwise each tuple is an edge."""
-    if not rows or not all(field.startswith("(") for row in rows for field in row.fields):
-        return rows
-    if max(len(row.fields) for row in rows) == 2:
-        if len(rows) == 1 and re.search(r"\)\s*,\s*\(", file.text):
-            warn(
-                file.error("this is read as one edge between two tuples; put a list of two edges in [ ]", rows[0].line)
-            )
-        return rows
-    edges = []
-    for row in rows:
-        for field in row.fields:
-            match python_value(field):
-                case (first, second, *about) if len(about) < 2:
-                    weight = (
-                        stated_weight(about[0]) if about and isinstance(about[0], dict) else (*about, row.weight)[0]
-                    )
-                    edges.append(Row(row.line, [str(first), str(second)], weight))
-                case _:
-                    raise file.error(f"{field[:40]} is not an edge such as (0, 1)", row.line)
-    return edges
+    if max(len(row.fields) for row in rows) != 2:
+        return graph_of_value([literal(field) for row in rows for field in row.fields], file)
+    if len(rows) == 1 and re.search(r"\)\s*,\s*\(", file.text):
+        warn(file.error("this is read as one edge between two tuples; put a list of two edges in [ ]", rows[0].line))
+    return _built(file, rows)
 
 
 def _with_dashes_read(file: TextFile, rows: list[Row]) -> list[Row]:
@@ -257,32 +219,47 @@ def _chains_in(row: Row) -> list[list[str]]:
 
 
 def _edge_list(file: TextFile, rows: Sequence[Row]) -> nx.Graph:
-    hint = "name an adjacency list .adjlist"
-    for row in rows:
-        if len(row.fields) > 3:
-            raise file.error(f"expected two vertices on the line, found {len(row.fields)} fields; {hint}", row.line)
+    """With no header to say what the lines are, so other readings of them are looked for."""
     graph = _built(file, rows)
-    lone = (row for row in rows if len(row.fields) == 1 and graph.degree(row.fields[0]))
-    if any(len(row.fields) == 3 for row in rows) and (doubtful := next(lone, None)):
-        warn(file.error(f"this is read as an edge list, whose third column is a weight; {hint}", doubtful.line))
-    elif _starts_with_counts(rows):
+    lone = next((row for row in rows if len(row.fields) == 1 and graph.degree(row.fields[0])), None)
+    if lone and any(len(row.fields) == 3 for row in rows):
+        cause = "this is read as an edge list, whose third column is a weight; name an adjacency list .adjlist"
+        warn(file.error(cause, lone.line))
+    elif len(rows) > 1 and (other := _other_meaning_of_first_line(rows)):
         what = "an edge" if len(rows[0].fields) > 1 else "a vertex"
-        warn(file.error(f"this line is read as {what}; if it is a count of vertices or edges, delete it", rows[0].line))
+        warn(file.error(f"this line is read as {what}; if it is {other}, delete it", rows[0].line))
+    elif re.search(r"(?m)^[^#\n].*\n#\s*\n[^#\n]", file.text):
+        warn(file.error("this is read as an edge list; name a file of the Trivial Graph Format .tgf", 1))
+    elif again := next((row for before, row in pairwise(rows) if _starts_again(rows[0], before, row)), None):
+        warn(file.error("the first edge comes again here; if the file holds more than one graph, keep one", again.line))
     return graph
 
 
-def _starts_with_counts(rows: Sequence[Row]) -> bool:
-    """Whether the first line could as well give the number of vertices, and perhaps of edges."""
-    counts = [as_number(field) for field in rows[0].fields] if len(rows) > 1 else []
-    names = [as_number(field) or 0 for row in rows[1:] for field in row.fields[:2]]
-    if not counts or counts[0] is None or not any(len(row.fields) > 1 for row in rows[1:]):
-        return False
-    fits = counts[0] >= max(max(names), len(set(names)))
-    return (fits and counts[1:] in ([], [len(rows) - 1])) or (len(rows) > 3 and counts == [len(rows) - 1])
+def _starts_again(first: Row, before: Row, row: Row) -> bool:
+    return row.line > before.line + 1 and row.fields == first.fields
+
+
+def _other_meaning_of_first_line(rows: Sequence[Row]) -> str | None:
+    first, later = rows[0].fields, {field for row in rows[1:] for field in row.fields[:2]}
+    if all(len(row.fields) == 1 for row in rows[1:]):
+        return None
+    count = as_number(first[0])
+    if count is None:
+        return None if later & set(first) else "a header or a title"
+    numbers = {as_number(name) or 0 for name in later}
+    counts_vertices = count >= max(*numbers, len(numbers)) and first[1:] in ([], [str(len(rows) - 1)])
+    counts_edges = len(rows) > 3 and first == [str(len(rows) - 1)]
+    return "a count of vertices or edges" if counts_vertices or counts_edges else None
 
 
 def _built(file: TextFile, rows: Sequence[Row]) -> nx.Graph:
     """Each row is a vertex, or two and perhaps a weight."""
+    for line, fields, _ in rows:
+        if len(fields) > 3:
+            hint = "name an adjacency list .adjlist"
+            raise file.error(f"expected two vertices on the line, found {len(fields)} fields; {hint}", line)
+        if not all(fields):
+            raise file.error("a cell of this line is empty", line)
     names = [(row.line, name) for row in rows for name in row.fields[:2]]
     # A hub of a code's graph form is g1, g2 and so on.
     words = [(line, name) for line, name in names if as_number(name) is None and not re.fullmatch(r"g\d+", name)]
@@ -296,6 +273,7 @@ def _built(file: TextFile, rows: Sequence[Row]) -> nx.Graph:
     for line, fields, weight in rows:
         with located(file.name, line):
             graph.add_node(fields[0])
-            for stated in (*fields[2:], weight) if len(fields) > 1 else ():
-                add_edge(graph, fields[0], fields[1], str(stated).removeprefix("weight="))
+            if len(fields) > 1:
+                for stated in (*fields[2:], weight):
+                    add_edge(graph, fields[0], fields[1], str(stated).removeprefix("weight="))
     return graph

@@ -8,7 +8,7 @@ from itertools import product
 import stim
 
 from .. import codes
-from ..codes.catalogue import code_text, named_code
+from ..codes.catalogue import code_content, named_code
 from ..codes.codewords import State, applied, expectation, parse_codewords
 from ..codes.stabilizer import mask_of
 from ..support.gf2 import Span, all_sums
@@ -129,7 +129,7 @@ def findings() -> Iterator[Finding]:
     computed = f"[[6,1,{report['d']}]], with the logical {report['witness']}; {', '.join(clashes)} share a syndrome"
     yield "S1 to S5 correct any single error", "[[6,1,3]]", computed, report["d_bounds"][0] >= 3
 
-    printed = parse_codewords(code_text(_PRINTED_CODEWORDS)).states
+    printed = parse_codewords(code_content(_PRINTED_CODEWORDS).file).states
     for name, state in zip(("0_L", "1_L"), printed, strict=True):
         values = [round(expectation(stim.PauliString(text), state)) for text in code.stabilizers]
         true_one = applied(stim.PauliString(code.logical_x[0]), printed[0])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import io
 import os
+import re
 import shutil
 import signal
 import sys
@@ -118,6 +119,12 @@ def read_nonempty_text(path: PathLike) -> TextFile:
     if not file.text.strip():
         raise file.error("the file is empty", 1)
     return file
+
+
+def check_cells(file: TextFile) -> None:
+    """A spreadsheet's error begins with #, and so would pass for a comment."""
+    if broken := re.search(r'(?m)(^|[,;\t])"?(#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!))', file.text):
+        raise file.error(f"a cell of this line holds the spreadsheet's error {broken[2]}", file.line_at(broken.end()))
 
 
 def _decode(data: bytes, name: str) -> str:

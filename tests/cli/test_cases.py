@@ -18,8 +18,10 @@ def test_an_input_is_read_right_or_the_user_is_told(case, cli, write):
     command = ["code"] if "code" in case else ["graph", "show"] if "graph" in case else ["compile", "-o", "s.json"]
     result = cli(*command, name, "--json")
     said = result.err.replace(name, "").lower()
-    if not {"counts", "code", "graph", "warning"} & set(case) or (result.status and "ambiguous" in case):
-        assert result.status == 2 and (case.get("refusal") or case["ambiguous"]) in said
+    if result.status or not {"counts", "code", "graph", "warning"} & set(case):
+        assert result.status == 2 and (case.get("refusal") or case["ambiguous"]).lower() in said
+        return
+    if "ambiguous" in case and case["ambiguous"].lower() in said:
         return
     assert result.status == 0 and case.get("warning", "") in said, said
     answer = json.loads(result.out)

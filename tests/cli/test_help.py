@@ -17,7 +17,7 @@ from mbqc_lattice.machine.noise import NAMES as RATE_NAMES
 from mbqc_lattice.optics.threshold import OPERATIONS
 from mbqc_lattice.papers.catalogue import PAPERS
 from mbqc_lattice.protocols.table import PROTOCOLS
-from mbqc_lattice.support.formats import FORMATS, GRAPH_FORMATS
+from mbqc_lattice.support.formats import FORMATS, GRAPH
 from tests.conftest import ROOT
 
 
@@ -29,7 +29,7 @@ def commands_under(command, path=""):
 
 COMMANDS = dict(commands_under(root_command))
 INPUT_EXTENSIONS = [extension for entry in FORMATS.values() for extension in entry.extensions.split()]
-GRAPH_EXTENSIONS = [extension for name in GRAPH_FORMATS for extension in FORMATS[name].extensions.split()]
+GRAPH_EXTENSIONS = [ext for entry in FORMATS.values() if entry.subject == GRAPH for ext in entry.extensions.split()]
 PAPER_STATES = ["pentagon", "cluster", "horseshoe"]
 every_command = pytest.mark.parametrize("path", COMMANDS, ids=lambda path: path or "top")
 
@@ -85,7 +85,7 @@ def test_every_command_has_examples_that_run(cli, path):
         (listings.RATES, RATE_NAMES),
         (listings.GRAPHS, NAMED_GRAPHS),
         (listings.PAPERS, PAPERS),
-        (listings.EXPORTS, [*EXPORTS, ".stim.gz", ".jsonl.gz"]),
+        (listings.EXPORTS, EXPORTS),
         (listings.PROBE_SCHEMES, optics.SCHEMES),
         (listings.OPTICAL_OPERATIONS, OPERATIONS),
     ],

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...program.formulas import Formulas
-from ...program.gates import IDENTITY, Gate, snapped
+from ...program.gates import IDENTITY, PAULIS, Gate, inverse, snapped
 
 Node = Hashable
 
@@ -47,6 +47,10 @@ def measurement_axis(plane: str, angle: float) -> Gate:
     return {"XY": (0.0, cosine, sine, 0.0), "YZ": (0.0, 0.0, sine, cosine), "XZ": (0.0, sine, 0.0, cosine)}[plane]
 
 
+def pauli_axis(name: str, negative: bool) -> Gate:
+    return inverse(PAULIS[name]) if negative else PAULIS[name]
+
+
 @dataclass(frozen=True)
 class Pattern:
     """Inputs start in |+>. Creating one checks that it can be run."""
@@ -56,6 +60,7 @@ class Pattern:
     outputs: tuple[Node, ...]
     commands: tuple[Command, ...]
     formulas: Formulas = field(default_factory=Formulas)  # whose stand-ins some measurements' angles are
+    reported: tuple[Node, ...] = ()  # the measured nodes whose outcomes are the classical bits
 
     def __post_init__(self) -> None:
         live, measured = set(self.inputs), set()

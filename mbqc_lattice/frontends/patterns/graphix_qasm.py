@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 
-from ...errors import InputError
+from ...errors import InputError, warn
 from ...program import gates
 from ...program.gates import Gate
 from ...support.files import TextFile
@@ -35,9 +35,13 @@ def parse_graphix_qasm(file: TextFile) -> Pattern | None:
             return None
         outputs = set(unmeasured_nodes((), commands))
         declared = (int(node) for node in re.findall(r"^qubit q(\d+);", file.text, re.MULTILINE))
-        return Pattern(file.path.stem, (), tuple(node for node in declared if node in outputs), tuple(commands))
+        pattern = Pattern(file.path.stem, (), tuple(node for node in declared if node in outputs), tuple(commands))
     except InputError:
         return None
+    if len(outputs) > 1:
+        order = ", ".join(f"q{node}" for node in pattern.outputs)[:200]
+        warn(file.error(f"graphix does not write the order of the outputs, so they are taken as declared: {order}"))
+    return pattern
 
 
 def _commands(text: str) -> list[Command] | None:

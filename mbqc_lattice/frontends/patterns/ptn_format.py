@@ -9,8 +9,8 @@ from ...errors import InputError, located
 from ...program import gates
 from ...program.model import Program
 from ...support.files import TextFile
-from .commands import Command, Node, Pattern, measurement_axis
-from .text_format import parse_angle, parse_node, pauli_axis, statements
+from .commands import Command, Node, Pattern, measurement_axis, pauli_axis
+from .text_format import parse_angle, parse_node, statements
 from .translate import from_pattern
 
 _NEWEST_VERSION = 5
@@ -49,6 +49,8 @@ def parse_ptn(file: TextFile) -> Pattern:
                 case ["M", node, "XY" | "XZ" | "YZ" as plane, angle]:
                     axis = measurement_axis(plane, parse_angle(angle, 1 / math.pi))
                     listed.append(Command("M", (parse_node(node),), axis, line=line))
+                case ["X" | "Z", node] if parse_node(node) in ends[".output"]:
+                    pass  # version 1 lists the corrections of the outputs, which follow from the flows
                 case [word, *_] if not word.startswith(_ANNOTATIONS):
                     raise InputError(
                         f'"{" ".join(fields)[:40]}" is malformed, or is a part of .ptn that is not supported'
@@ -66,5 +68,7 @@ def parse_ptn(file: TextFile) -> Pattern:
             commands += [correction._replace(line=command.line) for correction in corrections(command.nodes[0])]
             measured.add(command.nodes[0])
         commands.append(command)
-    commands += [correction for node in ends[".output"] if node not in measured for correction in corrections(node)]
-    return Pattern(file.path.stem, ends[".input"], ends[".output"], tuple(commands))
+    outputs = tuple(node for node in ends[".output"] if node not in measured)
+    commands += [correction for node in outputs for correction in corrections(node)]
+    reported = tuple(node for node in ends[".output"] if node in measured)
+    return Pattern(file.path.stem, ends[".input"], outputs, tuple(commands), reported=reported)

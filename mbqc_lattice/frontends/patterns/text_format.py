@@ -9,10 +9,8 @@ from collections.abc import Iterator, Sequence
 from ...errors import InputError, located
 from ...program import gates
 from ...program.gates import Gate
-from ...program.model import Program
 from ...support.files import TextFile
-from .commands import Command, Node, Pattern, measurement_axis, unmeasured_nodes
-from .translate import from_pattern
+from .commands import Command, Node, Pattern, measurement_axis, pauli_axis, unmeasured_nodes
 
 _ANGLE = re.compile(r"([+-]?)((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)?\*?(pi|π)?(?:/(\d+\.?\d*))?", re.IGNORECASE)
 _STATES = {"+": "H", "-": "SQRT_Y_DAG", "0": "I", "1": "X"}
@@ -49,16 +47,15 @@ def parse_node(text: str) -> int:
     return int(text)
 
 
-def _nodes(fields: Sequence[str]) -> tuple[int, ...]:
+def parse_nodes(fields: Sequence[str]) -> tuple[int, ...]:
     return tuple(parse_node(text) for field in fields for text in field.split(",") if text)
 
 
-def pauli_axis(name: str, negative: bool) -> Gate:
-    return gates.inverse(gates.PAULIS[name]) if negative else gates.PAULIS[name]
-
-
-def read(file: TextFile) -> Program:
-    return from_pattern(parse_pattern(file))
+def parse_clifford(text: str) -> Gate:
+    name = {"SDG": "S_DAG", "SX": "SQRT_X", "SXDG": "SQRT_X_DAG"}.get(text.upper(), text.upper())
+    if name not in gates.cliffords():
+        raise InputError(f'"{text}" is not a Clifford gate; they are {", ".join(gates.cliffords())}')
+    return gates.cliffords()[name]
 
 
 def parse_pattern(file: TextFile) -> Pattern:
@@ -71,7 +68,7 @@ def parse_pattern(file: TextFile) -> Pattern:
             if key in ends:
                 raise InputError(f"the {key}s are given twice")
             if key in ("input", "output"):
-                ends[key], last_line = _nodes(fields), line
+                ends[key], last_line = parse_nodes(fields), line
             else:
                 commands += [command._replace(line=line) for command in _commands(word.upper(), fields)]
     inputs = ends.get("input", ())
@@ -82,25 +79,24 @@ def parse_pattern(file: TextFile) -> Pattern:
 def _commands(kind: str, fields: list[str]) -> list[Command]:
     if kind not in _FORMS:
         raise InputError(f'"{kind}" is not a command; they are inputs, outputs, {", ".join(_FORMS)}')
-    node, rest = _nodes(fields[:1]), [field.upper() for field in fields[1:]]
+    node, rest = parse_nodes(fields[:1]), [field.upper() for field in fields[1:]]
     match kind, len(node), rest:
         case "N", 1, [] | ["+" | "-" | "0" | "1"]:
             return [Command(kind, node, gates.cliffords()[_STATES[rest[0] if rest else "+"]])]
-        case "E", _, _ if len(_nodes(fields)) == 2:
-            return [Command(kind, _nodes(fields))]
+        case "E", _, _ if len(parse_nodes(fields)) == 2:
+            return [Command(kind, parse_nodes(fields))]
         case "X" | "Z", 1, [_, *_]:
-            return [Command(kind, node, domain=_nodes(rest))]
-        case "C", 1, [name]:
-            name = {"SDG": "S_DAG", "SX": "SQRT_X", "SXDG": "SQRT_X_DAG"}.get(name, name)
-            if name not in gates.cliffords():
-                raise InputError(f'"{fields[1]}" is not a Clifford gate; they are {", ".join(gates.cliffords())}')
-            return [Command(kind, node, gates.cliffords()[name])]
+            return [Command(kind, node, domain=parse_nodes(rest))]
+        case "C", 1, [_]:
+            return [Command(kind, node, parse_clifford(fields[1]))]
         case "M", 1, _ if match := re.fullmatch(
             r"(?:(XY|XZ|YZ) (\S+)|([+-]?)([XYZ]))((?: [ST] ?=[-\d, ]*)*)", " ".join(rest)
         ):
             plane, angle, sign, pauli, domains = match.groups()
             axis = measurement_axis(plane, parse_angle(angle.lower())) if plane else pauli_axis(pauli, sign == "-")
             corrections = re.findall(r"([ST]) ?=([-\d, ]*)", domains)
-            before = [Command("X" if name == "S" else "Z", node, domain=_nodes(d.split())) for name, d in corrections]
+            before = [
+                Command("X" if name == "S" else "Z", node, domain=parse_nodes(d.split())) for name, d in corrections
+            ]
             return [*before, Command(kind, node, axis)]
     raise InputError(f"expected: {_FORMS[kind]}")

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from dataclasses import replace
 
 from ...program import gates
 from ...program.builder import ProgramBuilder
 from ...program.classical import FALSE, Parity, xor_all
-from ...program.formulas import Formula
+from ...program.formulas import Formula, Formulas
 from ...program.gates import Gate
 from ...program.model import Program
 from ...support import limits
@@ -19,11 +20,33 @@ from .open_graph import deterministic_branch
 def from_pattern(pattern: Pattern) -> Program:
     limits.check_limit(len(pattern.commands), limits.GATES, "commands")
     names = [str(node) for node in pattern.outputs]
-    graph = deterministic_branch(pattern) if pattern.outputs else None
-    if graph and (builder := extract_circuit(graph, pattern.formulas)):
-        return builder.finish(pattern.name, names)
+    if builder := _plain_circuit(pattern):
+        return builder.finish(pattern.name, names, list(range(len(names))))
     dynamic = _DynamicCircuit(pattern)
     return dynamic.builder.finish(pattern.name, names, dynamic.output_wires)
+
+
+def _plain_circuit(pattern: Pattern) -> ProgramBuilder | None:
+    """The reported nodes are outputs of the circuit, which then measures them. Nothing may depend on their outcomes."""
+    reported = set(pattern.reported)
+    if not (pattern.outputs or reported) or any(reported.intersection(c.domain) for c in pattern.commands):
+        return None
+    readouts = [command for command in pattern.commands if command.kind in "MS" and command.nodes[0] in reported]
+    axes = {command.nodes[0]: command.gate for command in readouts}
+    if len(axes) < len(readouts):
+        return None
+    if reported:
+        commands = tuple(c for c in pattern.commands if c.kind != "M" or c.nodes[0] not in reported)
+        graph = deterministic_branch(replace(pattern, outputs=pattern.outputs + pattern.reported, commands=commands))
+    else:
+        graph = deterministic_branch(pattern)
+    builder = extract_circuit(graph, pattern.formulas) if graph else None
+    if builder and reported:
+        bits = builder.add_bits(len(reported))
+        for wire, (bit, node) in enumerate(zip(bits, pattern.reported, strict=True), len(pattern.outputs)):
+            builder.gate(wire, _turning_to_z(axes[node], pattern.formulas))
+            builder.assign(bit, builder.measure(wire))
+    return builder
 
 
 class _DynamicCircuit:
@@ -52,10 +75,10 @@ class _DynamicCircuit:
             else:
                 self._frames[kind][node] ^= parity
         self.output_wires = [self._up_to_date(node) for node in pattern.outputs]
-        if not pattern.outputs:
-            # With no state left, the outcomes are the result.
-            for bit, outcome in zip(builder.add_bits(len(outcomes)), outcomes.values(), strict=True):
-                builder.assign(bit, outcome)
+        # With no state left and no outcome asked for, all the outcomes are the result.
+        reported = pattern.reported or (() if pattern.outputs else tuple(outcomes))
+        for bit, node in zip(builder.add_bits(len(reported)), reported, strict=True):
+            builder.assign(bit, outcomes[node])
 
     def _wire(self, node: Node) -> int:
         if node not in self._wires:
@@ -89,16 +112,17 @@ class _DynamicCircuit:
             elif gates.pauli_name(axis) == pauli:
                 self._frames[pauli].pop(node, FALSE)
         wire = self._up_to_date(node)
-        self.builder.gate(wire, self._turning_to_z(axis))
+        self.builder.gate(wire, _turning_to_z(axis, self.builder.formulas))
         outcome = self.builder.measure(wire)
         self.builder.return_wire(self._wires.pop(node))
         return outcome ^ flip
 
-    def _turning_to_z(self, axis: Gate) -> Gate:
-        plane, stand_in = Command("M", (), axis).plane_and_angle()
-        angle = self.builder.formulas.recognised(stand_in, was_rounded=True)
-        if not isinstance(angle, Formula):
-            return gates.turning_to_z(axis)
-        if plane == "XY":
-            return gates.multiply(gates.H, gates.rz(-angle))
-        return gates.rotation(gates.X, angle) if plane == "YZ" else gates.rotation(gates.Y, -angle)
+
+def _turning_to_z(axis: Gate, formulas: Formulas) -> Gate:
+    plane, stand_in = Command("M", (), axis).plane_and_angle()
+    angle = formulas.recognised(stand_in, was_rounded=True)
+    if not isinstance(angle, Formula):
+        return gates.turning_to_z(axis)
+    if plane == "XY":
+        return gates.multiply(gates.H, gates.rz(-angle))
+    return gates.rotation(gates.X, angle) if plane == "YZ" else gates.rotation(gates.Y, -angle)

@@ -6,14 +6,14 @@ import warnings
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from ...codes.catalogue import CodeSource, catalogue_name, code_text, is_numpy_file, stabilizer_code
+from ...codes.catalogue import CodeSource, catalogue_name, code_content, stabilizer_code
 from ...codes.decoding import correctable_errors
 from ...codes.stabilizer import UNENCODED, StabilizerCode
 from ...errors import InputError, InputWarning, located
 from ...schedule.layout import Layout, parse_layout
 from ...support import limits
 from ...support.files import layout_path, read_text
-from ...support.formats import detect_format
+from ...support.formats import SAVED
 from .tiles import wheel_gadget
 
 # With no code, a "block" is one qubit beside its hub. Only sweeps of rotations need it.
@@ -46,13 +46,9 @@ def layouts_for(source: CodeSource) -> Layouts:
 
 
 def _own_layout(source: CodeSource) -> Layout:
-    if is_numpy_file(source):
-        with located(str(source)):
-            return make_layout(stabilizer_code(source))
-    file = code_text(source)
-    with located(file.name, 1):
-        is_layout = detect_format(file) == "json" and '"format"' in file.text
-        layout = parse_layout(file) if is_layout else make_layout(stabilizer_code(file))
+    content = code_content(source)
+    with located(content.file.name, 1):
+        layout = parse_layout(content.file) if content.subject == SAVED else make_layout(stabilizer_code(content))
         wheel_gadget(layout)  # refuses a layout that does not work
     return layout
 
