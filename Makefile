@@ -1,7 +1,7 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 
-.PHONY: setup demo test lint docs
+.PHONY: setup demo test lint docs lowest
 
 setup: .venv/.installed
 
@@ -29,6 +29,13 @@ demo: .venv/.installed
 
 test: .venv/.installed-dev
 	$(BIN)/python -m pytest --quiet --numprocesses 2
+
+# The tools that only the tests need keep their newest versions.
+lowest: .venv/.installed-dev
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/lowest
+	$(BIN)/uv pip compile --quiet --python build/lowest --resolution lowest-direct --no-deps pyproject.toml -o build/lowest/pins.txt
+	$(BIN)/uv pip install --quiet --python build/lowest --constraint build/lowest/pins.txt --editable '.[dev]'
+	build/lowest/bin/python -m pytest --quiet --numprocesses 2 $(TESTS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

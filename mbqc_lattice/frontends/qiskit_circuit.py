@@ -94,8 +94,12 @@ class Lowering:
             elif len(qubits) == 1:
                 # Nearly all of a long circuit is CXs and a few distinct gates on one qubit, so these go straight in.
                 key = (instruction.name, *instruction.params)
-                if (gate := known.get(key)) is None:
+                try:
+                    gate = known[key]
+                except KeyError:
                     gate = known[key] = self._single(instruction, *key)
+                except OverflowError:  # Qiskit cannot hash some expressions
+                    gate = self._single(instruction, *key)
                 add_gate(wire_of[qubits[0]], gate, when)
             elif instruction.name == "cx":
                 add_cx(wire_of[qubits[0]], wire_of[qubits[1]], when)

@@ -92,6 +92,8 @@ def _delimiter(file: TextFile, first_line: str) -> str | None:
     delimiter = max(",;\t", key=first_line.count)
     cells = [cell.strip(' "') for cell in first_line.split(delimiter)]
     is_table = file.path.suffix.lower() in (".csv", ".tsv") or end_columns(cells)
+    if re.search(rf"(?m)^\d+([^\w\n.{delimiter}-]+\d+)+$", file.text):
+        return None  # a line of numbers is parted in another way, so the table was edited by hand
     has_spaced_edges = any(re.fullmatch(r"\d+\s.*", cell) for cell in cells) or not any(cells[1:])
     return delimiter if is_table and not has_spaced_edges and not re.search(r"\S[ \t]+[#%]", file.text) else None
 

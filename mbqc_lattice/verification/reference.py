@@ -6,10 +6,13 @@ import os
 import re
 from typing import Any
 
+import stim
+
 from ..codes.codewords import Codewords, stabilizers_of
 from ..codes.reading import content_of, stated_in
 from ..errors import InputError, located
 from ..frontends.dispatch import is_state_name, read_file, read_program
+from ..frontends.stim_circuit import from_tableau
 from ..program.model import CZ, Program
 from ..schedule.parameters import listed
 from ..schedule.schedule import Schedule
@@ -19,7 +22,20 @@ from .final_state import SiteState, output_sites
 
 
 def read_reference(source: Any, schedule: Schedule) -> Program | SiteState:
-    """A graph is the state of the sites if it has a vertex for each of them, and otherwise a logical graph state."""
+    """A state is that of the output sites, unless its size shows that it is one of the logical qubits."""
+    reference = _program_or_state(source, schedule)
+    if isinstance(reference, Program):
+        return reference
+    qubits = len(reference.stabilizers[0])
+    if qubits == output_sites(schedule) or qubits != len(schedule.interface.outputs):
+        return reference
+    try:
+        return from_tableau(stim.Tableau.from_stabilizers(reference.stabilizers, allow_redundant=True))
+    except ValueError:
+        raise InputError(f"{reference.name} is on the {qubits} logical qubits, so it must fix one state") from None
+
+
+def _program_or_state(source: Any, schedule: Schedule) -> Program | SiteState:
     if isinstance(source, list | tuple) or holds_paulis(source) or is_a(source, "numpy", "ndarray"):
         return _state_of(content_of(source, "stabilizers"))
     if is_state_name(source):

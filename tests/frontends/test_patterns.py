@@ -1,3 +1,5 @@
+import warnings
+from collections import Counter
 from itertools import product
 
 import networkx as nx
@@ -245,7 +247,10 @@ def test_the_qasm_that_graphix_writes(seed, wanted, tmp_path):
     written = random_open_graph(seed, wanted).to_pattern()
     pattern = Pattern(written.input_nodes, [*written, C(written.output_nodes[0], list(Clifford)[7 + seed])])
     pattern.to_qasm3(tmp_path / "p.qasm")
-    schedule = mbqc_lattice.compile(tmp_path / "p.qasm")
+    with warnings.catch_warnings(record=True) as said:
+        warnings.simplefilter("always")
+        schedule = mbqc_lattice.compile(tmp_path / "p.qasm")
+    assert any("order" in str(warning.message) for warning in said) == (len(pattern.output_nodes) > 1)
     assert np.allclose(layer_density(schedule), graphix_density(pattern), atol=1e-8)
     assert schedule.stats["rows"] == len(pattern.output_nodes)
     # With anything added it is an ordinary circuit, whose bits include the pattern's outcomes.
@@ -272,6 +277,44 @@ def test_graphqombs_ptn(tmp_path):
     run.simulate()
     state = run.state.state().reshape(2, 2).transpose().ravel()
     assert np.allclose(layer_density(mbqc_lattice.compile(tmp_path / "p.ptn")), np.outer(state, state.conj()))
+
+
+def test_graphqombs_measured_outputs(tmp_path):
+    from graphqomb import circuit as theirs
+    from graphqomb import common, ptn_format, qompiler, simulator
+
+    circuit = theirs.MBQCCircuit(2)
+    circuit.j(0, 1.1)
+    circuit.j(1, 0.5)
+    circuit.cz(0, 1)
+    circuit.j(1, 0.9)
+    graph, flow = theirs.circuit2graph(circuit)[:2]
+    for node, index in graph.output_node_indices.items():
+        graph.assign_meas_basis(node, common.PlannerMeasBasis(common.Plane.XZ, 0.4 + index))
+    generator, theirs_counted = np.random.default_rng(1), Counter()
+    for _ in range(600):
+        pattern = qompiler.qompile(graph, flow)  # a run changes its frame
+        run = simulator.PatternSimulator(pattern, simulator.SimulatorBackend.StateVector, calc_prob=True)
+        run.simulate(generator)
+        theirs_counted[f"{run.output_results[1]:d}{run.output_results[0]:d}"] += 1
+    ptn_format.dump(pattern, tmp_path / "p.ptn")
+    counts = mbqc_lattice.run(mbqc_lattice.compile(tmp_path / "p.ptn"), 6000, seed=1)
+    for bits in ("00", "01", "10", "11"):
+        assert counts.get(bits, 0) / 6000 == pytest.approx(theirs_counted[bits] / 600, abs=0.06)
+
+
+@pytest.mark.filterwarnings("ignore:.*order of the outputs")
+@pytest.mark.parametrize("left_to_right", [False, True])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_pattern_as_graphix_prints_it(seed, left_to_right, write):
+    circuit, generator = Circuit(1), np.random.default_rng(seed)
+    for gate in (circuit.rx, circuit.rz, circuit.ry):
+        gate(0, generator.integers(1, 12) / 6)
+    pattern = circuit.transpile().pattern
+    if seed % 2:
+        pattern.standardize()
+    path = write("printed.txt", pattern.to_ascii(left_to_right=left_to_right, limit=None))
+    assert np.allclose(layer_density(mbqc_lattice.compile(path)), graphix_density(pattern), atol=1e-8)
 
 
 @pytest.mark.parametrize(

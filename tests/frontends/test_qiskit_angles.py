@@ -42,7 +42,8 @@ def rotated_by(angle):
 def agrees(expression, values):
     values = {parameter: values[parameter] for parameter in expression.parameters}
     right = rotated_by(complex(expression.bind(values)).real)
-    return mbqc_lattice.verify(mbqc_lattice.compile(rotated_by(expression), code="none").bind(values), right).ok
+    schedule = mbqc_lattice.compile(rotated_by(expression), code="none")
+    return mbqc_lattice.verify(schedule.bind(values) if "parameters" in schedule.stats else schedule, right).ok
 
 
 @pytest.mark.parametrize(

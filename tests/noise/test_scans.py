@@ -12,7 +12,8 @@ import time
 import pytest
 import sinter
 
-from mbqc_lattice import InputError, noise
+from mbqc_lattice import InputError, InputWarning, noise
+from mbqc_lattice.support.files import locked
 from tests.conftest import EXAMPLES, SAMPLES
 
 RATES = {"storage": [0.1, 0.13, 0.145, 0.2]}
@@ -174,3 +175,35 @@ def test_workers_end_when_a_scan_is_killed(tmp_path):
     process.kill()
     # The workers share the pipe, so it only closes once they have all gone.
     assert process.communicate(timeout=60)[0] == b""
+
+
+def test_two_scans_cannot_share_a_file(cli, tmp_path):
+    scan = ["scan", "--code", "five-qubit", "--rate", "storage=0.1", "--shots", 100, "--workers", 1, "-o", "s.csv"]
+    with locked(tmp_path / "s.csv"):
+        refused = cli(*scan)
+    assert refused.status == 2 and "another process is writing" in refused.err
+    assert cli(*scan).status == 0
+    assert [path.name for path in tmp_path.iterdir()] == ["s.csv"]
+
+
+def test_a_scan_goes_to_standard_output(cli, tmp_path, write):
+    result = cli("scan", "--code", "five-qubit", "--rate", "storage=0.1", "--shots", 100, "--workers", 1, "-o", "-")
+    assert result.status == 0 and not list(tmp_path.iterdir())
+    assert [stats.shots for stats in sinter.read_stats_from_csv_files(write("s.csv", result.out))] == [100, 100]
+
+
+def test_a_compressed_scan_resumes(tmp_path):
+    path = tmp_path / "s.csv.gz"
+    for shots in (100, 300):
+        points = noise.scan({"storage": [0.1]}, shots, path, codes=["five-qubit"], seed=1, workers=1)
+    assert path.read_bytes().startswith(b"\x1f\x8b") and points == noise.read_scan(path)
+    assert [point["shots"] for point in points] == [300, 300]
+
+
+def test_points_that_cannot_be_resumed_are_named(tmp_path):
+    path = tmp_path / "s.csv"
+    noise.scan({"storage": [0.1]}, 100, path, codes=["five-qubit"], seed=1, workers=1)
+    path.write_text(re.sub("[0-9a-f]{64}", lambda identity: identity[0][::-1], path.read_text()))
+    with pytest.warns(InputWarning, match="2 of these points cannot be resumed"):
+        noise.scan({"storage": [0.1]}, 100, path, codes=["five-qubit"], seed=1, workers=1)
+    assert [stats.shots for stats in sinter.read_stats_from_csv_files(path)] == [100] * 4

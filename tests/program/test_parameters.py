@@ -269,7 +269,7 @@ def test_what_cannot_stay_unbound():
         ({"theta": 10**400, "phi": 1}, "theta needs a finite real number"),
         ({"theta": 1e308, "phi": 1}, "no real value at theta=1e"),
         ({"theta": 1, Parameter("theta"): 2, "phi": 1}, "theta is given two values"),
-        ([1, 2], "not a list; its parameters are theta, phi"),
+        ({1, 2}, "not a set; its parameters are theta, phi"),
     ],
 )
 def test_bad_values(values, cause):
