@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
+import stim
+
 from ..machine.noise import parse_noise
 from ..schedule.schedule import Schedule
+from ..simulation.matchers import error_model
 from ..simulation.matching import MatchedProgram
 from ..simulation.models import noisy_model
 from ..simulation.noisy import NoisyProgram
 from ..simulation.windowed.program import WindowedProgram
 from ..verification.check import Check
 from ..verification.report import Report
+from .bounds.search import Distance, distance_of
 from .fault_analysis import circuit_distance
-from .matching_faults import graphlike_distance
 from .protection import EVERY_FAULT
+
+_BOUNDS = "an undetected error as the upper bound, and a lower bound over all Pauli faults, whatever they trip"
 
 
 def with_distance(report: Report, schedule: Schedule) -> Report:
@@ -23,25 +30,42 @@ def with_distance(report: Report, schedule: Schedule) -> Report:
 def _of_blocks(model: NoisyProgram) -> Check:
     distance, is_exact = circuit_distance(model)
     claim = f"the circuit distance is {'' if is_exact else 'at least '}{distance}"
-    return Check("faults", "proved", claim, "every combination of up to three faults")
+    method = f"every set of fewer than {distance} Pauli faults is harmless or detected"
+    if is_exact:
+        method = "one Pauli fault does harm unseen" if distance == 1 else f"{method}, and one of {distance} is neither"
+    return Check("faults", "proved", claim, f"{method}; effects are told apart by 63 random parities")
 
 
 def _of_patches(model: MatchedProgram | WindowedProgram) -> Check:
-    method = "stim's search for the shortest undetected error, among faults that trip two detectors at most"
-    if isinstance(model, MatchedProgram):
-        distance, angled = graphlike_distance(model.circuit), None
-    else:
-        distance, angled = (
-            min(filter(None, map(graphlike_distance, model.step_circuits(with_angle))), default=None)
-            for with_angle in (False, True)
-        )
-        method += ", in each step by itself"
     promised = model.schedule.stats["distance"]
-    if distance is None and angled is None:
-        return Check("faults", "proved", "no fault can do harm: every result is random", method)
-    if distance is not None and distance < promised:
-        return Check("faults", "failed", f"the circuit distance is {distance}, below the code's {promised}", method)
-    claim = f"the circuit distance is {angled or distance}"
-    return Check(
-        "faults", "proved", claim + f", and {distance} in the steps with no angle" * bool(angled and distance), method
-    )
+    if isinstance(model, MatchedProgram):
+        plain, angled, method = _smallest([model.circuit], promised), None, _BOUNDS
+    else:
+        plain = _smallest(model.step_circuits(with_angle=False), promised)
+        angled = _smallest(model.step_circuits(with_angle=True), promised)
+        method = f"{_BOUNDS}; in each step by itself, between two perfect rounds"
+    found = [distance for distance in (plain, angled) if distance]
+    if not found:
+        return Check("faults", "proved", "no fault can do harm: every result is random", "no parity of them is fixed")
+    scope = "" if isinstance(model, MatchedProgram) else " in the steps with no angle"
+    if plain and plain.least < promised:
+        claim = f"the circuit distance is {plain}{scope}"
+        if plain.most is not None and plain.most < promised:
+            return Check("faults", "failed", f"{claim}, below the code's {promised}", method)
+        return Check("faults", "undecided", f"{claim}, and could not be shown to reach the code's {promised}", method)
+    claims = [str(_lowest(found))] if angled else []
+    if plain:
+        claims.append(f"{plain}{scope}")
+    return Check("faults", "proved", f"the circuit distance is {', and '.join(claims)}", method)
+
+
+def _smallest(circuits: Iterable[stim.Circuit], promised: int) -> Distance | None:
+    """None if no circuit has an observable to harm."""
+    models = (error_model(circuit, as_edges=False) for circuit in circuits if circuit.num_observables)
+    found = [distance_of(model, promised) for model in models]
+    return _lowest(found) if found else None
+
+
+def _lowest(distances: list[Distance]) -> Distance:
+    errors = [distance.most for distance in distances if distance.most is not None]
+    return Distance(min(distance.least for distance in distances), min(errors, default=None))

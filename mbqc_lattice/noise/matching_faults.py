@@ -17,19 +17,11 @@ from ..simulation.matching import MatchedProgram
 from ..simulation.sweep_noise import Fault
 from ..support import limits
 from ..support.progress import tracked
+from .bounds.search import distance_of
 from .fault_report import fault_report
 from .results import SingleFaults
 
 _AT_ONCE = 4096
-
-
-def graphlike_distance(circuit: stim.Circuit) -> int | None:
-    """Among faults that trip two detectors at most. None if none of those can flip an observable unseen."""
-    errors = error_model(circuit, as_edges=False)
-    try:
-        return len(errors.shortest_graphlike_error(ignore_ungraphlike_errors=True))
-    except ValueError:
-        return None
 
 
 class _Labeller(PatchWriter):
@@ -87,6 +79,6 @@ def analyse_matching(model: MatchedProgram, rate: float) -> SingleFaults:
             pauli = "".join(struck.get(site, "I") for site in sites)
             failing.append((sweep, Fault(channel.kind, layer, sites, pauli, channel.rate / len(channel.paulis), 0, 0)))
     count = sum(len(channel.sites) * len(channel.paulis) for *_, channel in labeller.channels)
-    distance = graphlike_distance(model.circuit)
+    distance = distance_of(error_model(model.circuit, as_edges=False), model.schedule.stats["distance"])
     weighted = [(fault, fault.chance / rate) for _, fault in failing]
-    return fault_report(count, failing, 1, weighted, (distance or 1, distance is not None), model.schedule.width)
+    return fault_report(count, failing, 1, weighted, (distance.least, distance.is_exact), model.schedule.width)

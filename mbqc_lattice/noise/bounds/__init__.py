@@ -1,0 +1,1 @@
+"""Bounds on the circuit distance of a stim circuit, from every fault of its error model."""
