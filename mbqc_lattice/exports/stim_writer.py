@@ -11,7 +11,7 @@ import stim
 
 from ..codes.stabilizer import StabilizerCode
 from ..errors import InputError
-from ..machine.layers import ACTIONS, BASES, PULSES, ROTATIONS
+from ..machine.layers import ACTIONS, BASES, HORIZONTAL, PULSES, ROTATIONS
 from ..machine.noise import Channel, Noise, NoisyLayer, NoisySweep, noisy_sweep
 from ..machine.state import Machine
 from ..machine.stim_text import clifford_lines, joined
@@ -162,9 +162,22 @@ class CircuitWriter(ABC):
         layer, pairs, before, after = noisy
         if layer.kind in PULSES:
             yield from (*self._channels(before), *["TICK"] * bool(before))
-            yield from (f"CZ {joined(pairs)}".rstrip(), "TICK", *self._channels(after), *["TICK"] * bool(after))
+            if targets := joined(pairs) or self._idle_pair(layer.kind):
+                yield f"CZ {targets}"
+            yield from ("TICK", *self._channels(after), *["TICK"] * bool(after))
         else:
             yield from (*self._channels(before), *lines, *self._channels(after))
+
+    def _idle_pair(self, pulse: str) -> str:
+        """One pair of a pulse that bonds nothing, to mark its place: other simulators refuse a CZ with no targets."""
+        width, height, dead = self._schedule.width, self._schedule.height, set(self._schedule.dead_sites.tolist())
+        dx, dy = (1, 0) if pulse == HORIZONTAL else (0, 1)
+        for y in range(height - dy):
+            for x in range(width - dx):
+                first, second = y * width + x, (y + dy) * width + x + dx
+                if dead.isdisjoint((first, second)):
+                    return f"{first} {second}"
+        return ""
 
     def _layer(
         self, layer: SweepLayer, values: Mapping[int, set[int]], inverted: Collection[int] = ()

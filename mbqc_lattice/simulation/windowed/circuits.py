@@ -87,6 +87,10 @@ class _WindowWriter(PatchWriter):
                 yield _include(self._observables, [*self._check_targets(check, step.writes), *self._records(value)])
                 self._observables += 1
 
+    def _idle_pair(self, pulse: str) -> str:
+        """None, since any pair may hold another part's qubits."""
+        return ""
+
     def _check_targets(self, check: int, block: tuple[int, ...]) -> list[str]:
         return [f"{pauli}{block[qubit]}" for qubit, pauli in self._code.support(check)]
 
