@@ -1,4 +1,7 @@
-"""Compares the program that the layers carry out with the one that they should. The first method that decides wins."""
+"""Compares the program that the layers carry out with the one that they should. The first method that decides wins.
+
+Every method compares what the two leave behind when all qubits start in |0>. None shows that they are the same map.
+"""
 
 from __future__ import annotations
 
@@ -10,8 +13,8 @@ from ..program.idle import idle_qubits, without_qubits
 from ..program.model import Program
 from ..schedule.schedule import Schedule
 from .cancellation import Mismatch, cancel
-from .check import Check
-from .exact_states import SAME_STATE, ensemble_distance, same_stabilizers
+from .check import Check, rounded_up
+from .exact_states import state_distance
 from .moments import match_rotations
 from .rewriting import checked_rewriting
 from .swaps import without_swaps
@@ -22,15 +25,18 @@ from .twins.matching import Stuck, match_circuits
 from .twins.runs import are_comparable
 
 _ARITHMETIC = 1e-15
-_FROM_ZERO = "of the final bits and qubits, starting from |0...0>"
 
 
 class _Bound(NamedTuple):
-    """On the distance between two programs in operator norm, and how it was found."""
+    """On the trace distance between the final states of two programs, and how it was found."""
 
     rounding: float
     approximation: float  # what was approximated on purpose
     method: str
+
+    @property
+    def total(self) -> float:
+        return self.rounding + self.approximation
 
 
 def compare_with_program(schedule: Schedule, extraction: Extraction, against: Program | None) -> Check:
@@ -48,7 +54,8 @@ class _Comparison:
         self._wanted = _without_idle(schedule.source if against is None else against, self._left_out)
         self._subject = "the recorded source" if against is None else "the given program"
         self._claim = f"the sweeps equal {self._subject}"
-        self._claim += f", less {len(self._left_out):,} qubits that it never touches" * bool(self._left_out)
+        if self._left_out:
+            self._claim += f", less {len(self._left_out):,} qubits that it never touches"
 
     def decide(self) -> Check:
         """Cancellation can prove two programs equal at any size. Only their states can prove them different."""
@@ -61,7 +68,9 @@ class _Comparison:
             can_do_without = against is not None and not schedule.rewrites and schedule.merged is None
             direct = self._cancel_against(against) if against is not None and can_do_without else recorded
             return self._proved(direct) if isinstance(direct, _Bound) else self._by_states(direct)
-        return self._proved(recorded) if against is None else self._through_source(recorded, against)
+        if against is None or recorded.approximation > schedule.approximation:
+            return self._proved(recorded)
+        return self._through_source(recorded, against)
 
     def _cancel_against(self, program: Program) -> _Bound | Mismatch:
         schedule, layers = self._schedule, self._layers
@@ -88,51 +97,58 @@ class _Comparison:
         if not isinstance(rounding, Mismatch):
             return self._proved(recorded._replace(rounding=recorded.rounding + rounding))
         if not are_comparable(source, against):
-            return self._by_states(Mismatch("it does not cancel against the recorded source"))
+            return self._by_states(Mismatch("it does not cancel against the recorded source"), recorded)
         match = match_circuits(source, against)
         if not isinstance(match, Stuck):
             method = f"{recorded.method}, then the source against the given program, a few wires at a time"
             method += ", apart from phases that no measurement sees" * bool(source.interface.bits)
             return self._proved(_Bound(recorded.rounding + match, recorded.approximation, method))
-        check = self._by_states(Mismatch(match.cause))
+        check = self._by_states(Mismatch(match.cause), recorded)
         return check if check.status != "undecided" else self._last_resorts(recorded, against, match) or check
 
     def _last_resorts(self, recorded: _Bound, against: Program, stuck: Stuck) -> Check | None:
         source = self._schedule.source
-        allowance = recorded.rounding + recorded.approximation
-        if (found := observed_difference(source, against, stuck.wires)) and found.distance > 2 * allowance:
-            method = f"the gates that can reach {found.where}; the trace distance is at least {found.distance:.1e}"
+        found = observed_difference(source, against, stuck.wires)
+        if found and (least := found.distance - recorded.total) > recorded.rounding + self._schedule.approximation:
+            method = f"the gates that can reach {found.where}; the trace distance is at least {least:.1e}"
             return Check("program", "failed", f"the sweeps differ from {self._subject} at {found.where}", method)
         if qcec.finds_equal(source, against):
-            claim = f"{self._claim}, to within {allowance:.3g} and mqt-qcec's tolerance of {qcec.TOLERANCE:g} an entry"
-            return Check("program", "proved", claim, f"{recorded.method}, then mqt-qcec's decision diagrams")
+            method = f"{recorded.method}, then mqt-qcec's decision diagrams"
+            return self._equal(recorded.total, method, f" and mqt-qcec's tolerance of {qcec.TOLERANCE:g} an entry")
         return None
 
     def _proved(self, bound: _Bound) -> Check:
         if bound.approximation > (allowed := self._schedule.approximation):
-            cause = f"the sweeps may be {bound.approximation:.3g} from {self._subject}, where {allowed:g} is allowed"
+            cause = f"the sweeps may be {bound.approximation:.3g} from their source, where {allowed:g} is allowed"
             return Check("program", "failed", cause, "the sum of the errors of the approximated rotations")
         # The bound also allows for the arithmetic, which rounds each instruction's numbers once or twice.
         rounding = bound.rounding + _ARITHMETIC * (len(self._wanted) + len(self._program))
-        claim = f"{self._claim}, to within {bound.approximation + rounding:.3g} in operator norm"
-        return Check("program", "proved", claim, f"{bound.method}; rounding dropped at most {rounding:.1e} in norm")
+        return self._equal(bound.approximation + rounding, f"{bound.method}; rounding adds at most {rounding:.1e}")
 
-    def _by_states(self, mismatch: Mismatch) -> Check:
-        wanted, program = self._wanted, self._program
-        if (same := same_stabilizers(wanted, program)) is not None:
-            method = f"stabilizer groups {_FROM_ZERO}; a gate within 1e-11 of a Clifford gate counts as that gate"
-            within = f"{1e-11 * (len(wanted) + len(program)):.1e}"
-        elif (distance := ensemble_distance(wanted, program)) is not None:
-            method = f"state vectors {_FROM_ZERO}; their trace distance is {distance:.1e}"
-            same, within = distance < SAME_STATE, f"{SAME_STATE:g} in any probability"
-        else:
-            cause = f"the sweeps could not be shown to equal {self._subject}: {mismatch.cause}"
-            method = "cancellation got stuck, and the program is too large for state vectors"
-            return self._at(mismatch, Check("program", "undecided", cause, method))
-        if same:
-            return Check("program", "proved", f"{self._claim}, to within {within}", method)
+    def _equal(self, distance: float, method: str, besides: str = "") -> Check:
+        claim = f"{self._claim}, to within {rounded_up(distance)} in trace distance{besides}, starting from |0...0>"
+        return Check("program", "proved", claim, method)
+
+    def _by_states(self, mismatch: Mismatch, recorded: _Bound | None = None) -> Check:
+        """`recorded` is how near the layers are to the recorded source, if that is known."""
+        allowed = self._schedule.approximation + (recorded.rounding if recorded else 0)
+        direct = state_distance(self._wanted, self._program)
+        if direct and (not direct.least or direct.most <= allowed):
+            return self._equal(direct.most, direct.method)
         cause = f"the sweeps differ from {self._subject}: {mismatch.cause}"
-        return self._at(mismatch, Check("program", "failed", cause, method))
+        if direct and direct.least > allowed:
+            return self._at(mismatch, Check("program", "failed", cause, direct.method))
+        # The source may be Clifford, or have fewer wires, where the layers' program is too large.
+        source = _without_idle(self._schedule.source, self._left_out)
+        if recorded and (other := state_distance(self._wanted, source)):
+            method = f"{recorded.method}, then the source against the given program by {other.method}"
+            if not other.least:
+                return self._equal(recorded.total + other.most, method)
+            if other.least - recorded.total > allowed:
+                return self._at(mismatch, Check("program", "failed", cause, method))
+        cause = f"the sweeps could not be shown to equal {self._subject}: {mismatch.cause}"
+        method = "cancellation got stuck, and the program is too large for state vectors"
+        return self._at(mismatch, Check("program", "undecided", cause, direct.method if direct else method))
 
     def _at(self, mismatch: Mismatch, check: Check) -> Check:
         """The check, with the place on the lattice where cancellation got stuck."""

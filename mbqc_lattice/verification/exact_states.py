@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import stim
@@ -20,6 +21,7 @@ from ..program.statevector import StateVector
 
 MOST_AMPLITUDES = 2**22
 SAME_STATE = 1e-10  # a smaller distance is rounding
+_ENDS = "of the final bits and qubits"
 _MOST_WORK = 2**33
 _MOST_STEPS = 2_000_000
 _MOST_TABLEAU_QUBITS = 8192
@@ -39,6 +41,26 @@ def _fused(program: Program) -> Program:
     for wire, gate in waiting.items():
         recorder.add(GATE, wire, 0, gate)
     return recorder.program(program.interface)
+
+
+class StateDistance(NamedTuple):
+    """Bounds on the trace distance between the final states of two programs that start from |0...0>."""
+
+    least: float
+    most: float
+    method: str
+
+
+def state_distance(first: Program, second: Program) -> StateDistance | None:
+    if (same := same_stabilizers(first, second)) is not None:
+        method = f"stabilizer groups {_ENDS}; a gate within 1e-11 of a Clifford gate counts as that gate"
+        rounding = 1e-11 * (len(first) + len(second))
+        # If the groups differ, some Pauli product is certain in one state, and is random or opposite in the other.
+        return StateDistance(0, rounding, method) if same else StateDistance(0.5 - rounding, 1, method)
+    if (distance := ensemble_distance(first, second)) is None:
+        return None
+    method = f"state vectors {_ENDS}; their trace distance is {distance:.1e}"
+    return StateDistance(0, SAME_STATE, method) if distance < SAME_STATE else StateDistance(distance, distance, method)
 
 
 def same_stabilizers(first: Program, second: Program) -> bool | None:

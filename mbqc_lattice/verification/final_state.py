@@ -15,7 +15,7 @@ from ..codes.stabilizer import pauli_text
 from ..program.model import Program
 from ..schedule.schedule import Schedule
 from ..support.wording import counted
-from .check import Check
+from .check import Check, rounded_up
 from .exact_states import SAME_STATE, expectations
 
 
@@ -44,10 +44,13 @@ def compare_with_state(schedule: Schedule, program: Program, state: SiteState) -
         return Check("state", "undecided", cause, "the program is not Clifford, and is too large for state vectors")
     values, how = found or ([1.0] * len(logical), "")
     remaining = iter(values)
+    # A state that is an approximation's error away from an eigenstate has a mean this close to 1.
+    allowed, shortfall = SAME_STATE + 2 * min(schedule.approximation, 0.5) ** 2, SAME_STATE
     for number, (stabilizer, operator) in enumerate(zip(state.stabilizers, logical, strict=True), 1):
-        if (value := 0.0 if operator is None else next(remaining)) < 1 - SAME_STATE:
+        if (value := 0.0 if operator is None else next(remaining)) < 1 - allowed:
             cause = f"stabilizer {number} of {state.name}, {pauli_text(stabilizer):.60}, has the mean {value:.6g}"
             return Check("state", "failed", f"{cause} on the output sites", method + how)
+        shortfall = max(shortfall, 1 - value)
     claim = f"with the frame applied, the {counted(sites, 'output site')} have each of the"
-    claim += f" {counted(len(logical), 'stabilizer')} of {state.name} at +1, to within {SAME_STATE:g}"
+    claim += f" {counted(len(logical), 'stabilizer')} of {state.name} at +1, to within {rounded_up(shortfall)} in the mean"
     return Check("state", "proved", claim, method + how)

@@ -15,7 +15,7 @@ from ..program.model import Program
 from ..schedule.schedule import Schedule
 from ..schedule.sweep import Sweep
 from ..support.wording import counted
-from .check import Check
+from .check import Check, UndecidedError
 from .comparison import compare_with_program
 from .extract import extract
 from .final_state import SiteState, compare_with_state
@@ -75,11 +75,13 @@ def verify_schedule(
     schedule: Schedule, against: Program | SiteState | None = None, sweeps: Iterable[Sweep] | None = None
 ) -> Report:
     """`sweeps` replaces the schedule's own expansion, to check layers that were changed afterwards."""
-    flows = "exact Pauli flows of each sweep under global pulses, with angled sites open; confirmed by stim"
+    flows = "exact Pauli flows of each sweep under global pulses, with angled sites open"
     try:
         extraction = (sweeps is None and extract_by_tiles(schedule)) or extract(schedule, sweeps, with_stim=True)
     except CheckError as error:
-        return Report((Check("layers", "failed", error.cause, flows, error.sweep, error.layer, error.site),))
+        status = "undecided" if isinstance(error, UndecidedError) else "failed"
+        return Report((Check("layers", status, error.cause, flows, error.sweep, error.layer, error.site),))
+    flows += "; confirmed by stim"
     if extraction.tiles:
         flows = (
             f"exact Pauli flows of each of {extraction.tiles:,} tiles, with angled sites open; confirmed by stim."
@@ -88,6 +90,7 @@ def verify_schedule(
     legal = f"the layers of {counted(len(schedule.sweeps), 'sweep')} are legal, and no pulse reaches a holding row"
     one_operation = f"each sweep does one logical operation for every outcome ({extraction.flows:,} flows)"
     stored = f"every storage window holds valid blocks of {_code_in_words(schedule)}, and |0> elsewhere"
+    stored += ", if there is no fault and the frames are applied"
     return Report(
         (
             Check(
@@ -131,6 +134,8 @@ def _correction_check(schedule: Schedule, extraction: Extraction) -> Check:
     if corrected < errors:
         claim = f"the code can correct only {corrected} of a block's {errors} single-qubit errors"
         claim += "; those are corrected" if corrected else ""
+    if not extraction.blocks_read:
+        claim = "no block is read after it was stored, so no storage error is corrected"
     method = f"each error against each flow and the decoder table ({counted(extraction.blocks_read, 'block')} read)"
     return Check("correction", "proved", claim, method)
 

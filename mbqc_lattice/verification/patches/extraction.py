@@ -6,12 +6,15 @@ Each sweep is split into parts, and each distinct part is proved to do the logic
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from ...codes.patch import PatchCode
 from ...errors import CheckError
 from ...schedule.grid_expand import expanded
 from ...schedule.stored import StoredSchedule
 from ...support.progress import tracked
+from ..check import UndecidedError
 from ..transcript import Extraction
 from .causality import Causality
 from .logic import Logic
@@ -23,20 +26,34 @@ def extract_patches(schedule: StoredSchedule, code: PatchCode, with_stim: bool) 
     logic, splitter, causality = Logic(schedule), Splitter(schedule), Causality(schedule, code.distance)
     proofs: dict[tuple[object, ...], Proved] = {}
     totals = [0, 0, 0]
+    undecided: list[UndecidedError] = []
     for index, sweep in enumerate(tracked(schedule.sweeps, len(schedule.sweeps), "checking")):
-        try:
-            logic.add(index, sweep)
+        with _in_sweep(index, undecided):
+            if not undecided:
+                logic.add(index, sweep)
+        with _in_sweep(index, undecided):
             layers, parts = frozenset(schedule.pulse_layers(sweep) or {0}), list(splitter.parts(sweep))
             causality.add(index, sweep, parts)
             for part in (*parts, *other_parts(splitter, sweep, parts).values()):
                 if (key := (layers, *part.key)) not in proofs:
                     proofs[key] = _prove_part(schedule, part, layers, code, with_stim)
                 totals = [total + count for total, count in zip(totals, proofs[key], strict=True)]
-        except CheckError as error:
-            error.sweep = index
-            raise
+    if undecided:
+        raise undecided[0]
     flows, bonds, detectors = totals
     return logic.finish(flows, bonds, 0, detectors)
+
+
+@contextmanager
+def _in_sweep(index: int, undecided: list[UndecidedError]) -> Iterator[None]:
+    """Errors get the sweep's number. What is undecided is put aside, so that it cannot hide a later failure."""
+    try:
+        yield
+    except CheckError as error:
+        error.sweep = index
+        if not isinstance(error, UndecidedError):
+            raise
+        undecided.append(error)
 
 
 def _prove_part(

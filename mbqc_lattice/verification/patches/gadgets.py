@@ -20,6 +20,7 @@ from ...program.classical import TRUE, Parity
 from ...program.gates import PAULIS, Gate
 from ...program.model import CZ, GATE, Instruction
 from ...program.pairs import as_two_gates, distance, pair_matrix
+from ..check import UndecidedError
 from ..miter import TOLERANCE
 
 MOST_QUBITS, MOST_OUTCOMES = 6, 8
@@ -95,7 +96,7 @@ def gate_of(events: tuple[Event, ...], rows: int, helpers: int) -> list[Instruct
         unitaries.append(matrix * np.sqrt(size) / np.linalg.norm(matrix))
     first = unitaries[0]
     if np.abs(first @ first.conj().T - np.eye(size)).max() > TOLERANCE:
-        raise CheckError("these measurements reveal something of the rows' state, so they are no gate")
+        raise UndecidedError("these measurements are no gate but reveal something of the rows' state")
     if any(distance(first, other) > TOLERANCE for other in unitaries):
         raise CheckError(
             "the gate that these measurements do depends on their outcomes: a correction is missing or wrong"
@@ -120,4 +121,4 @@ def _as_link(unitary: np.ndarray) -> list[Instruction]:
         rest = unitary @ pair_matrix(link, 0).conj().T
         if factors := as_two_gates(rest, TOLERANCE):
             return [*link, *(_single(qubit, gate) for qubit, gate in enumerate(factors))]
-    raise CheckError("these measurements do a two-qubit gate that is not one link, which is not decided here")
+    raise UndecidedError("these measurements do a two-qubit gate that is not one link")

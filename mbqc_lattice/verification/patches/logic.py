@@ -17,6 +17,7 @@ from ...program.model import CZ, GATE, PREPARE, Instruction
 from ...schedule.grid_tile import GridTile
 from ...schedule.stored import NO_ROW, Measure, StoredSchedule, StoredSweep
 from ...schedule.sweep import FrameFlip
+from ..check import UndecidedError
 from ..transcript import Extraction, Transcript
 from .gadgets import MOST_OUTCOMES, MOST_QUBITS, Correction, Event, Measurement, Rotation, Start, gate_of
 
@@ -33,6 +34,19 @@ class _Gadget:
     switches: list[tuple[Rotation, float, Parity]] = field(default_factory=list)  # that rotation's other angle
 
 
+def _last_uses(schedule: StoredSchedule) -> dict[int, int]:
+    """By variable: the last sweep that begins with a flip on it. Any other use counts as the sweep after that."""
+    end = len(schedule.sweeps)
+    uses: list[tuple[int, Parity]] = []
+    for index, sweep in enumerate(schedule.sweeps):
+        uses += ((index, flip.when) for flip in sweep.flips)
+        uses += ((index + 1, switch.when) for switch in sweep.switches)
+    uses += ((end, flip.when) for flip in schedule.final_flips)
+    uses += ((end + 1, bit) for bit in schedule.interface.bits)
+    uses += ((end + 1, factor) for factors in schedule.interface.products.values() for factor in factors)
+    return {variable: index for index, when in uses for variable in when.variables}
+
+
 class Logic:
     """Follows the logical operations that the sweeps claim."""
 
@@ -46,6 +60,7 @@ class Logic:
         self._finishing: list[_Gadget] = []  # their helpers are read, and the next flips are their corrections
         self._sweep = 0
         self._angled: dict[int, range] = {}
+        self._last_uses = _last_uses(schedule)
 
     def _is_helper(self, row: int) -> bool:
         return row >= self._schedule.interface.wires
@@ -69,8 +84,6 @@ class Logic:
             if self._places.get(row) != (None if tile.enters else place):
                 cause = "enters while it is stored" if tile.enters else "is not stored in the patch that is read"
                 raise CheckError(f"row {row} {cause}", site=place)
-            if tile.enters and not tile.writes:
-                raise CheckError(f"row {row} enters and is read in one sweep, which is not decided here", site=place)
             self._places[row] = place
             if tile.enters and isinstance(tile, GridTile):
                 self._enter(row, tile.start)
@@ -111,7 +124,7 @@ class Logic:
                 self._transcript.add(GATE, row, 0, gates.rz(rotation.angle))
                 self._mark(row, self._sweep, is_angle=True)
             else:
-                raise CheckError(f"row {row} has an adaptive angle without a helper, which is not decided here")
+                raise UndecidedError(f"row {row} has an adaptive angle without a helper")
 
     def _correct(self, flips: Sequence[FrameFlip]) -> list[FrameFlip]:
         """Give each gadget the flips that depend on its outcomes, and finish those that can. Returns the rest."""
@@ -124,7 +137,7 @@ class Logic:
             elif gadget and owners <= {gadget}:
                 gadget.events.append(Correction(*flip))
             else:
-                raise CheckError(f"a flip of row {flip.row} depends on the outcomes of a gate on other rows")
+                raise UndecidedError(f"a flip of row {flip.row} depends on the outcomes of a gate on other rows")
         for gadget in self._finishing:
             self._finish(gadget)
         self._finishing = []
@@ -132,8 +145,10 @@ class Logic:
 
     def _flip(self, flips: Sequence[FrameFlip]) -> None:
         for row, pauli, when in flips:
-            if row not in self._places or row in self._gadgets:
-                raise CheckError(f"row {row} gets a frame flip while it holds no qubit, or is in the middle of a gate")
+            if row not in self._places:
+                raise CheckError(f"row {row} gets a frame flip while it holds no qubit")
+            if row in self._gadgets:
+                raise UndecidedError(f"row {row} gets a frame flip in the middle of a gate")
             self._transcript.variables.require_known(when)
             self._transcript.add(GATE, row, 0, gates.PAULIS[pauli], when)
             self._mark(row, self._sweep)
@@ -145,16 +160,14 @@ class Logic:
         self._variables.add(measure.variable)
         if not any(map(self._is_helper, rows)):
             if not is_readout or instead or rows[0] in self._gadgets:
-                raise CheckError(
-                    f"row {rows[0]} is measured without a helper or during a gate, which is not decided here"
-                )
+                raise UndecidedError(f"row {rows[0]} is measured without a helper or during a gate")
             self._transcript.add(GATE, rows[0], 0, gates.turning_to_z(gates.PAULIS[measure.paulis[0][1]]))
             self._transcript.measure(rows[0], measure.variable)
             self._mark(rows[0], self._sweep)
             return
         gadget = self._joined(rows)
         if instead and not (is_readout and instead[1].variables <= set(gadget.variables)):
-            raise CheckError("a choice depends on something other than its own gate's outcomes")
+            raise UndecidedError("a choice depends on something other than its own gate's outcomes")
         gadget.events.append(Measurement(measure.paulis, measure.variable, instead))
         gadget.variables.append(measure.variable)
         self._owners[measure.variable] = gadget
@@ -166,7 +179,7 @@ class Logic:
         """The one gadget that all these rows are in from now on."""
         gadget, *others = dict.fromkeys(self._gadgets[row] for row in rows if row in self._gadgets)
         if not all(other.unread for other in (gadget, *others)):
-            raise CheckError("a row starts a gate before the corrections of its last one")
+            raise UndecidedError("a row starts a gate before the corrections of its last one")
         for other in others:
             for name in ("events", "rows", "helpers", "variables", "switches"):
                 getattr(gadget, name).extend(getattr(other, name))
@@ -183,7 +196,11 @@ class Logic:
         qubit = {row: index for index, row in enumerate(everyone)}
         number = {variable: index for index, variable in enumerate(gadget.variables)}
         if len(gadget.rows) > 2 or not len(everyone) == len(qubit) <= MOST_QUBITS or len(number) > MOST_OUTCOMES:
-            raise CheckError("a gate is made of too many patches or measurements, which is not decided here")
+            raise UndecidedError("a gate is made of too many patches or measurements")
+        for variable in gadget.variables:
+            # Its corrections may then be elsewhere, or the gate may be meant to depend on the outcome.
+            if self._last_uses.get(variable, -1) > self._sweep + 1:
+                raise UndecidedError(f"variable {variable} is an outcome of a gate, and is used after that gate")
 
         def local(when: Parity) -> Parity:
             return Parity(frozenset(number[variable] for variable in when.variables), when.flip)
@@ -200,12 +217,13 @@ class Logic:
             try:
                 return gate_of(tuple(map(renumbered, events)), len(gadget.rows), len(gadget.helpers))
             except CheckError as error:
-                raise CheckError(error.cause, site=self._places.get(everyone[0])) from None
+                error.site = self._places.get(everyone[0])
+                raise
 
         instructions, start = gate_from(gadget.events), len(self._transcript)
         for rotation, angle, when in gadget.switches:
             if len(gadget.switches) > 1 or len(gadget.rows) != 1:
-                raise CheckError("a gate has a condition on two rows or two angles, which is not decided here")
+                raise UndecidedError("a gate has a condition on two rows or two angles")
             self._transcript.variables.require_known(when)
             (switched,) = gate_from(rotation._replace(angle=angle) if e is rotation else e for e in gadget.events)
             extra = gates.multiply(switched[3], gates.inverse(instructions[0][3]))

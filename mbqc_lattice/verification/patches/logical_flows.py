@@ -11,6 +11,7 @@ from ...errors import CheckError
 from ...schedule.grid_expand import PatchSweep
 from ...schedule.sweep import RowStep
 from ...support import cliffords
+from ..check import UndecidedError
 
 
 def logical_flows(sweep: PatchSweep) -> list[stim.Flow]:
@@ -40,7 +41,7 @@ def _rotation_flow(sweep: PatchSweep, qubit: int) -> stim.Flow:
     """The site with the angle stands for the row's Z: as it leaves the sweep if it enters, and else as it arrives."""
     step = sweep.steps[qubit]
     if len(sweep.steps) > 1 or len(sweep.measures) > (not step.enters):
-        raise CheckError(f"row {step.row} is rotated while it is joined to something, which is not decided here")
+        raise UndecidedError(f"row {step.row} is rotated while it is joined to something")
     return stim.Flow(input=stim.PauliString("Z"), output=stim.PauliString("Z" if step.enters else "I"))
 
 

@@ -18,6 +18,7 @@ from ...machine.layers import Site
 from ...schedule.grid_tile import GridTile
 from ...schedule.stored import NO_ROW, Measure, StoredSchedule, StoredSweep
 from ...support.arrays import Flags, ints, offsets
+from ..check import UndecidedError
 
 
 class Part(NamedTuple):
@@ -155,5 +156,5 @@ def other_parts(splitter: Splitter, sweep: StoredSweep, parts: Sequence[Part]) -
     others = list(splitter.parts(sweep.with_choices_taken() if sweep.retry_tile is None else sweep.after_passing()))
     for part in (*parts, *others):
         if rows.intersection(part.rows) and len(part.sweep.placements) > 1:
-            raise CheckError("a patch with a choice or with checks touches another tile", site=part.corner)
+            raise UndecidedError("a patch with a choice or with checks touches another tile", site=part.corner)
     return {part.rows[0]: part for part in others if rows.intersection(part.rows)}

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 import stim
@@ -19,7 +19,9 @@ from ...errors import CheckError
 from ...machine.layers import ACTIONS, ROTATIONS
 from ...machine.state import Machine
 from ...schedule.grid_expand import PatchSweep
+from ...schedule.grid_tile import GridTile
 from ...schedule.stored import StoredSchedule
+from ...schedule.sweep import record_order
 from ...support.arrays import Ints, gather, ints, odd_keys, offsets
 from ..blocks import flow_failure
 from ..flows import CODES, DETECTOR, END, LOGICAL, ROTATION, STABILIZER, Claims, Flow, Propagation
@@ -35,11 +37,11 @@ class Proved(NamedTuple):
 
 
 def prove(schedule: StoredSchedule, sweep: PatchSweep, code: PatchCode, with_stim: bool) -> Proved:
-    """`schedule` gives only the size of the lattice, on which nothing else is stored."""
+    """`schedule` has the part as its only sweep, on a lattice where nothing else is stored."""
     if not sweep.layers:
         raise CheckError("a tile has no layers")
-    if sweep.checks:
-        _check_fresh_start(sweep)
+    if any(cast(GridTile, schedule.tiles[tile]).checked for tile in schedule.sweeps[0].placements[:, 0]):
+        _check_attempt(sweep)
     lattice = Lattice(schedule)
     for step in sweep.steps:
         if step.reads:
@@ -55,8 +57,12 @@ def prove(schedule: StoredSchedule, sweep: PatchSweep, code: PatchCode, with_sti
     return Proved(len(claims.flows), sum(len(ends) for ends, _ in bonds.values()), len(sweep.detectors.signals))
 
 
-def _check_fresh_start(sweep: PatchSweep) -> None:
-    """A failed attempt leaves its patch behind, so the next must begin by preparing all of it."""
+def _check_attempt(sweep: PatchSweep) -> None:
+    """For a patch that enters again until its checks pass."""
+    checks = ints([signal for signal, _ in sweep.checks])
+    if not len(checks) or not np.isin(sweep.signals.leaves(checks, checks)[1], record_order(sweep)).any():
+        raise CheckError("a patch is said to be checked, but its checks hold no outcome, so every attempt passes")
+    # A failed attempt leaves its patch behind, so the next must begin by preparing all of it.
     first = sweep.layers[0]
     if first.kind != "prepare" or not all(np.isin(step.writes, first.sites).all() for step in sweep.steps):
         raise CheckError("a patch that may enter again is not wholly prepared in the first layer", layer=first.index)
