@@ -52,5 +52,7 @@ def compare_with_state(schedule: Schedule, program: Program, state: SiteState) -
             return Check("state", "failed", f"{cause} on the output sites", method + how)
         shortfall = max(shortfall, 1 - value)
     claim = f"with the frame applied, the {counted(sites, 'output site')} have each of the"
-    claim += f" {counted(len(logical), 'stabilizer')} of {state.name} at +1, to within {rounded_up(shortfall)} in the mean"
+    claim += (
+        f" {counted(len(logical), 'stabilizer')} of {state.name} at +1, to within {rounded_up(shortfall)} in the mean"
+    )
     return Check("state", "proved", claim, method + how)

@@ -1,4 +1,5 @@
 import json
+import re
 from itertools import product
 
 import pytest
@@ -55,6 +56,31 @@ def test_the_export_keeps_its_contract(tmp_path):
     assert circuit.num_observables == 3
     assert sum(moment.startswith("CZ ") for moment in text.split("TICK\n")) == stats["pulses"]
     assert "REPEAT" not in text and not any(instruction.tag for instruction in circuit)
+
+
+@pytest.mark.parametrize("noise", [None, "bond=0.01", "circuit=0.01"])
+@pytest.mark.parametrize("protocol", ["wheel", "paper", "verified", "surface"])
+def test_no_gate_in_an_export_is_empty_and_every_pulse_keeps_its_place(protocol, noise, tmp_path):
+    circuit = QuantumCircuit(2)
+    circuit.rx(0.3, 0)
+    circuit.cx(0, 1)
+    schedule = mbqc_lattice.compile(measured(circuit), protocol=protocol)
+    text = exported(schedule, tmp_path, noise)
+    bare = {line.strip().partition("(")[0] for line in text.splitlines() if re.fullmatch(r"\w+(\(.*\))?\s*", line)}
+    assert bare == {"TICK"}
+    assert (
+        sum(moment.startswith("CZ ") and "rec" not in moment for moment in text.split("TICK\n"))
+        == schedule.stats["pulses"]
+    )
+
+
+def test_a_pulse_that_bonds_nothing_changes_no_result(tmp_path):
+    circuit = QuantumCircuit(2)
+    circuit.rx(0.9, 0)
+    circuit.cx(0, 1)
+    text = exported(mbqc_lattice.compile(measured(circuit), protocol="verified"), tmp_path)
+    assert "\nCZ 0 " in text
+    assert_drawn_from(outside_counts(text, 1000), exact_distribution(measured(circuit)))
 
 
 def test_storage_noise_trips_the_detectors(tmp_path, write):

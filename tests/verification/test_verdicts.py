@@ -6,9 +6,12 @@ import re
 
 import numpy as np
 import pytest
+import stim
 from qiskit import QuantumCircuit
+from qiskit.quantum_info import Statevector
 
 import mbqc_lattice
+from mbqc_lattice.verification.check import rounded_up
 from tests.conftest import ROOT, SAMPLES
 from tests.helpers.circuits import STANDARD
 from tests.helpers.oracles import assert_proved_by_cancellation
@@ -54,6 +57,70 @@ def test_a_tiny_rotation_is_not_nothing():
 def test_small_angles_are_dropped_alike_and_the_bound_is_given(name, optimize):
     report = mbqc_lattice.verify(mbqc_lattice.compile(CASES / name, optimize=optimize))
     assert report.ok and float(re.search(r"to within (\S+)", report.checks[-1].claim)[1]) < 1e-7
+
+
+def bound_of(check):
+    return float(re.search(r"to within (\S+)", check.claim)[1])
+
+
+@pytest.mark.parametrize("method", ["cancel", "stabilizer groups", "state vectors"])
+def test_a_verdict_names_the_start_that_it_assumes(method):
+    """Each circuit leaves |000> as the empty circuit does, though none is the identity."""
+    circuit = QuantumCircuit(3)
+    for control, target in ((0, 1), (1, 2), (0, 2), (2, 0), (0, 1)):
+        circuit.cx(control, target)
+    schedule = mbqc_lattice.compile(circuit if method == "cancel" else QuantumCircuit(3))
+    if method == "state vectors":
+        circuit.ccx(0, 1, 2)
+    check = mbqc_lattice.verify(schedule, against=circuit).checks[-1]
+    assert check.status == "proved" and method in check.method
+    assert check.claim.endswith("in trace distance, starting from |0...0>") and "norm" not in str(check)
+
+
+def rotated_pair(angle, opening=False):
+    """The opening is a CZ on |00>, which does nothing but keeps the gates from cancelling."""
+    circuit = QuantumCircuit(2)
+    if opening:
+        circuit.cz(0, 1)
+    circuit.rx(angle, 0)
+    circuit.cx(0, 1)
+    return circuit
+
+
+@pytest.mark.parametrize("is_measured", [False, True])
+def test_an_approximation_is_allowed_against_any_equal_circuit_and_no_distant_one(is_measured):
+    source, twin, distant = rotated_pair(0.3), rotated_pair(0.3, opening=True), rotated_pair(1.0, opening=True)
+    if is_measured:
+        for circuit in (source, twin, distant):
+            circuit.measure_all()
+    schedule = mbqc_lattice.compile(source, protocol="surface", approximate=0.1)
+    report = mbqc_lattice.verify(schedule, twin)
+    assert report.ok and 1e-4 < bound_of(report.checks[-1]) <= 0.1
+    assert failed_check(mbqc_lattice.verify(schedule, distant)).name == "program"
+
+
+def test_the_bound_of_an_approximation_holds_the_true_distance():
+    """So small a rotation is approximated by nothing at all."""
+    schedule = mbqc_lattice.compile(rotated_pair(0.05), protocol="surface", approximate=0.2)
+    assert mbqc_lattice.to_stim(schedule).num_qubits and mbqc_lattice.verify(schedule, QuantumCircuit(2)).ok
+    true = math.sqrt(1 - Statevector(rotated_pair(0.05)).probabilities()[0])
+    for against in (None, rotated_pair(0.05, opening=True)):
+        assert true <= bound_of(mbqc_lattice.verify(schedule, against).checks[-1]) < 1.05 * true
+
+
+@pytest.mark.parametrize(("sign", "status"), [("+", "verified"), ("-", "failed")])
+def test_an_approximation_is_allowed_against_a_state_of_the_sites(sign, status, write):
+    circuit = QuantumCircuit(1)
+    circuit.rx(0.3, 0)
+    circuit.rx(-0.1, 0)
+    circuit.rx(-0.2, 0)
+    schedule = mbqc_lattice.compile(circuit, protocol="surface", approximate=0.1, optimize=False)
+    stabilizer = sign + str(stim.PauliString(schedule.code.logical_z[0])).lstrip("+")
+    assert mbqc_lattice.verify(schedule, write("state.txt", stabilizer)).status == status
+
+
+def test_a_bound_is_never_rounded_down():
+    assert [rounded_up(bound) for bound in (0.1, 0.10001, 1.2341e-9, 0)] == ["0.1", "0.101", "1.24e-09", "0"]
 
 
 def with_extreme_angles(seed):

@@ -223,7 +223,7 @@ class Logic:
         instructions, start = gate_from(gadget.events), len(self._transcript)
         for rotation, angle, when in gadget.switches:
             if len(gadget.switches) > 1 or len(gadget.rows) != 1:
-                raise UndecidedError("a gate has a condition on two rows or two angles")
+                raise UndecidedError("a gate with a condition is not one angle on one row")
             self._transcript.variables.require_known(when)
             (switched,) = gate_from(rotation._replace(angle=angle) if e is rotation else e for e in gadget.events)
             extra = gates.multiply(switched[3], gates.inverse(instructions[0][3]))
