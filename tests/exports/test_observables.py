@@ -2,6 +2,7 @@
 
 import warnings
 
+import pymatching
 import pytest
 import stim
 
@@ -52,3 +53,14 @@ def test_other_angles_and_names_are_refused():
     for observables, cause in (("deterministic", "need a Clifford program"), ("all", "bits or deterministic")):
         with pytest.raises(InputError, match=cause):
             mbqc_lattice.to_stim(schedule, observables=observables)
+
+
+def test_matching_does_poorly_on_a_block_code():
+    """The figures of docs/exports.md."""
+    schedule, shots = mbqc_lattice.compile(EXAMPLES / "ghz.qasm"), 100_000
+    circuit = mbqc_lattice.to_stim(schedule, "storage=0.01", observables="deterministic")
+    matching = pymatching.Matching.from_detector_error_model(circuit.detector_error_model(decompose_errors=True))
+    detectors, flips = circuit.compile_detector_sampler(seed=1).sample(shots, separate_observables=True)
+    assert (matching.decode_batch(detectors) != flips).any(axis=1).mean() == pytest.approx(0.049, rel=0.1)
+    ours = mbqc_lattice.noise.estimate("storage=0.01", shots, schedule, seed=1, workers=1)
+    assert ours["rate"] == pytest.approx(0.002, rel=0.3)

@@ -6,7 +6,6 @@ import re
 
 import numpy as np
 import pytest
-import stim
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import Statevector
 
@@ -102,21 +101,23 @@ def test_an_approximation_is_allowed_against_any_equal_circuit_and_no_distant_on
 def test_the_bound_of_an_approximation_holds_the_true_distance():
     """So small a rotation is approximated by nothing at all."""
     schedule = mbqc_lattice.compile(rotated_pair(0.05), protocol="surface", approximate=0.2)
-    assert mbqc_lattice.to_stim(schedule).num_qubits and mbqc_lattice.verify(schedule, QuantumCircuit(2)).ok
+    assert schedule.angle_count == 0
     true = math.sqrt(1 - Statevector(rotated_pair(0.05)).probabilities()[0])
     for against in (None, rotated_pair(0.05, opening=True)):
         assert true <= bound_of(mbqc_lattice.verify(schedule, against).checks[-1]) < 1.05 * true
 
 
-@pytest.mark.parametrize(("sign", "status"), [("+", "verified"), ("-", "failed")])
-def test_an_approximation_is_allowed_against_a_state_of_the_sites(sign, status, write):
-    circuit = QuantumCircuit(1)
-    circuit.rx(0.3, 0)
-    circuit.rx(-0.1, 0)
-    circuit.rx(-0.2, 0)
-    schedule = mbqc_lattice.compile(circuit, protocol="surface", approximate=0.1, optimize=False)
-    stabilizer = sign + str(stim.PauliString(schedule.code.logical_z[0])).lstrip("+")
-    assert mbqc_lattice.verify(schedule, write("state.txt", stabilizer)).status == status
+def test_an_approximation_is_allowed_against_a_state_of_the_sites(write):
+    """The turns add up to nothing, but the CZs keep them apart, so each is approximated."""
+    circuit = QuantumCircuit(2)
+    for angle in (0.7, -0.3, -0.4):
+        circuit.rx(angle, 0)
+        circuit.cz(0, 1)
+    schedule = mbqc_lattice.compile(circuit, protocol="surface", approximate=0.2, optimize=False)
+    first_z = schedule.code.logical_z[0] + "I" * schedule.code.n
+    report = mbqc_lattice.verify(schedule, write("state.txt", first_z))
+    assert report.ok and 1e-6 < bound_of(report.checks[-1]) <= 2 * 0.2**2
+    assert failed_check(mbqc_lattice.verify(schedule, write("state.txt", f"-{first_z}"))).name == "state"
 
 
 def test_a_bound_is_never_rounded_down():

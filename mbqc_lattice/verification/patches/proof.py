@@ -38,8 +38,6 @@ class Proved(NamedTuple):
 
 def prove(schedule: StoredSchedule, sweep: PatchSweep, code: PatchCode, with_stim: bool) -> Proved:
     """`schedule` has the part as its only sweep, on a lattice where nothing else is stored."""
-    if not sweep.layers:
-        raise CheckError("a tile has no layers")
     if any(cast(GridTile, schedule.tiles[tile]).checked for tile in schedule.sweeps[0].placements[:, 0]):
         _check_attempt(sweep)
     lattice = Lattice(schedule)
