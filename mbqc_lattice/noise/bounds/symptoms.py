@@ -57,7 +57,7 @@ def as_edges(symptoms: Collection[Symptom]) -> Iterator[list[Symptom]]:
 
     Any such sum gives a true bound. The bound is only tight if the edges are those of the smallest faults.
     """
-    smallest = {detectors: flips for detectors, flips in symptoms if len(detectors) == 1}
+    smallest: dict[tuple[int, ...], int] = {detectors: flips for detectors, flips in symptoms if len(detectors) == 1}
     for detectors, flips in symptoms:
         # A Y in a patch's corner trips two detectors, but it is an X and a Z that each lead to the boundary.
         if len(detectors) == 2 and _split(detectors, flips, smallest) is None:
