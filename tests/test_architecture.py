@@ -96,3 +96,39 @@ def test_no_code_asks_which_protocol_made_a_schedule():
         if isinstance(node, ast.Compare) and any(map(names_a_protocol, ast.walk(node)))
     ]
     assert comparisons == []
+
+
+def test_only_the_protocols_and_the_migration_know_of_patches():
+    """The catalogue names the family of square patches. All else reads what a tile declares."""
+    users = {module[:2] for module, imported in import_graph().edges if imported == ("codes", "patch")}
+    assert users == {("protocols", "surface"), ("schedule", "migration"), ("codes", "catalogue")}
+
+    def is_about_patches(node):
+        name = getattr(node, "attr", None) or getattr(node, "id", "")
+        return "patch" in name.lower().replace("dispatch", "")
+
+    questions = [
+        (module, node.lineno)
+        for module, tree in trees().items()
+        if module[0] != "protocols" and module[:2] not in {("schedule", "migration"), ("codes", "catalogue")}
+        for node in ast.walk(tree)
+        if isinstance(node, ast.If | ast.IfExp | ast.While) and any(map(is_about_patches, ast.walk(node.test)))
+    ]
+    assert questions == []
+
+
+def test_only_the_migration_knows_of_older_files():
+    old_keys = {"repeat_until", "retry_tile", "choices", "switches", "results", "checked", "patch"}
+    found = {
+        module
+        for module, tree in trees().items()
+        for node in ast.walk(tree)
+        if module[0] == "schedule" and isinstance(node, ast.Constant) and node.value in old_keys
+    }
+    # The table of parameters has a key `switches` of its own.
+    assert found == {("schedule", "migration"), ("schedule", "parameters_file")}
+
+
+def test_the_folders_of_tests_mirror_the_packages():
+    packages = {module[0] for module in trees() if len(module) > 1}
+    assert packages <= {path.parent.name for path in (ROOT / "tests").glob("*/test_*.py")}

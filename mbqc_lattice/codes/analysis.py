@@ -44,7 +44,7 @@ def analyze(code: CodeSource) -> Analysis:
             "k": int(k) if k.is_integer() else k,
             "d": least if witness else None,
             "d_bounds": [least, least if witness else found.n],
-            "witness": witness and pauli_text(witness),
+            "witness": pauli_text(witness) if witness else None,
             "stabilizers": None,
         }
     n, distance = found.n, distance_of(found)

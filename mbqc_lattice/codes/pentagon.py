@@ -14,6 +14,7 @@ import numpy as np
 import stim
 
 from ..errors import InputError
+from ..support.cliffords import instructions_of, matrix_of
 from .stabilizer import StabilizerCode, pauli_text
 
 __all__ = [
@@ -218,8 +219,8 @@ def apply(circuit: stim.Circuit, state: Sequence[complex] | np.ndarray) -> np.nd
     vector = np.asarray(state, complex)
     qubits = max(circuit.num_qubits, len(vector).bit_length() - 1)
     tensor = np.kron(vector, np.eye(1, 2**qubits // len(vector))[0]).reshape((2,) * qubits)
-    for instruction in circuit:
-        matrix = stim.gate_data(instruction.name).unitary_matrix.astype(complex)
+    for instruction in instructions_of(circuit):
+        matrix = matrix_of(instruction.name)
         # Stim's matrices are in single precision, but every entry has the same size or is 0.
         matrix /= np.linalg.norm(matrix[0])
         for group in instruction.target_groups():
@@ -270,7 +271,9 @@ def teleport(
         >>> round(float(abs(clean.conj() @ struck)), 9)
         1.0
     """
-    strike = stim.Circuit("\n".join(f"{'IXYZ'[pauli]} {qubit}" for qubit, pauli in enumerate(_error(error))))
+    strike = stim.Circuit(
+        "\n".join(f"{pauli} {qubit}" for qubit, pauli in enumerate(pauli_text(_error(error)).lstrip("-")))
+    )
     joined = stim.Circuit("H 5") + link(0, 5)
     circuit = encoder(0) + (strike + joined if before_link else joined + strike) + encoder(5) + decoder(0)
     state = apply(circuit, [alpha, beta]).reshape(2, 16, 32)

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
+from typing import NamedTuple
 
 import stim
 
@@ -42,6 +43,15 @@ def single_qubit_errors(n: int) -> list[tuple[int, str, Mask]]:
     """Each error's qubit, name and mask."""
     parts = {"X": 1, "Y": 1 | 1 << n, "Z": 1 << n}
     return [(qubit, name, mask << qubit) for qubit in range(n) for name, mask in parts.items()]
+
+
+class SparsePauli(NamedTuple):
+    sign: int
+    factors: tuple[tuple[int, str], ...]  # qubits in order, each with its Pauli
+
+    @classmethod
+    def of(cls, pauli: stim.PauliString) -> SparsePauli:
+        return cls(int(pauli.sign.real), tuple((qubit, "IXYZ"[pauli[qubit]]) for qubit in pauli.pauli_indices()))
 
 
 @dataclass(frozen=True)
@@ -95,6 +105,12 @@ class StabilizerCode:
         return len(self.stabilizers) + self.k
 
     @cached_property
+    def operators(self) -> tuple[SparsePauli, ...]:
+        """The stabilizers, then each logical X, then each logical Z."""
+        texts = (*self.stabilizers, *self.logical_x, *self.logical_z)
+        return tuple(SparsePauli.of(stim.PauliString(text)) for text in texts)
+
+    @cached_property
     def encoder(self) -> stim.Tableau:
         """Takes Z on the first n - k qubits to the stabilizers, and the last k to the logical qubits."""
         zs = [stim.PauliString(text) for text in (*self.stabilizers, *self.logical_z)]
@@ -121,21 +137,23 @@ class StabilizerCode:
         """Z then X, so that bit 0 of a one-qubit `logical_flips` is a logical X and bit 1 a logical Z."""
         return tuple(mask_of(stim.PauliString(text)) for text in (*self.logical_z, *self.logical_x))
 
-    def on_logical_qubits(self, operator: stim.PauliString) -> stim.PauliString | None:
-        """What an operator on a line of blocks does to their logical qubits. None if it breaks a block."""
-        logical = stim.PauliString("") * operator.sign
-        for start in range(0, len(operator), self.n):
-            decoded = self.decoder(operator[start : start + self.n])
-            if decoded[: self.n - self.k].pauli_indices("XY"):
-                return None
-            logical += decoded[self.n - self.k :] * decoded.sign
-        return logical
-
     def syndrome(self, error: Mask) -> int:
         return flips(error, self.stabilizer_masks, self.n)
 
     def logical_flips(self, error: Mask) -> int:
         return flips(error, self.logical_masks, self.n)
+
+
+def on_logical_qubits(operator: stim.PauliString, codes: Sequence[StabilizerCode]) -> stim.PauliString | None:
+    """What an operator on a line of blocks in these codes does to their logical qubits. None if it breaks a block."""
+    logical, start = stim.PauliString("") * operator.sign, 0
+    for code in codes:
+        decoded = code.decoder(operator[start : start + code.n])
+        if decoded[: code.n - code.k].pauli_indices("XY"):
+            return None
+        logical += decoded[code.n - code.k :] * decoded.sign
+        start += code.n
+    return logical
 
 
 def flips(error: Mask, observables: tuple[Mask, ...], n: int) -> int:

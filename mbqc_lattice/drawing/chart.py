@@ -14,7 +14,7 @@ from ..program.classical import TRUE
 from ..program.model import CZ, GATE, ZZ
 from ..schedule.schedule import Schedule
 from ..support import cliffords
-from ..verification.extract import extract
+from ..verification.extract import extract, states_its_logic
 from ..verification.transcript import Extraction
 
 
@@ -61,7 +61,7 @@ def row_names(schedule: Schedule) -> list[str]:
 
 
 def entry_caption(schedule: Schedule) -> str:
-    return "from |0>" if schedule.patch_code else "from |+>"
+    return "from |0>" if states_its_logic(schedule) else "from |+>"
 
 
 def step_columns(schedule: Schedule) -> list[Column]:
@@ -74,22 +74,25 @@ def step_columns(schedule: Schedule) -> list[Column]:
 def program_columns(schedule: Schedule) -> list[Column]:
     """A label that ends in `?` depends on earlier results."""
     columns, extraction = step_columns(schedule), extract(schedule)
+    is_stated = states_its_logic(schedule)
     if schedule.merged is not None:
         return _with_rotations(columns, extraction)
     for (kind, row, other, gate, when), origin in zip(extraction.program, extraction.origins.tolist(), strict=True):
         column, is_angle, doubt = columns[origin[0]], origin[3], "" if when == TRUE else "?"
+        if max(row, other if kind in (CZ, ZZ) else 0) >= schedule.interface.wires:
+            continue  # a helper's wire has no line in the chart
         if kind == CZ or (kind == ZZ and gate[0]):
             label = "" if kind == CZ else angle_text(gate[0]) + doubt
             column.links.append(ChartLink(min(row, other), max(row, other), label, 0))
-            # On patches, gates come both before and after a sweep's link.
-            for end in column.steps.keys() & {row, other} if schedule.patch_code else ():
+            # Where a link is made of measurements, gates come both before and after a sweep's link.
+            for end in column.steps.keys() & {row, other} if is_stated else ():
                 column.steps[end][1].append("link")
         elif kind == GATE and row in column.steps and not gates.is_identity(gate):
             if is_angle:
                 axis = max((1, 2, 3), key=lambda index: abs(gate[index]))
                 angle = math.remainder(2 * math.atan2(gate[axis], gate[0]) / math.pi, 2)
                 column.steps[row][1].append(f"R{' xyz'[axis]} {angle_text(angle)}{doubt}")
-            elif origin[1] != 0 or gates.pauli_name(gate) or schedule.patch_code:
+            elif origin[1] != 0 or gates.pauli_name(gate) or is_stated:
                 _add_clifford(column.steps[row][1], f"{gates.clifford_name(gate)}{doubt}")
     for column in columns:
         lanes: list[int] = []

@@ -34,7 +34,9 @@ def draw_layers(canvas: Canvas, schedule: Schedule, sweep: Choice, rows: Choice,
     panels = []
     for part, positions in zip(parts, targets, strict=True):
         layer = part.layer
-        title = f"{layer.index}  {layer.kind.replace('-', ' ')}" + " ↻" * (layer.index < view.scene.sweep.repeat_until)
+        title = f"{layer.index}  {layer.kind.replace('-', ' ')}" + " ↻" * (
+            layer.index < view.scene.sweep.repeated_layers
+        )
         labels = {site: symbols.label(layer, index) for site, index in positions.items()} if has_labels else {}
         panels.append(replace(view.panel(title, part), labels=labels))
         if any(view.window.shows(end) for edge in view.edges.get(layer.index, ()) for end in edge):
@@ -61,8 +63,8 @@ def typical_layers(schedule: Schedule, scene: SweepScene) -> range:
 
     Of any other long sweep, it is the start, up to a measurement.
     """
-    indices, until = [part.layer.index for part in scene.layers], scene.sweep.repeat_until
-    if schedule.patch_code:
+    indices, until = [part.layer.index for part in scene.layers], scene.sweep.repeated_layers
+    if scene.carries_checks:
         # The second round is the first in which every check is under way.
         starts = [part.layer.index for part in scene.layers if part.layer.kind == HORIZONTAL]
         return range(starts[1] - 2, starts[2] - 2) if len(starts) > 2 else range(len(schedule.layer_kinds))

@@ -101,6 +101,7 @@ def _open(name: str) -> Any:
 
 
 def _draw_schedule(canvas: Canvas, schedule: Schedule, options: Options) -> str:
+    from ..verification.extract import states_its_logic
     from . import layers_figure, program_figure, steps_figure, sweep_figure
 
     chooses_sites = {options.rows, options.layers} != {None}
@@ -108,7 +109,7 @@ def _draw_schedule(canvas: Canvas, schedule: Schedule, options: Options) -> str:
         return program_figure.draw_program(canvas, schedule, options.sweep, options.rows)
     if options.view == "steps" and chooses_sites:
         raise InputError("the steps view shows the whole floor: rows and layers go with the sweep and layers views")
-    if options.view == "steps" or (options.view is None and schedule.patch_code and not chooses_sites):
+    if options.view == "steps" or (options.view is None and states_its_logic(schedule) and not chooses_sites):
         return steps_figure.draw_steps(canvas, schedule, options.sweep)
     if options.view == "layers" or options.layers is not None:
         return layers_figure.draw_layers(canvas, schedule, options.sweep, options.rows, options.layers)

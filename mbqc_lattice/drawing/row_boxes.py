@@ -22,7 +22,7 @@ def row_boxes(schedule: Schedule) -> dict[int, Box]:
         if row != NO_ROW and row < schedule.interface.wires:
             left, top, right, bottom = schedule.tiles[tile].bounds
             grow(row, (x + left, y + top, x + right, y + bottom))
-    if schedule.patch_code or any(schedule.tiles[tile].operations for tile, _, _, row in placements if row != NO_ROW):
+    if any(schedule.tiles[tile].busy_layers for tile, _, _, row in placements if row != NO_ROW):
         return boxes
     # These rows only name their blocks, and other tiles do their work. Each line of those goes to the nearest row.
     rows, tops, bottoms = np.array([(row, box[1], box[3]) for row, box in boxes.items()]).reshape(-1, 3).T

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..machine.layers import ACTION_CODES, ACTIONS, PLUS, PULSES
 from ..machine.state import Machine
-from ..schedule.expand import expander_of
+from ..schedule.expand import Expander
 from ..schedule.schedule import Schedule
 from ..schedule.sweep import NO_SIGNAL, Sweep, SweepLayer
 from ..support.arrays import Ints, ints
@@ -35,6 +35,11 @@ class SweepScene:
     stored: dict[int, tuple[int, ...]]  # each row's block as the sweep starts
     layers: list[LayerScene]
 
+    @property
+    def carries_checks(self) -> bool:
+        """Whether its rows measure their checks round after round, and stay on their sites."""
+        return any(interface.carries_checks for step in self.sweep.steps for interface in step.tile.interfaces)
+
     def states(self) -> Iterator[dict[int, int]]:
         """For each layer, the role of every site that is not in |0>."""
         state = {site: DATA for block in self.stored.values() for site in block}
@@ -47,7 +52,7 @@ class SweepScene:
 
 
 def sweep_scenes(schedule: Schedule, sweeps: range) -> Iterator[SweepScene]:
-    machine, expander = Machine(schedule.width, schedule.height), expander_of(schedule)
+    machine, expander = Machine(schedule.width, schedule.height), Expander(schedule)
     stored: dict[int, tuple[int, ...]] = {}
     # A site can be left out of |0> by any earlier sweep, so all of them are followed.
     for sweep in map(expander.sweep, range(sweeps.stop)):
@@ -65,7 +70,7 @@ def _fixed_hubs(schedule: Schedule, sweep: Sweep) -> dict[int, list[int]]:
     """By layer, the hubs that it measures in a fixed basis."""
     hubs = defaultdict(list)
     for tile, x, y, _ in schedule.sweeps[sweep.index].placements.tolist():
-        for layer, (dx, dy) in () if schedule.patch_code else schedule.tiles[tile].fixed_hubs:
+        for layer, (dx, dy) in schedule.tiles[tile].fixed_hubs:
             hubs[layer].append((y + dy) * schedule.width + x + dx)
     return hubs
 

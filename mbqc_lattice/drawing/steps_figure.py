@@ -10,6 +10,7 @@ import numpy as np
 from ..errors import InputError
 from ..schedule.schedule import Schedule
 from ..support.wording import counted
+from ..verification.extract import states_its_logic
 from .canvas import BLUE, INK, ORANGE, PALE, Canvas, shortened, text_width
 from .chart import row_names
 from .floor_plan import FloorPlan, floor_plan
@@ -30,13 +31,14 @@ _BUS = Mark("a bus", "square", 0.4, ORANGE, ORANGE)
 
 def draw_steps(canvas: Canvas, schedule: Schedule, sweep: Choice) -> str:
     """Returns what part of the schedule is shown."""
-    if not (code := schedule.patch_code):
+    if not states_its_logic(schedule):
         raise InputError("the steps view is for schedules of surface-code patches; try the program view")
     count = len(schedule.sweeps)
     sweeps = chosen(sweep, count, "sweep") or range(min(count, _DEFAULT_SWEEPS))
-    plans = [floor_plan(schedule, code, index) for index in sweeps]
+    plans = [floor_plan(schedule, index) for index in sweeps]
     boxes = np.array([box for plan in plans for box in (*plan.buses, *(patch.box for patch in plan.patches))])
-    low, high, scale = boxes[:, :2].min(axis=0) - 1, boxes[:, 2:].max(axis=0) + 1, _CELL / (code.side + 1)
+    side = max((patch.box[2] - patch.box[0] + 1 for plan in plans for patch in plan.patches), default=1)
+    low, high, scale = boxes[:, :2].min(axis=0) - 1, boxes[:, 2:].max(axis=0) + 1, _CELL / (side + 1)
     names = [shortened(name, 10) for name in row_names(schedule)] + ["helper"] * schedule.helpers
     notes = [_products_text(plan, names) for plan in plans]
     titles, legend = [_title(schedule, index) for index in sweeps], Legend(canvas)
@@ -75,7 +77,7 @@ def draw_steps(canvas: Canvas, schedule: Schedule, sweep: Choice) -> str:
 
 
 def _title(schedule: Schedule, index: int) -> str:
-    rounds, repeats = schedule.rounds_in(schedule.sweeps[index]), schedule.sweeps[index].retry_tile is not None
+    rounds, repeats = schedule.rounds_in(schedule.sweeps[index]), schedule.sweeps[index].until is not None
     return f"sweep {index}: {counted(rounds, 'round') if rounds else 'no rounds'}" + " ↻" * repeats
 
 

@@ -25,11 +25,13 @@ class StoredGraph(NamedTuple):
 def stored_graph(schedule: Schedule, sweep: int) -> StoredGraph | None:
     """None unless the blocks are in a graph state with some edge, up to Paulis, whatever the outcomes were."""
     is_small = schedule.interface.wires <= _MOST_ROWS and schedule.width * schedule.height <= _MOST_SITES
-    if schedule.patch_code or not is_small or sweep >= _MOST_SWEEPS:
+    if not is_small or sweep >= _MOST_SWEEPS:
         return None
     simulator = stim.TableauSimulator(seed=0)
     blocks: dict[int, tuple[int, ...]] = {}
     for scene in sweep_scenes(schedule, range(sweep + 1)):
+        if scene.carries_checks:
+            return None
         for part in scene.layers:
             layer = part.layer
             # With no angle, outcomes only ever change signs.
@@ -40,7 +42,8 @@ def stored_graph(schedule: Schedule, sweep: int) -> StoredGraph | None:
         blocks |= {step.row: step.writes for step in scene.sweep.steps}
     rows = sorted(row for row, block in blocks.items() if block)
     sites = [site for row in rows for site in blocks[row]]
-    edges = _graph_on(simulator, sites) if len(sites) <= _MOST_QUBITS else None
+    are_alike = len({len(blocks[row]) for row in rows}) == 1
+    edges = _graph_on(simulator, sites) if are_alike and len(sites) <= _MOST_QUBITS else None
     return StoredGraph(rows, len(sites) // len(rows), edges) if edges else None
 
 

@@ -33,7 +33,7 @@ def draw_sweep(canvas: Canvas, schedule: Schedule, sweep: Choice, rows: Choice) 
     """Returns what part of the schedule is shown."""
     view, legend, symbols = SweepView(schedule, sweep, rows), Legend(canvas), Symbols()
     pulses = [part for part in view.scene.layers if part.layer.kind in PULSES]
-    wanted = typical_layers(schedule, view.scene) if schedule.patch_code else range(len(schedule.layer_kinds))
+    wanted = typical_layers(schedule, view.scene) if view.scene.carries_checks else range(len(schedule.layer_kinds))
     shown = [part for part in pulses if part.layer.index in wanted][:_MOST_PULSES]
     lattices = [_pulse_panel(view, part, pulses, symbols) for part in shown] or _panel_with_no_pulse(view)
     _explain_labels(legend, lattices)
@@ -49,7 +49,7 @@ def draw_sweep(canvas: Canvas, schedule: Schedule, sweep: Choice, rows: Choice) 
     for letter, panel in zip(ascii_lowercase, panels if len(panels) > 1 else (), strict=False):
         panel.title = f"({letter}) {panel.title}"
     draw_parts(legend, lattices, results)
-    if pulses and (schedule.is_protected or schedule.patch_code):
+    if pulses and (schedule.is_protected or view.scene.carries_checks):
         legend.note("Checks are measured between the pulses, so they do not add up to one graph.")
     for sentence in symbols.key():
         legend.note(sentence)
@@ -63,7 +63,7 @@ def draw_sweep(canvas: Canvas, schedule: Schedule, sweep: Choice, rows: Choice) 
 def _pulse_panel(view: SweepView, pulse: LayerScene, pulses: Sequence[LayerScene], symbols: Symbols) -> Panel:
     axis = pulse.layer.kind.removesuffix("-pulse")
     title = f"{axis} pulse" if len(pulses) <= 2 else f"pulse {pulses.index(pulse) + 1}, {axis}"
-    panel = view.panel(title + " ↻" * (pulse.layer.index < view.scene.sweep.repeat_until), pulse)
+    panel = view.panel(title + " ↻" * (pulse.layer.index < view.scene.sweep.repeated_layers), pulse)
     if sum(map(view.window.shows, panel.roles)) * min(len(pulses), _MOST_PULSES) > MOST_LABELS:
         return panel
     later = view.scene.layers[view.scene.layers.index(pulse) + 1 :]
@@ -80,7 +80,7 @@ def _panel_with_no_pulse(view: SweepView) -> list[Panel]:
 
 
 def _qubit_numbers(view: SweepView, panel: Panel) -> dict[Site, str]:
-    blocks = [] if view.schedule.patch_code else [block for block in panel.blocks if len(block.sites) > 1]
+    blocks = [] if view.scene.carries_checks else [block for block in panel.blocks if len(block.sites) > 1]
     numbers = ((site, str(number)) for block in blocks for number, site in enumerate(block.sites, 1))
     return {site: number for site, number in numbers if panel.roles.get(site) == DATA and view.window.shows(site)}
 

@@ -52,7 +52,7 @@ class SweepView:
     @cached_property
     def edges(self) -> dict[int, list[tuple[Site, Site]]]:
         """By the layer that completes them, the CZs that result. Cats and checks measure operators, and leave none."""
-        measures_only = self.schedule.is_protected or self.schedule.patch_code
+        measures_only = self.schedule.is_protected or self.scene.carries_checks
         found: dict[int, list[Edge]] = {} if measures_only else resulting_edges(self.scene)
         return {layer: [(a, b) for a, b in map(self.places, edges)] for layer, edges in found.items()}
 
@@ -65,7 +65,7 @@ class SweepView:
         roles = self.roles(part)
         bonds = list(zip(*(self.places(ends.tolist()) for ends in part.bonds), strict=True))
         live = [block for block in self.blocks if any(roles.get(site) == DATA for site in block.sites)]
-        names, terms = margin_names(self.blocks, self.window), _PATCH_TERMS if self.schedule.patch_code else {}
+        names, terms = margin_names(self.blocks, self.window), _PATCH_TERMS if self.scene.carries_checks else {}
         return Panel(title, self.window, roles, bonds=bonds, blocks=live, names=names, terms=terms)
 
     def draw_heading(self, canvas: Canvas, more: str = "") -> str:
@@ -74,8 +74,8 @@ class SweepView:
         sweeps = described(self._sweeps, len(schedule.sweeps), "sweep")
         part = ", ".join(filter(None, (sweeps, described(self.rows, schedule.interface.wires, "row"), more)))
         scheme = schedule.scheme_text()
-        if schedule.repeat_until:
-            scheme += f"; layers 0-{schedule.repeat_until - 1} (↻) repeat until the checks pass"
+        if repeated := self.scene.sweep.repeated_layers:
+            scheme += f"; layers 0-{repeated - 1} (↻) repeat until the checks pass"
         canvas.heading(f"{shortened(schedule.source.name, 40)}: {part}", shortened(scheme, 130))
         return part
 
@@ -86,7 +86,7 @@ class SweepView:
     def _default_part(self, boxes: dict[int, Box]) -> tuple[range, Window]:
         """A few rows, with all that pulses join to them. Only if that is too large does a link leave the window."""
         first, total = _first_linked_row(self.schedule, self._sweeps[0], boxes), self.schedule.interface.wires
-        counts = range(min(total, _DEFAULT_ROWS), min(total, 1 if self.schedule.patch_code else 2) - 1, -1)
+        counts = range(min(total, _DEFAULT_ROWS), min(total, 1 if self.scene.carries_checks else 2) - 1, -1)
         choices = [range(min(first, total - count), min(first + count, total)) for count in counts]
         choices = [rows for rows in choices if len(self._window(rows, boxes).ys) <= _DEFAULT_LINES] or choices[-1:]
         bonds = (zip(*(ends.tolist() for ends in part.bonds), strict=True) for part in self.scene.layers)
@@ -95,7 +95,7 @@ class SweepView:
             xs, ys = window = self._window(rows, boxes, joined)
             is_small = len(ys) <= _MOST_LINES_WITH_LINKS and len(xs) * len(ys) <= _MOST_SITES_WITH_LINKS
             # Half a bus means nothing, where half a link still shows where it leaves.
-            if is_small or (self.schedule.patch_code and rows == choices[-1]):
+            if is_small or (self.scene.carries_checks and rows == choices[-1]):
                 return rows, window
         return choices[0], self._window(choices[0], boxes)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..machine.layers import ACTIONS
 from ..program.storage import parity_to_json
-from ..schedule.file_writer import flips_to_json
+from ..schedule.stored import StoredSchedule
 from ..schedule.sweep import NO_SIGNAL, ONE, RowStep, Sweep, SweepLayer
 from ..schedule.tile_file import bit_string
 from ..support.arrays import Ints, grouped, ints
@@ -24,13 +24,13 @@ def _table_in_bits(table: tuple[tuple[int, int], ...], inputs: int, outputs: int
 class SweepWriter:
     """Names every leaf signal by what it is, and writes each dependency as a list of leaves."""
 
-    def __init__(self, sweep: Sweep, width: int) -> None:
-        self._sweep = sweep
-        self._width = width
+    def __init__(self, sweep: Sweep, schedule: StoredSchedule) -> None:
+        self._sweep, self._codes = sweep, schedule.codes
+        self._width = width = schedule.width
         outcomes, layers, sites = sweep.measurements()
         labels = zip(repeat("outcome"), layers.tolist(), (sites % width).tolist(), (sites // width).tolist())
         names: dict[int, Any] = {ONE: "one", **dict(zip(outcomes.tolist(), labels, strict=True))}
-        wanted = [sign for layer in sweep.layers for sign in layer.signs[layer.signs != NO_SIGNAL].tolist()]
+        wanted = [*sweep.signs, *sweep.detectors.signals.tolist(), *(measure.signal for measure in sweep.measures)]
         signals = np.unique(ints([*wanted, *(signal for signal, _ in sweep.checks), *self._row_signals(names)]))
         owners, leaves = sweep.signals.leaves(signals, signals)
         self._terms = dict(grouped(owners, list(map(names.__getitem__, leaves.tolist()))))
@@ -39,9 +39,13 @@ class SweepWriter:
         """Names the leaves that the rows bring, and returns the signals that they need."""
         wanted: list[int] = []
         for step in self._sweep.steps:
-            for bit, (kind, site) in enumerate((k, s) for k in ("frame_x", "frame_z") for s in step.reads):
-                names[step.frame_in + bit] = [kind, *self._place(site)]
-            wanted += (step.result, *range(step.frame_out, step.frame_out + 2 * len(step.writes)))
+            if step.takes and step.takes.carries_checks:
+                frame = [["check", step.row, check] for check in range(len(step.takes.check_sites))]
+                frame += (["logical_x", step.row], ["logical_z", step.row])
+            else:
+                frame = [[kind, *self._place(site)] for kind in ("frame_x", "frame_z") for site in step.reads]
+            names |= enumerate(frame, step.frame_in)
+            wanted += step.bits_out
             if step.decoder:
                 wanted += step.decoder.syndrome
                 names |= {signal: ["decoded", step.row, bit] for bit, signal in enumerate(step.decoder.outputs)}
@@ -54,14 +58,23 @@ class SweepWriter:
         return [site % self._width, site // self._width]
 
     def to_json(self) -> dict[str, Any]:
+        """The keys of a piece."""
         sweep = self._sweep
-        checks = [self.terms(signal) for signal, _ in sweep.checks]
-        return {
-            "sweep": sweep.index,
-            "flips": flips_to_json(sweep.flips),
-            "layers": [self._layer(layer) for layer in sweep.layers],
-            "rows": [self._row(step) for step in sweep.steps],
-        } | ({"repeat_until": sweep.repeat_until, "checks": checks} if checks else {})
+        piece: dict[str, Any] = {
+            "layers": list(map(self._layer, sweep.layers)),
+            "rows": list(map(self._row, sweep.steps)),
+        }
+        piece["detectors"] = [
+            {"site": self._place(site), "layer": layer, "terms": self.terms(signal)}
+            for signal, site, layer in zip(*(column.tolist() for column in sweep.detectors), strict=True)
+        ]
+        piece["decoded"] = [
+            {"variable": variable, "product": paulis, "terms": self.terms(signal)}
+            for variable, signal, paulis in sweep.measures
+        ]
+        if sweep.checks:
+            piece["checks"] = [self.terms(signal) for signal, _ in sweep.checks]
+        return piece
 
     def _layer(self, layer: SweepLayer) -> dict[str, Any]:
         pairs = zip(self._places(layer.sites), layer.actions.tolist(), strict=True)
@@ -78,19 +91,22 @@ class SweepWriter:
         return np.array(np.divmod(sites, self._width)[::-1]).T.tolist()
 
     def _row(self, step: RowStep) -> dict[str, Any]:
-        n = len(step.writes)
-        row: dict[str, Any] = {
-            "row": step.row,
-            "enters": step.enters,
-            "reads": [self._place(site) for site in step.reads],
-            "writes": [self._place(site) for site in step.writes],
-            "frame_x": [self.terms(step.frame_out + qubit) for qubit in range(n)],
-            "frame_z": [self.terms(step.frame_out + n + qubit) for qubit in range(n)],
-        }
+        row: dict[str, Any] = {"row": step.row, "enters": step.enters}
+        frame, carries = list(map(self.terms, step.bits_out)), [side.carries_checks for side in step.tile.interfaces]
+        if any(carries):
+            row["corner"] = self._place(step.origin)
+        if not all(carries):
+            row |= {"reads": list(map(self._place, step.reads)), "writes": list(map(self._place, step.writes))}
+            if step.readout:
+                row |= {"variable": step.readout.variable, "result": self.terms(step.readout.signal)}
+        if step.gives and step.gives.carries_checks:
+            row |= {"checks": frame[:-2], "logical_x": frame[-2], "logical_z": frame[-1]}
+        elif not all(carries):
+            row |= {"frame_x": frame[: len(step.writes)], "frame_z": frame[len(step.writes) :]}
+        if step.gives and len(self._codes) > 1:
+            row["code"] = self._codes.index(step.gives.code)
         if step.decoder:
             syndrome, outputs, table = step.decoder
             row["syndrome"] = [self.terms(signal) for signal in syndrome]
             row["decoder"] = _table_in_bits(table, len(syndrome), len(outputs))
-        if step.variable is not None:
-            row |= {"variable": step.variable, "result": self.terms(step.result)}
         return row

@@ -18,16 +18,18 @@ from qiskit.circuit import Clbit
 from ..errors import InputError
 from ..machine.layers import ACTIONS, BASES, HORIZONTAL, PULSES, ROTATIONS
 from ..program.classical import FALSE, TRUE, Parity, needed_variables, xor_all
-from ..schedule.expand import expander_of
+from ..schedule.control import FrameFlip
+from ..schedule.expand import Expander
 from ..schedule.schedule import Schedule
-from ..schedule.sweep import NO_SIGNAL, ONE, FrameFlip, Sweep, SweepLayer
+from ..schedule.stored import MATCHING
+from ..schedule.sweep import NO_SIGNAL, ONE, RowStep, Sweep, SweepLayer
 from ..support import cliffords, limits
 from ..support.arrays import grouped, ints
 from ..support.progress import tracked
+from ..verification.repeats import repeats_whole_sweeps
 from .qiskit_logic import Logic
 
 _OPERATIONS_PER_MEASUREMENT = 5
-_QUARTER_TURNS = {"Z": ("id", "s", "z", "sdg"), "X": ("id", "sx", "x", "sxdg")}
 _TO_Z = {"X": ("h",), "Y": ("sdg", "h"), "Z": ()}
 _GENERATORS = {"X": "x", "Y": "y", "Z": "z", "H": "h", "S": "s", "S_DAG": "sdg", "SQRT_X": "sx"}
 
@@ -41,11 +43,14 @@ def lines(schedule: Schedule) -> Iterator[str]:
 
 
 def qiskit_circuit(schedule: Schedule) -> QuantumCircuit:
-    if schedule.patch_code:
+    if schedule.decoder == MATCHING or any(interface.carries_checks for interface in schedule.row_interfaces):
         raise InputError(
             "a circuit cannot carry the matching decoder that surface-code patches need;"
             " the .stim and .jsonl exports give their detectors to a decoder of your own"
         )
+    for index, sweep in enumerate(schedule.sweeps):
+        if sweep.tile_choices or repeats_whole_sweeps(sweep.until) or sweep.waiting_tile is not None:
+            raise InputError(f"sweep {index} chooses or repeats whole tiles, which only the .jsonl export can say")
     size = schedule.width * schedule.height * (schedule.pulse_count + 1)
     size += _OPERATIONS_PER_MEASUREMENT * schedule.measurement_count
     limits.check_limit(size, limits.CIRCUIT_OPERATIONS, "operations for a circuit with every pulse in full")
@@ -75,14 +80,14 @@ class _Controller:
         self._circuit = QuantumCircuit(sites, *(register for register in (self._result, syndrome) if register.size))
         self._logic = Logic(self._circuit, syndrome)
         self._measured: set[Clbit] = set()
-        self._blocks: dict[int, tuple[int, ...]] = {}
+        self._blocks: dict[int, RowStep] = {}  # by row: the step that stored it
         self._frame: dict[tuple[str, int], Parity] = {}  # by Pauli and site
         self._variables: dict[int, Parity] = {}
         self._leaves: dict[int, Parity] = {}  # of the current sweep's signals
 
     def finished(self) -> QuantumCircuit:
         schedule, circuit = self._schedule, self._circuit
-        for sweep in tracked(expander_of(schedule), len(schedule.sweeps), "exporting"):
+        for sweep in tracked(Expander(schedule), len(schedule.sweeps), "exporting"):
             self._sweep(sweep)
         self._flip(schedule.final_flips, {})
         for (pauli, site), value in self._frame.items():
@@ -103,7 +108,7 @@ class _Controller:
             frame = (self._frame.pop(key, FALSE) for key in product("XZ", step.reads))
             self._leaves |= enumerate(frame, step.frame_in)
         self._circuit.barrier(label=f"sweep {sweep.index}")
-        repeated = [layer for layer in sweep.layers if layer.index < sweep.repeat_until and sweep.checks]
+        repeated = [layer for layer in sweep.layers if layer.index < sweep.repeated_layers and sweep.checks]
         if repeated:
             self._repeat(sweep, repeated)
         for layer in sweep.layers[len(repeated) :]:
@@ -115,7 +120,7 @@ class _Controller:
         circuit, logic = self._circuit, self._logic
         # A loop's body cannot add bits to the circuit, so there must be enough spare ones.
         logic.reserve(2 + sum(len(layer.sites) for layer in layers if layer.kind == "measure"))
-        again, data = logic.bits[logic.new_bit()], {site for block in self._blocks.values() for site in block}
+        again, data = logic.bits[logic.new_bit()], {site for step in self._blocks.values() for site in step.writes}
         circuit.store(again, True)
         with circuit.while_loop((again, True)):
             circuit.reset(sorted({site for layer in layers for site in layer.sites.tolist()} - data))
@@ -126,23 +131,24 @@ class _Controller:
 
     def _end(self, sweep: Sweep) -> None:
         for step in sweep.steps:
-            keys = list(product("XZ", step.writes))
-            *frame, result = self._signals(sweep, [*range(step.frame_out, step.frame_out + len(keys)), step.result])
-            self._frame |= zip(keys, map(self._logic.stored, frame), strict=True)
-            self._blocks[step.row] = step.writes
-            if step.variable is not None:
-                self._variables[step.variable] = self._logic.stored(result)
+            measures = [measure for measure in sweep.measures if measure.paulis[0][0] == step.row]
+            values = map(self._logic.stored, self._signals(sweep, [*step.bits_out, *(m.signal for m in measures)]))
+            self._frame |= zip(product("XZ", step.writes), values, strict=False)
+            self._variables |= zip((measure.variable for measure in measures), values, strict=True)
+            self._blocks[step.row] = step
+            if not step.gives:
                 del self._blocks[step.row]
         self._logic.keep_only((*self._frame.values(), *self._variables.values()))
 
     def _flip(self, flips: Iterable[FrameFlip], entries: dict[int, tuple[int, ...]]) -> None:
-        code = self._schedule.code
         for row, pauli, when in flips:
             for name in "XZ" if pauli == "Y" else pauli:
-                logical = (code.logical_x if name == "X" else code.logical_z)[0].lstrip("+-")
-                sites, letters = (self._blocks[row], logical) if row in self._blocks else (entries.get(row, ()), name)
-                for site, letter in zip(sites, letters, strict=False):
-                    for part in {"I": "", "Y": "XZ"}.get(letter, letter):
+                paulis = [(site, name) for site in entries.get(row, ())]
+                if (step := self._blocks.get(row)) and step.gives:
+                    logical = step.gives.code.operators[-2 if name == "X" else -1]
+                    paulis = [(step.writes[qubit], letter) for qubit, letter in logical.factors]
+                for site, letter in paulis:
+                    for part in letter.replace("Y", "XZ"):
                         self._frame[part, site] = self._frame.get((part, site), FALSE) ^ self._condition(when)
 
     def _condition(self, parity: Parity) -> Parity:
@@ -211,7 +217,8 @@ class _Controller:
     def _turn(self, axis: str, site: int, angle: float) -> None:
         """A Clifford angle gets a gate's name, so that a stabilizer simulator takes it."""
         if (2 * angle).is_integer():
-            getattr(self._circuit, _QUARTER_TURNS[axis][int(2 * angle) % 4])(site)
+            gate = cliffords.QUARTER_TURN_GATES[axis][int(2 * angle) % 4]
+            getattr(self._circuit, {"I": "id", "SQRT_X_DAG": "sxdg", **_GENERATORS}[gate])(site)
         else:
             getattr(self._circuit, f"r{axis.lower()}")(math.pi * angle, site)
 

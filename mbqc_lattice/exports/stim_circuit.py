@@ -9,11 +9,10 @@ import stim
 from ..errors import InputError, warn
 from ..machine.noise import Noise
 from ..program.certainties import certainties
+from ..program.classical import TRUE
 from ..program.clifford import are_clifford
 from ..schedule.schedule import Schedule
 from ..verification.tiled.extraction import logical_program
-from .stim_blocks import BlockWriter
-from .stim_patches import PatchWriter
 from .stim_writer import CircuitWriter
 from .table import BITS, OBSERVABLES
 
@@ -39,7 +38,7 @@ def stim_circuit(schedule: Schedule, noise: Noise, observables: str) -> stim.Cir
 
 def _writer(schedule: Schedule, noise: Noise) -> CircuitWriter:
     _refuse_what_stim_cannot_say(schedule)
-    return (PatchWriter if schedule.patch_code else BlockWriter)(schedule, noise)
+    return CircuitWriter(schedule, noise)
 
 
 def _lines(schedule: Schedule, writer: CircuitWriter, observables: str) -> Iterator[str]:
@@ -67,10 +66,12 @@ def _refuse_what_stim_cannot_say(schedule: Schedule) -> None:
     for index, sweep in enumerate(schedule.sweeps):
         if any(switch.angle != -sweep.angles[switch.slot] for switch in sweep.switches):
             raise refuse(f"sweep {index} has a condition on a gate that is not a Pauli")
-        if sweep.choices:
+        if sweep.tile_choices:
             raise refuse(
-                f"sweep {index} reads a patch in X or in Z, to correct a T gate; the .jsonl export can say that"
+                f"sweep {index} chooses its tiles by an outcome, as a T gate does; the .jsonl export can say that"
             )
+        if sweep.until and sweep.until.when != TRUE:
+            raise refuse(f"sweep {index} repeats until a decoded bit is 1; the .jsonl export can say that")
         conditions += [(index, flip.when) for flip in sweep.flips] + [(index, part.when) for part in sweep.switches]
     for index, when in conditions:
         if not products.isdisjoint(when.variables):

@@ -1,91 +1,175 @@
-"""What every stim circuit of a schedule needs: layers, noise, feedback and observables."""
+"""A schedule's sweeps as a stim circuit.
+
+The Paulis of each frame are applied as feedback at the end of each sweep. The values that checks carry on are not:
+they are compared with the next sweep's, in detectors. Decoding is not linear and is left to the reader, so a table's
+syndrome bits are detectors too. So are the checks of a repeated preparation, which the reader post-selects on.
+"""
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from functools import cache
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
-import numpy as np
-import stim
-
-from ..codes.stabilizer import StabilizerCode
-from ..errors import InputError
-from ..machine.layers import ACTIONS, BASES, HORIZONTAL, PULSES, ROTATIONS
-from ..machine.noise import Channel, Noise, NoisyLayer, NoisySweep, noisy_sweep
-from ..machine.state import Machine
-from ..machine.stim_text import clifford_lines, joined
+from ..codes.grid_code import GridCode
+from ..machine.layers import PULSES
+from ..machine.noise import Noise, noisy_sweep
+from ..machine.stim_text import joined
 from ..program.certainties import Certainty
-from ..program.classical import Parity
-from ..schedule.expand import expander_of
+from ..schedule.control import FrameFlip
+from ..schedule.expand import Expander
+from ..schedule.interface import Factors, RowInterface
 from ..schedule.schedule import Schedule
-from ..schedule.sweep import NO_SIGNAL, FrameFlip, Sweep, SweepLayer
-from ..support.arrays import Ints, ints
+from ..schedule.sweep import RowStep, Sweep
+from ..support.arrays import grouped, ints
 from ..support.progress import tracked
+from .repeats import Repeats
+from .stim_layers import LayerWriter
+from .stim_records import CONSTANT, SweepParities, feedback_lines, measurements_to_invert
 
-_FURTHEST_LOOKBACK = 2**24 - 1
-CONSTANT = -1  # among the indices of measurements, this stands for the constant 1
-_QUARTER_TURNS = {"Z": ("", "S", "Z", "S_DAG"), "X": ("", "SQRT_X", "X", "SQRT_X_DAG")}
-
-
-@cache
-def _usual_record_names() -> np.ndarray:
-    return np.array([f"rec[{-back}]" for back in range(4096)], object)
+_SWEEP_INDEX = "?"  # stands for it in text that is used again
+_LOGICAL_OPERATORS = {"X": (-2,), "Z": (-1,), "Y": (-2, -1)}  # among a code's operators
 
 
-def record_names(backs: Ints) -> list[str]:
-    """Stim's names for the outcomes that lie this many measurements back. Most of a circuit's text is these."""
-    furthest, usual = backs.max(initial=0), _usual_record_names()
-    if furthest > _FURTHEST_LOOKBACK:
-        raise InputError(f"stim's format cannot refer to an outcome {furthest:,} measurements back")
-    return usual[backs].tolist() if furthest < len(usual) else [f"rec[{-back}]" for back in backs.tolist()]
+class _Text(NamedTuple):
+    """All of a sweep's lines that depend on neither the noise nor the rows that hold."""
+
+    layers: list[tuple[list[str], str]]  # each one's operations, and what follows their noise
+    ending: str
+    measurements: int
 
 
-def feedback_lines(pauli: str, has_constant: bool, records: Sequence[str], site: int) -> list[str]:
-    """Apply a Pauli to a site if the parity of these outcomes, and of a 1 if it has a constant, is 1."""
-    lines = [f"{pauli} {site}"] if has_constant else []
-    return [*lines, f"C{pauli} {f' {site} '.join(records)} {site}"] if records else lines
+class StoredRow(NamedTuple):
+    sites: tuple[int, ...]
+    interface: RowInterface
+    check_values: Sequence[set[int]] = ()  # if it carries them
+
+    def targets(self, factors: Factors) -> list[str]:
+        return [f"{pauli}{self.sites[qubit]}" for qubit, pauli in factors]
 
 
-class CircuitWriter(ABC):
-    """Writes the sweeps in turn. A parity is held as a set of indices into stim's record of measurements."""
-
+class CircuitWriter(LayerWriter):
     def __init__(self, schedule: Schedule, noise: Noise) -> None:
-        self.has_other_angles = False  # than those of Clifford gates
-        self._schedule = schedule
+        super().__init__(schedule)
         self.noise = noise
-        self._machine = Machine(schedule.width, schedule.height)
-        self._blocks: dict[int, tuple[int, ...]] = {}
-        self._variables: dict[int, set[int]] = {}
-        self._measured = 0
-
-    @abstractmethod
-    def _sweep(self, sweep: Sweep, noisy: NoisySweep[SweepLayer]) -> Iterator[str]:
-        """From the end of the storage window on."""
-
-    @abstractmethod
-    def _stabilizer_values(self, row: int) -> Sequence[set[int]]:
-        """What the stabilizers of a stored row read if there was no fault."""
+        self._rows: dict[int, StoredRow] = {}
+        # The variables whose constant must be 1, so that an inverted classical bit is a raw parity too.
+        bits = [{*bit.variables, CONSTANT} if bit.flip else set(bit.variables) for bit in schedule.interface.bits]
+        self._inverted_variables = measurements_to_invert(bits)
 
     def sweeps(self) -> Iterator[str]:
         schedule = self._schedule
         for y in range(schedule.height):
             yield "\n".join(f"QUBIT_COORDS({x}, {y}) {y * schedule.width + x}" for x in range(schedule.width))
-        for sweep in tracked(self._expanded(), len(schedule.sweeps), "exporting"):
-            yield self.sweep_text(sweep, self.noise)
-        yield from self._flips(schedule.final_flips, self._blocks, schedule.code)
+        expander, sweeps, texts = Expander(schedule), Repeats[Sweep](schedule), Repeats[_Text](schedule)
+        for index in tracked(range(len(schedule.sweeps)), len(schedule.sweeps), "exporting"):
+            sweep = replace(sweeps.value_for(index, partial(expander.sweep, index)), index=index)
+            yield self.sweep_text(sweep, self.noise, texts)
+        yield from self._flips(schedule.final_flips, self._rows)
 
-    def _expanded(self) -> Iterable[Sweep]:
-        return expander_of(self._schedule)
-
-    def sweep_text(self, sweep: Sweep, noise: Noise) -> str:
+    def sweep_text(self, sweep: Sweep, noise: Noise, texts: Repeats[_Text] | None = None) -> str:
         noisy = noisy_sweep(sweep.layers, self._machine, self._schedule.dead_sites, noise, sweep.waits)
-        lines = [f"# sweep {sweep.index}", *[f"R {joined(noisy.insulators)}"] * bool(len(noisy.insulators))]
-        lines += (*self._channels(noisy.opening), *self._flips(sweep.flips, self._blocks, self._schedule.code))
-        return "\n".join((*lines, "TICK", *self._sweep(sweep, noisy)))
+        lines, index = [f"# sweep {sweep.index}"], str(sweep.index)
+        if len(noisy.insulators):
+            lines.append(f"R {joined(noisy.insulators)}")
+        lines += (*self._channels(noisy.opening), *self._flips(sweep.flips, self._rows), "TICK")
+        start = self._measured
+        text = texts.value_for(sweep.index, partial(self._text, sweep)) if texts else self._text(sweep)
+        self._measured = start + text.measurements
+        for noisy_layer, (operations, closing) in zip(noisy.layers, text.layers, strict=True):
+            lines += (*self._noisy_layer(noisy_layer, operations), closing.replace(_SWEEP_INDEX, index))
+        lines.append(text.ending.replace(_SWEEP_INDEX, index))
+        for step in sweep.steps:
+            stored = self._rows.pop(step.row, None)
+            if step.gives:
+                values = stored.check_values if stored and step.gives.check_sites else ()
+                self._rows[step.row] = StoredRow(step.writes, step.gives, values)
+        return "\n".join(filter(None, lines))
+
+    def _given(self, sweep: Sweep) -> dict[int, set[int]]:
+        """The bits of the incoming frames that were not applied: the checks, and flips of a row with no sites yet."""
+        given: dict[int, set[int]] = {}
+        for step in sweep.steps:
+            if step.row in self._rows:
+                given |= zip(step.bits_in, self._rows[step.row].check_values, strict=False)
+        frames = (
+            {step.row: step.bits_in for step in sweep.steps if step.takes and not step.reads} if sweep.flips else {}
+        )
+        for row, pauli, when in sweep.flips:
+            for bit in _LOGICAL_OPERATORS[pauli] if row in frames else ():
+                given[frames[row][bit]] = given.get(frames[row][bit], set()) ^ self._parity(when)
+        return given
+
+    def _signal_values(self, sweep: Sweep, checks: list[tuple[int, int]]) -> tuple[SweepParities, set[int]]:
+        """The signals that the circuit needs, and the outcomes to invert so that its raw parities have no constant."""
+        raw = [(signal, False) for signal, _ in checks]
+        wanted = [*sweep.signs, *sweep.detectors.signals.tolist(), *(measure.signal for measure in sweep.measures)]
+        for step in sweep.steps:
+            wanted += step.bits_out
+            raw += [(signal, False) for signal in step.decoder.syndrome] if step.decoder else []
+            if step.readout and step.takes and not step.takes.carries_checks:
+                raw.append((step.readout.signal, step.readout.variable in self._inverted_variables))
+        signals = ints(list({*wanted, *(signal for signal, _ in raw)}))
+        values = SweepParities(sweep, signals, self._measured, self._given(sweep))
+        parities = [values[signal] ^ {CONSTANT} if flip else values[signal] for signal, flip in raw]
+        return values, values.invert({index for index in measurements_to_invert(parities) if index >= self._measured})
+
+    def _text(self, sweep: Sweep) -> _Text:
+        signals, sites, detector_layers = sweep.detectors
+        checks = [check for check in sweep.checks if not (len(signals) and check[0] >= signals[0])]
+        start, (values, inverted) = self._measured, self._signal_values(sweep, checks)
+        due = dict(grouped(detector_layers, list(zip(signals.tolist(), sites.tolist(), strict=True))))
+        layers = []
+        for layer in sweep.layers:
+            lines, closing, is_last = list(self._layer(layer, values, inverted)), list[str](), layer is sweep.layers[-1]
+            if layer is sweep.entry_layer and sweep.flips:
+                entries = {s.row: StoredRow(s.entry, s.takes) for s in sweep.steps if s.entry and s.takes}
+                closing += self._flips(sweep.flips, entries)
+            for at in [at for at in due if at <= layer.index or is_last]:
+                closing += (self._detector(site, at, self._records(values[signal])) for signal, site in due.pop(at))
+            if layer.kind not in PULSES and not is_last:
+                closing.append("TICK")
+            layers.append((lines, "\n".join(closing)))
+        ending = [self._detector(site, -1, values.records(signal)) for signal, site in checks]
+        for step in sweep.steps:
+            ending += self._end_of(step, values)
+        self._variables |= {measure.variable: values[measure.signal] for measure in sweep.measures}
+        return _Text(layers, "\n".join(ending), self._measured - start)
+
+    def _detector(self, site: int, number: int, records: list[str], sweep: str = _SWEEP_INDEX) -> str:
+        x, y = self._machine.place(site)
+        return f"DETECTOR({x}, {y}, {sweep}, {number}) {' '.join(records)}"
+
+    def _end_of(self, step: RowStep, values: SweepParities) -> Iterator[str]:
+        """The row's syndrome, and its frame as feedback. It also keeps the values of its checks."""
+        for index, signal in enumerate(step.decoder.syndrome if step.decoder else ()):
+            yield self._detector(step.site, index, values.records(signal))
+        if step.gives:
+            checks = len(step.gives.check_sites)
+            if checks:
+                self._rows[step.row] = StoredRow(
+                    step.writes, step.gives, [values[bit] for bit in step.bits_out[:checks]]
+                )
+            for signal, factors in zip(step.bits_out[checks:], step.gives.frame_paulis, strict=True):
+                has_constant, records = signal in values.constants, values.records(signal)
+                for qubit, pauli in factors:
+                    yield from feedback_lines(pauli, has_constant, records, step.writes[qubit])
+
+    def _flips(self, flips: Iterable[FrameFlip], rows: Mapping[int, StoredRow]) -> Iterator[str]:
+        """Apply the program's conditional Paulis, as logical operators on these rows."""
+        for row, pauli, when in flips:
+            for operator in _LOGICAL_OPERATORS[pauli] if row in rows else ():
+                for qubit, part in rows[row].interface.code.operators[operator].factors:
+                    yield from self._feedback(part, self._parity(when), rows[row].sites[qubit])
 
     def bits(self) -> Iterator[str]:
-        """An ending in which observable i is classical bit i."""
+        """An ending in which observable i is classical bit i, and every check of a row that is left is 0."""
+        for sites, interface, values in self._rows.values():
+            for check, value in enumerate(values):
+                assert isinstance(interface.code, GridCode)
+                for qubit, pauli in interface.code.restoring(check).factors:
+                    yield from self._feedback(pauli, value, sites[qubit])
         for index, bit in enumerate(self._schedule.interface.bits):
             parity = self._parity(bit)
             yield f"OBSERVABLE_INCLUDE({index}) {' '.join(self._records(parity))}".rstrip()
@@ -105,113 +189,23 @@ class CircuitWriter(ABC):
             yield f"OBSERVABLE_INCLUDE({index}) {' '.join(self._records(parity))}".rstrip()
 
     def perfect_round(self) -> Iterator[str]:
-        for row, block in self._blocks.items():
-            x, y = self._machine.place(block[0])
-            for index, value in enumerate(self._stabilizer_values(row)):
+        for row in self._rows.values():
+            for index, check in enumerate(row.interface.code.operators[:-2]):
+                parity = {self._measured, *(row.check_values[index] if row.check_values else ())}
                 self._measured += 1
-                yield f"MPP {'*'.join(_targets(stim.PauliString(self._schedule.code.stabilizers[index]), block))}"
-                records = " ".join(self._records(value ^ {self._measured - 1}))
-                yield f"DETECTOR({x}, {y}, {len(self._schedule.sweeps)}, {index}) {records}"
+                yield f"MPP {'*'.join(row.targets(check.factors))}"
+                yield self._detector(row.sites[0], index, self._records(parity), str(len(self._schedule.sweeps)))
 
     def logical_targets(self, paulis: Iterable[tuple[int, str]]) -> list[str]:
-        """A product of the stored rows' logical X and Z, up to its sign."""
-        code, products = self._schedule.code, dict[int, stim.PauliString]()
+        """A product of the stored rows' logical Paulis, up to its sign."""
+        products: dict[int, dict[int, int]] = {}
         for row, pauli in paulis:
-            factor = stim.PauliString((code.logical_x if pauli == "X" else code.logical_z)[0])
-            products[row] = products.get(row, stim.PauliString(code.n)) * factor
-        return [target for row, product in products.items() for target in _targets(product, self._blocks[row])]
-
-    def _records(self, parity: Iterable[int]) -> list[str]:
-        backs = [self._measured - index for index in sorted(parity) if index != CONSTANT]
-        if backs and backs[-1] <= 0:
-            raise InputError("a basis depends on a later outcome: `verify` says where")
-        return record_names(ints(backs)) if backs else []
-
-    def _feedback(self, pauli: str, parity: set[int], site: int) -> list[str]:
-        return feedback_lines(pauli, CONSTANT in parity, self._records(parity), site)
-
-    def _parity(self, parity: Parity) -> set[int]:
-        result = {CONSTANT} if parity.flip else set()
-        for variable in parity.variables:
-            if variable not in self._variables:
-                raise InputError(f"variable {variable} is needed before it is measured: `verify` says where")
-            result ^= self._variables[variable]
-        return result
-
-    def _flips(
-        self, flips: Iterable[FrameFlip], blocks: dict[int, tuple[int, ...]], code: StabilizerCode
-    ) -> Iterator[str]:
-        """Apply the program's conditional Paulis, as logical operators on these blocks."""
-        for row, pauli, when in flips:
-            if row in blocks:
-                operators = {"X": code.logical_x, "Z": code.logical_z, "Y": code.logical_x + code.logical_z}
-                for operator in operators[pauli]:
-                    for site, part in zip(blocks[row], operator.lstrip("+-"), strict=True):
-                        yield from self._feedback(part, self._parity(when), site) if part != "I" else ()
-
-    def _channels(self, channels: Iterable[Channel]) -> Iterator[str]:
-        for channel in channels:
-            yield from channel.stim_lines(channel.sites)
-            if channel.kind == "loss":
-                self._measured += len(channel.sites)
-                for offset, site in enumerate(channel.sites.ravel().tolist(), -len(channel.sites)):
-                    yield "DETECTOR({}, {}) rec[{}]".format(*self._machine.place(site), offset)
-
-    def _noisy_layer(self, noisy: NoisyLayer[SweepLayer], lines: Iterable[str]) -> Iterator[str]:
-        """A pulse gets a moment of its own, so that a reader can put the pairs with an insulator back in."""
-        layer, pairs, before, after = noisy
-        if layer.kind in PULSES:
-            yield from (*self._channels(before), *["TICK"] * bool(before))
-            if targets := joined(pairs) or self._idle_pair(layer.kind):
-                yield f"CZ {targets}"
-            yield from ("TICK", *self._channels(after), *["TICK"] * bool(after))
-        else:
-            yield from (*self._channels(before), *lines, *self._channels(after))
-
-    def _idle_pair(self, pulse: str) -> str:
-        """One pair of a pulse that bonds nothing, to mark its place: other simulators refuse a CZ with no targets."""
-        width, height, dead = self._schedule.width, self._schedule.height, set(self._schedule.dead_sites.tolist())
-        dx, dy = (1, 0) if pulse == HORIZONTAL else (0, 1)
-        for y in range(height - dy):
-            for x in range(width - dx):
-                first, second = y * width + x, (y + dy) * width + x + dx
-                if dead.isdisjoint((first, second)):
-                    return f"{first} {second}"
-        return ""
-
-    def _layer(
-        self, layer: SweepLayer, values: Mapping[int, set[int]], inverted: Collection[int] = ()
-    ) -> Iterator[str]:
-        for position in (layer.signs != NO_SIGNAL).nonzero()[0].tolist():
-            action, site = ACTIONS[layer.actions[position]], int(layer.sites[position])
-            sign = values[int(layer.signs[position])]
-            if site in layer.switches:
-                # Only a switch to the negative angle gets this far.
-                sign = sign ^ self._parity(layer.switches[site][0])
-            yield from self._rotation(action, site, float(layer.angles[position]), sign)
-        if layer.kind == "measure":
-            for position in np.flatnonzero(np.isin(layer.outcomes, list(inverted))).tolist() if inverted else ():
-                yield f"{'X' if BASES[ACTIONS[layer.actions[position]]] == 'Z' else 'Z'} {layer.sites[position]}"
-            self._measured += len(layer.sites)
-        yield from clifford_lines(layer.actions, layer.sites)
-
-    def _rotation(self, action: str, site: int, angle: float, sign: set[int]) -> Sequence[str]:
-        """Turn a site by an angle whose sign depends on outcomes."""
-        axis, sense = ROTATIONS[action]
-        angle *= -sense if CONSTANT in sign else sense
-        if (2 * angle).is_integer():
-            gate = _QUARTER_TURNS[axis][int(2 * angle) % 4]
-            turn = [f"{gate} {site}"] if gate else []
-        else:
-            self.has_other_angles = True
-            turn = [f"R_Z({angle!r}) {site}"]
-            turn = turn if axis == "Z" else [f"H {site}", *turn, f"H {site}"]
-        if angle.is_integer():
-            return turn
-        # Conjugating negates the angle. Before a measurement, the second Pauli would change nothing.
-        negate = self._feedback("X" if axis == "Z" else "Z", sign - {CONSTANT}, site)
-        return [*negate, *turn, *(() if action in BASES else negate)]
-
-
-def _targets(operator: stim.PauliString, block: Sequence[int]) -> list[str]:
-    return [f"{'IXYZ'[operator[qubit]]}{block[qubit]}" for qubit in operator.pauli_indices()]
+            product = products.setdefault(row, {})
+            for operator in _LOGICAL_OPERATORS[pauli]:
+                for qubit, part in self._rows[row].interface.code.operators[operator].factors:
+                    product[qubit] = product.get(qubit, 0) ^ "IXZY".index(part)
+        targets = []
+        for row, product in products.items():
+            factors = tuple((qubit, "IXZY"[code]) for qubit, code in sorted(product.items()) if code)
+            targets += self._rows[row].targets(factors)
+        return targets

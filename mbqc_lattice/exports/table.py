@@ -16,15 +16,15 @@ from ..support.garbage import collector_paused
 
 class Export(NamedTuple):
     module: str
-    is_circuit: bool = False  # whether `lines` also takes the noise and the observables
+    options: tuple[str, ...] = ()  # what `lines` takes besides the schedule
 
 
 BITS = "bits"
 OBSERVABLES = (BITS, "deterministic")
 
 EXPORTS = {
-    ".stim": Export("stim_circuit", is_circuit=True),
-    ".jsonl": Export("controller"),
+    ".stim": Export("stim_circuit", ("noise", "observables")),
+    ".jsonl": Export("controller", ("noise",)),
     ".qasm": Export("qiskit_circuit"),
     ".qasm3": Export("qiskit_circuit"),
     ".mbqc": Export("pattern"),
@@ -40,9 +40,12 @@ def write_export(schedule: Schedule, path: PathLike, noise: Noise, observables: 
         formats = ", ".join(EXPORTS) + ", each of which may be followed by .gz"
         raise InputError(f"a schedule cannot be exported as {suffix}; the formats are {formats}", str(path))
     export = EXPORTS.get(suffix, EXPORTS[".stim"])
-    if (noise or observables != BITS) and not export.is_circuit:
-        raise InputError(f"{'noise' if noise else 'observables'} can only be written into a stim circuit")
+    if noise and "noise" not in export.options:
+        raise InputError("noise can only be written into a stim circuit, or into a controller's matching graphs")
+    if observables != BITS and "observables" not in export.options:
+        raise InputError("observables can only be written into a stim circuit")
+    options = {"noise": noise, "observables": observables}
     lines = import_module(f".{export.module}", __package__).lines
     with collector_paused(), atomic_write(path) as stream:
-        for line in lines(schedule, noise, observables) if export.is_circuit else lines(schedule):
+        for line in lines(schedule, **{name: options[name] for name in export.options}):
             stream.writelines((line, "\n"))

@@ -51,6 +51,8 @@ def _parse(text: str, name: str, scan: _Scan) -> Program:
     except (TypeError, IndexError):
         # Qiskit does not count a gate's parameters when the parentheses are left out.
         raise InputError("a gate is missing its angle") from None
+    except ZeroDivisionError:
+        raise InputError("cannot divide by zero") from None
     except (ArithmeticError, ValueError, RecursionError) as error:
         raise InputError(f"an angle cannot be computed: {error}") from None
 

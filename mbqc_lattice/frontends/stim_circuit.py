@@ -15,6 +15,7 @@ from ..program.builder import ProgramBuilder
 from ..program.classical import FALSE, TRUE, Parity
 from ..program.gates import Gate
 from ..program.model import Program
+from ..support.cliffords import instructions_of
 from ..support.files import TextFile
 from .stim_syntax import Block, Parser, Turn
 
@@ -49,7 +50,11 @@ def read(file: TextFile) -> Program:
 @cache
 def _decomposed(name: str) -> list[tuple[str, list[int]]]:
     parts = stim.Circuit(f"{name} 0 1").decomposed()
-    return [(part.name, [target.value for target in group]) for part in parts for group in part.target_groups()]
+    return [
+        (part.name, [target.value for target in group])
+        for part in instructions_of(parts)
+        for group in part.target_groups()
+    ]
 
 
 class _Reader:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import re
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import stim
 
@@ -106,7 +106,7 @@ class Parser:
             cause = str(error).splitlines()[0].rstrip(".")
             raise InputError(re.sub(rf"\b{plain}\b", name, cause)) from None
         self.qubits = max(self.qubits, parsed.num_qubits)
-        return Line(number, parsed[0], turn)
+        return Line(number, cast(stim.CircuitInstruction, parsed[0]), turn)
 
 
 def _angles(name: str, text: str | None) -> tuple[float, ...]:

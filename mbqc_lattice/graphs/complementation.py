@@ -11,6 +11,7 @@ import stim
 
 from ..errors import InputError
 from ..support import cliffords
+from ..support.cliffords import instructions_of
 from ..support.objects import paulis_of
 from .adjacency import GraphState, Vertex, adjacency_of, complemented, graph_of, qubit_order
 from .objects import as_graph
@@ -156,7 +157,7 @@ def from_stabilizers(generators: Iterable[stim.PauliString | str]) -> GraphForm:
         raise InputError(f"the stabilizers do not fix one state: {cause}") from None
     graph = nx.empty_graph(len(tableau), GraphState)
     after: dict[Vertex, str] = dict.fromkeys(graph, "I")
-    for instruction in tableau.to_circuit("graph_state"):
+    for instruction in instructions_of(tableau.to_circuit("graph_state")):
         qubits = [target.value for target in instruction.targets_copy()]
         if instruction.name == "CZ":
             graph.add_edges_from(zip(qubits[::2], qubits[1::2], strict=True))

@@ -8,7 +8,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib import resources
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -92,7 +91,6 @@ def parse_hardware(file: TextFile) -> Hardware:
         root.check_format(FORMAT, VERSION)
     # A misspelt "dead" must not pass as a perfect device.
     root.only_keys("width", "height", "dead", *_FIGURES, "like", "sources", "name", "note", "format", "version")
-    _refuse_repeated_figures(root)
     base = _named(root["like"].text(DEVICE_NAMES)) if "like" in root else Hardware()
     times = times_from_json(root["times"], base.times) if "times" in root else base.times
     coherence = coherence_from_json(root["coherence"], base.coherence) if "coherence" in root else base.coherence
@@ -140,18 +138,3 @@ def _check_sources(root: Field) -> None:
         if key not in figures:
             raise entry.error(f"this file has no such figure; it has {', '.join(figures) or 'none'}")
         entry.text()
-
-
-def _refuse_repeated_figures(root: Field) -> None:
-    """JSON would silently take the last of two."""
-    pairs: list[tuple[str, Any]] = json.loads(root.file.text, object_pairs_hook=list)
-    tables = [(key, value) for key, value in pairs if key in _FIGURES]
-    for number, (table, _) in enumerate(tables):
-        if table in dict(tables[:number]):
-            raise root[table].error("this key is given twice")
-    for table, entries in tables:
-        seen = set()
-        for key, _ in entries if isinstance(root[table].value, dict) else ():
-            if key in seen:
-                raise root[table][key].error("this key is given twice")
-            seen.add(key)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Container, Iterable, Iterator, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -17,6 +17,7 @@ from .stim_text import joined
 from .timing import Coherence, Times
 
 OPERATIONS = ("prepare", "gate", "bond", "phase", "measure", "idle")
+_LEAST_SHARE = 1e-4
 _MEASURES_Z = np.array([BASES.get(action) == "Z" for action in ACTIONS])
 
 
@@ -62,6 +63,12 @@ class Noise:
         """The chance of a fault on a live site that a layer leaves alone. None is a wait for the feed-forward."""
         decay = sum(self.decay.flip_chances(kind)) if self.decay else 0
         return decay + self.idle * (kind is not None) + self.unpaired * (kind in PULSES)
+
+    def for_matching(self) -> Noise:
+        """A fault that trips many detectors is split into edges, and each of those must be some fault of its own."""
+        least = _LEAST_SHARE * self.largest
+        gate, bond, measure, idle = (max(least, rate) for rate in (self.gate, self.bond, self.measure, self.idle))
+        return replace(self, gate=gate, bond=bond, measure=measure, idle=idle)
 
     def scaled(self, factor: float) -> Noise:
         """With every fault that many times as likely."""

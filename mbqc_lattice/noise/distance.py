@@ -6,9 +6,9 @@ from collections.abc import Iterable
 
 import stim
 
+from ..exports.matching_graphs import error_model
 from ..machine.noise import parse_noise
 from ..schedule.schedule import Schedule
-from ..simulation.matchers import error_model
 from ..simulation.matching import MatchedProgram
 from ..simulation.models import noisy_model
 from ..simulation.noisy import NoisyProgram
@@ -24,10 +24,10 @@ _BOUNDS = "an undetected error as the upper bound, and a lower bound over all Pa
 
 def with_distance(report: Report, schedule: Schedule) -> Report:
     model = noisy_model(schedule, parse_noise(EVERY_FAULT))
-    return Report((*report.checks, _of_blocks(model) if isinstance(model, NoisyProgram) else _of_patches(model)))
+    return Report((*report.checks, _by_tables(model) if isinstance(model, NoisyProgram) else _by_matching(model)))
 
 
-def _of_blocks(model: NoisyProgram) -> Check:
+def _by_tables(model: NoisyProgram) -> Check:
     distance, is_exact = circuit_distance(model)
     claim = f"the circuit distance is {'' if is_exact else 'at least '}{distance}"
     method = f"every set of fewer than {distance} Pauli faults is harmless or detected"
@@ -36,8 +36,8 @@ def _of_blocks(model: NoisyProgram) -> Check:
     return Check("faults", "proved", claim, f"{method}; effects are told apart by 63 random parities")
 
 
-def _of_patches(model: MatchedProgram | WindowedProgram) -> Check:
-    promised = model.schedule.stats["distance"]
+def _by_matching(model: MatchedProgram | WindowedProgram) -> Check:
+    promised = model.schedule.code_distance or 1
     if isinstance(model, MatchedProgram):
         plain, angled, method = _smallest([model.circuit], promised), None, _BOUNDS
     else:

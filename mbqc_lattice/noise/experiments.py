@@ -22,7 +22,7 @@ from ..protocols.interface import Encoding
 from ..protocols.table import protocol_named
 from ..schedule.exposure import warn_of_idle_rates
 from ..schedule.file_reader import load_schedule
-from ..schedule.file_writer import schedule_lines
+from ..schedule.migration import identity_lines
 from ..schedule.schedule import Schedule
 from ..simulation.matching import MatchedProgram
 from ..simulation.models import NoisyModel, noisy_model
@@ -81,7 +81,7 @@ class Experiment:
 
     @property
     def rounds(self) -> int:
-        """Of a schedule of patches, as far as it is noisy."""
+        """Of checks, as far as the schedule is noisy."""
         return sum(map(self.schedule.rounds_in, self.schedule.sweeps[self.is_one_sweep :]))
 
     def warn_of_idle_rates(self) -> None:
@@ -98,11 +98,11 @@ class Experiment:
 
     @cached_property
     def metadata(self) -> dict[str, Any]:
-        *lines, source = schedule_lines(self.schedule)
+        *lines, source = identity_lines(self.schedule)
         whole, program = (hashlib.sha256(text.encode()).hexdigest()[:8] for text in ("".join(lines) + source, source))
         origin: dict[str, Any] = {"schedule": whole} | ({} if self.is_one_sweep else {"source": program})
-        if self.schedule.patch_code:
-            origin |= {"distance": self.schedule.patch_code.distance, "rounds": self.rounds}
+        if self.schedule.code_distance:
+            origin |= {"distance": self.schedule.code_distance, "rounds": self.rounds}
         return self._description | origin | ({"file": self.file} if self.file else {})
 
     @cached_property
@@ -115,7 +115,7 @@ class Experiment:
         """Results with the same identity can be added up."""
         rates = {name: rate for name, rate in self.noise.rates.items() if rate or name != "unpaired"}
         digest = hashlib.sha256(json.dumps([self._description, rates], sort_keys=True).encode())
-        for line in schedule_lines(self.schedule):
+        for line in identity_lines(self.schedule):
             digest.update(line.encode())
         return digest.hexdigest()
 
@@ -175,7 +175,7 @@ def estimate(
         found["acceptance"], found["expected_pulses"] = model.retry_costs(
             _ATTEMPTS_SAMPLED, np.random.default_rng(seed)
         )
-    if experiment.schedule.patch_code and experiment.is_one_sweep:
+    if experiment.schedule.code_distance and experiment.is_one_sweep:
         found["rounds"], found["rate_per_round"] = experiment.rounds, found["rate"] / experiment.rounds
     return found
 

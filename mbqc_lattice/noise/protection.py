@@ -13,6 +13,7 @@ import numpy as np
 from ..codes.decoding import decoder_table
 from ..machine.noise import parse_noise
 from ..schedule.schedule import Schedule
+from ..simulation.models import noisy_model
 from ..simulation.noisy import NoisyProgram
 from ..simulation.sweep_noise import Fault, SweepNoise
 from ..support.progress import tracked
@@ -24,7 +25,9 @@ EVERY_FAULT = {"circuit": 1e-3, "storage": 1e-3}
 
 
 def protection_check(schedule: Schedule) -> Check:
-    noisy, first_sweeps, faults = NoisyProgram(schedule, parse_noise(EVERY_FAULT)), dict[SweepNoise, int](), 0
+    noisy, first_sweeps, faults = noisy_model(schedule, parse_noise(EVERY_FAULT)), dict[SweepNoise, int](), 0
+    if not isinstance(noisy, NoisyProgram):
+        return Check("protection", "undecided", "only blocks with tables are tried fault by fault", "see --faults")
     for number, model in noisy.sweeps.items():
         first_sweeps.setdefault(model, number)
     method = "every single fault of each distinct sweep, through its retries and its decoders"
@@ -50,12 +53,11 @@ def _harmful_fault(noisy: NoisyProgram, model: SweepNoise, faults: Sequence[Faul
     flips = model.retries.after_one_retry(list(map(packed, table.T)))
     for flows in model.rows.values():
         noisy.decode(flips, flows, [], len(faults))
-    perfect_decoder = decoder_table(noisy.schedule.code)
     for row, flows in model.rows.items():
         harmed: Shots = 0 if flows.result is None else flips[flows.result]
         if flows.outputs:
             *syndrome, x_flipped, z_flipped = (flips[index] for index in flows.outputs)
-            x_error, z_error = looked_up(syndrome, perfect_decoder, 2)
+            x_error, z_error = looked_up(syndrome, decoder_table(flows.new_code), 2)
             # A block that is new has no logical Z, so an X error does nothing to it.
             harmed |= z_error ^ x_flipped | (0 if flows.is_new else x_error ^ z_flipped)
         # In format 2 a link can follow an angle in the same sweep, and passes on the error of that unprotected step.

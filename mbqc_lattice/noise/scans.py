@@ -13,12 +13,15 @@ from ..errors import InputError, warn
 from ..machine.hardware import DeviceSource, noisy_hardware
 from ..protocols.table import DEFAULT_PROTOCOL, protocol_class
 from ..schedule.schedule import Schedule
+from ..schedule.stored import MATCHING, TABLE
 from ..support.files import PathLike, locked
 from ..support.progress import tracked
 from .batches import Tally, collect, workers_for
 from .experiments import HAS_ITS_OWN, Experiment, summary
 from .results import ScanPoint
 from .scan_file import Batch, append, read_scan_file, resume
+
+_DECODER_NAMES = {TABLE: "lookup", MATCHING: "pymatching-correlated"}  # in sinter's column
 
 
 def scan(
@@ -75,7 +78,7 @@ def scan(
         subject.at({name: max(values, default=0) for name, values in rates.items()}).warn_of_idle_rates()
 
     def record(experiment: Experiment, tally: Tally) -> None:
-        decoder = "pymatching-correlated" if experiment.schedule.patch_code else "lookup"
+        decoder = _DECODER_NAMES[experiment.schedule.decoder]
         append(path, Batch(experiment.identity, experiment.metadata, tally, decoder))
 
     points = []

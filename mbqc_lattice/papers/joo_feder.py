@@ -16,6 +16,7 @@ from ..codes.decoding import failure_polynomial, pseudo_threshold
 from ..codes.pentagon import apply, logical_state
 from ..planning.plan import LEFT, MOVE
 from ..protocols.paper.tiles import paper_gadget
+from ..support.cliffords import instructions_of
 from . import joo_feder_faults
 from .claim import Finding, overlap, same_state, same_value
 
@@ -52,7 +53,7 @@ def _graph_state(graph: nx.Graph) -> np.ndarray:
 
 
 def _two_qubit_gates(circuit: stim.Circuit) -> int:
-    return sum(len(i.targets_copy()) // 2 for i in circuit if stim.gate_data(i.name).is_two_qubit_gate)
+    return sum(len(i.targets_copy()) // 2 for i in instructions_of(circuit) if stim.gate_data(i.name).is_two_qubit_gate)
 
 
 def findings() -> Iterator[Finding]:

@@ -22,7 +22,7 @@ _DEPTHS = range(1, 6)
 
 
 def _matrix(text: str) -> np.ndarray:
-    return stim.PauliString(text).to_unitary_matrix(endian="big")
+    return np.asarray(stim.PauliString(text).to_unitary_matrix(endian="big"))
 
 
 def _same_gate(claim: str, printed: str, first: stim.Circuit, second: stim.Circuit) -> Finding:

@@ -6,7 +6,7 @@ from string import ascii_uppercase
 
 import stim
 
-from ..codes.stabilizer import StabilizerCode
+from ..codes.stabilizer import StabilizerCode, on_logical_qubits
 from ..errors import InputError
 from ..frontends.graph_state import from_graph
 from ..graphs.complementation import from_stabilizers
@@ -25,7 +25,9 @@ def program_for_state(name: str, code: StabilizerCode) -> Program:
         return from_graph(graph)
     generators = stabilizers(graph)
     is_in_blocks = code.n == _BLOCK and len(generators) % _BLOCK == 0
-    logical = list(map(code.on_logical_qubits, generators)) if is_in_blocks else [None]
+    logical = (
+        [on_logical_qubits(part, [code] * (len(part) // code.n)) for part in generators] if is_in_blocks else [None]
+    )
     # A block's five generators differ only by the code's stabilizers, so they must give one logical operator.
     if any(operator is None or operator != logical[i - i % _BLOCK] for i, operator in enumerate(logical)):
         raise InputError(

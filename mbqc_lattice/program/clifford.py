@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, lru_cache
+from typing import cast
 
 import stim
 
@@ -110,10 +111,10 @@ class StabilizerState:
         self.simulator.reset(wire)
 
     def gate(self, wire: int, gate: Gate) -> None:
-        self.simulator.do(stim.CircuitInstruction(gates.clifford_name(gate), [wire]))
+        self.simulator.do(stim.CircuitInstruction(cast(str, gates.clifford_name(gate)), [wire]))
 
     def zz(self, first: int, second: int, angle: float) -> None:
-        self.simulator.do(stim.CircuitInstruction(_zz_name(angle), [first, second]))
+        self.simulator.do(stim.CircuitInstruction(cast(str, _zz_name(angle)), [first, second]))
 
     def chance_of_one(self, wire: int) -> float:
         return (1 - int(self.simulator.peek_z(wire))) / 2

@@ -10,10 +10,9 @@ import math
 from functools import cache
 
 import numpy as np
-import stim
 
 from ..support.arrays import Floats
-from ..support.cliffords import tableaus
+from ..support.cliffords import matrix_of, tableaus
 from .formulas import Formula, OpenGate
 
 Gate = tuple[float, float, float, float]
@@ -158,7 +157,7 @@ def cliffords() -> dict[str, Gate]:
     found = {}
     for name in tableaus():
         # Stim's matrices are single precision.
-        rough = from_matrix(stim.gate_data(name).unitary_matrix.astype(complex))
+        rough = from_matrix(matrix_of(name))
         w, x, y, z = (math.copysign(math.sqrt(round(4 * part**2)) / 2, part) for part in rough)
         found[name] = (w, x, y, z)
     return found

@@ -9,7 +9,8 @@ import numpy as np
 
 from ..machine.layers import Site
 from ..planning.plan import Plan
-from ..schedule.stored import NO_ROW, Switch
+from ..schedule.control import Switch
+from ..schedule.stored import NO_ROW
 from ..schedule.tile import Tile
 from ..support.arrays import Flags, Ints, distinct_lines, gather, ints, offsets
 from ..support.progress import tracked

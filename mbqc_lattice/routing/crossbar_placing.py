@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ..machine.layers import Site
 from ..planning.sweep_graph import Dependency
 from ..program.classical import Parity
-from .assembly import SweepBuilder, TileSet
+from ..schedule.builder import SweepBuilder, TileSet
 from .bridges import Timing
 from .crossbar import Line, Wiring
 from .crossbar_tiles import Turn, crossover_tile, meeting_tile, run_tile, sum_tile

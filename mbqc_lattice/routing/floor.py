@@ -13,10 +13,10 @@ from ..machine.device import Device
 from ..machine.layers import Site
 from ..planning.plan import Plan
 from ..program.classical import TRUE
+from ..schedule.builder import SweepBuilder, TileSet
 from ..schedule.schedule import Schedule
 from ..support.arrays import Ints, grouped, ints
 from ..support.progress import tracked
-from .assembly import SweepBuilder, TileSet
 from .board import Board
 from .bridges import Timing
 from .pieces import Pieces, Ports

@@ -18,9 +18,8 @@ from ..codes.stabilizer import StabilizerCode
 from ..machine.layers import Site
 from ..planning.plan import ENTER, LEFT, MOVE, READ, RIGHT, Plan
 from ..program.model import Program
+from ..schedule.control import FrameFlip, Switch
 from ..schedule.schedule import Schedule
-from ..schedule.stored import Switch
-from ..schedule.sweep import FrameFlip
 from ..schedule.tile import Tile
 from ..support.arrays import Ints, distinct_lines, gather, ints, offsets
 from .bridges import Timing
@@ -58,6 +57,22 @@ class Gadget:
         general = (None,) * self.angles
         tiles = (self.row_tile(kind, side, general, True) for kind in (ENTER, MOVE, READ) for side in (LEFT, RIGHT))
         return {site for found in tiles for site in found.tile.sites}
+
+
+_NAMES = {
+    (ENTER, LEFT): "enter right",
+    (ENTER, RIGHT): "enter left",
+    (MOVE, LEFT): "move right",
+    (MOVE, RIGHT): "move left",
+    (READ, LEFT): "read left",
+    (READ, RIGHT): "read right",
+}
+
+
+def facing(rightwards: Tile, kind: int, side: int, width: int) -> Tile:
+    """The tile for a row that leaves this side, from the one that leaves the left block."""
+    name = _NAMES[kind, side]
+    return rightwards.mirrored(name, width) if side == RIGHT else rightwards.renamed(name)
 
 
 def settled(tile: Tile, turns: Turns, layer_kinds: Sequence[str], timing: Timing, port: Site | None) -> RowTile:

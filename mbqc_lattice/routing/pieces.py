@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..planning.plan import READ, Plan
-from ..schedule.stored import StoredSweep, Switch
-from ..schedule.sweep import FrameFlip
+from ..schedule.control import FrameFlip, Measure, Switch, ifs_of
+from ..schedule.stored import StoredSweep
 from ..schedule.tile import Tile
 from ..support.arrays import Floats, Ints, gather, ints, offsets
 from .tile_editor import QUARTER_TURNS
@@ -90,16 +90,18 @@ def stored_sweeps(plan: Plan, bridges: Pieces, rows: Pieces) -> tuple[tuple[Tile
 
 
 def _classical_parts(plan: Plan, switches: Sequence[Switch], slot_starts: list[int]) -> list[list[tuple]]:
-    """Each sweep's results, its switches and its flips."""
-    parts: list[dict[int, list]] = [defaultdict(list) for _ in range(3)]
+    """Each sweep's measures, its ifs and its flips."""
+    measures: dict[int, list[Measure]] = defaultdict(list)
+    switched: dict[int, list[Switch]] = defaultdict(list)
+    flips: dict[int, list[FrameFlip]] = defaultdict(list)
     steps = plan.steps
-    for sweep, row, variable in np.stack((steps.sweeps, steps.rows, steps.variables), axis=1)[
-        steps.kinds == READ
-    ].tolist():
-        parts[0][sweep].append((row, variable))
+    readouts = np.stack((steps.sweeps, steps.rows, steps.variables), axis=1)[steps.kinds == READ]
+    for sweep, row, variable in readouts.tolist():
+        measures[sweep].append(Measure.readout(row, variable))
     for switch in switches:
         sweep = bisect_right(slot_starts, switch.slot) - 1
-        parts[1][sweep].append(switch._replace(slot=switch.slot - slot_starts[sweep]))
+        switched[sweep].append(switch._replace(slot=switch.slot - slot_starts[sweep]))
     for sweep, row, pauli, when in plan.flips:
-        parts[2][sweep].append(FrameFlip(row, pauli, when))
-    return [[tuple(part.get(sweep, ())) for sweep in range(plan.sweep_count)] for part in parts]
+        flips[sweep].append(FrameFlip(row, pauli, when))
+    ifs = {sweep: ifs_of(found) for sweep, found in switched.items()}
+    return [[tuple(part.get(sweep, ())) for sweep in range(plan.sweep_count)] for part in (measures, ifs, flips)]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from typing import cast
 
 from ..machine.layers import BASES, HORIZONTAL, PULSES, Site
 from ..schedule.tile import HUB_PREFIX, Operation, Term, Tile
@@ -28,14 +29,17 @@ class _Action:
 
 
 class TileEditor:
-    """Takes a tile apart, so that its operations can move without their outcomes losing their meaning."""
+    """Takes a tile apart, so that its operations can move without their outcomes losing their meaning.
+
+    The tile has no boxes.
+    """
 
     def __init__(self, tile: Tile) -> None:
         self._tile = tile
         actions = [_Action(op.layer, op.action, site, op.angle, op.sign) for op in tile.operations for site in op.sites]
         outcomes = [action for action in actions if action.action in BASES]
         self._signals: dict[str, set[str | _Action]] = {
-            name: {outcomes[term] if isinstance(term, int) else term for term in terms}
+            name: {outcomes[term] if isinstance(term, int) else cast(str, term) for term in terms}
             for name, terms in tile.signals.items()
         }
         self._actions = sorted(actions, key=lambda action: action.layer)

@@ -16,7 +16,8 @@ from ..codes.stabilizer import UNENCODED, StabilizerCode, flips, mask_of, swappe
 from ..errors import InputError
 from ..machine.layers import BASES, HORIZONTAL, PULSES, ROTATIONS, Site
 from ..machine.stim_text import stim_gate
-from ..schedule.tile import Operation, Term, Tile, TileDecoder, frame_names
+from ..schedule.interface import frame_names
+from ..schedule.tile import Operation, Term, Tile, TileDecoder
 
 _DECODER_OUTPUTS = ("error_x", "error_z")
 

@@ -11,11 +11,11 @@ from collections.abc import Hashable, Sequence
 
 from ..machine.layers import Site
 from ..schedule.tile import Operation, Term, Tile
+from ..support.cliffords import QUARTER_TURN_GATES
 from .board import ACROSS, Board, Node
 from .bridges import Timing
 from .tile_editor import Turns, with_fixed_angles
 
-_UNDO_QUARTER_TURNS = ("", "S_DAG", "Z", "S")
 
 
 def wiring_tile(board: Board, rows: Sequence[int], timing: Timing, rounds: Sequence[int], turns: Turns) -> Tile:
@@ -52,7 +52,7 @@ def wiring_tile(board: Board, rows: Sequence[int], timing: Timing, rounds: Seque
         byproducts[bridge.second] ^= tips[0]
     for owner, count in phases.items():
         if count % 4:
-            operations.append(Operation(timing.phases, _UNDO_QUARTER_TURNS[count % 4], (homes[owner][:2],)))
+            operations.append(Operation(timing.phases, QUARTER_TURN_GATES["Z"][-count % 4], (homes[owner][:2],)))
             byproducts[owner] ^= offsets[homes[owner]] if count % 2 else set()
 
     signals = {f"sign{index}": byproducts[middle] for index, middle in enumerate(middles)}

@@ -127,10 +127,7 @@ def _sweeps_with(sweeps: tuple[StoredSweep, ...], parameters: Parameters, angles
     for number, index, step in parameters.switches.tolist():
         by_sweep[number][index] = float(angles[step])
     for number, new in by_sweep.items():
-        switches = enumerate(changed[number].switches)
-        changed[number] = replace(
-            changed[number], switches=tuple(old._replace(angle=new.get(i, old.angle)) for i, old in switches)
-        )
+        changed[number] = changed[number].with_switched_angles(new)
     return tuple(changed)
 
 

@@ -1,186 +1,289 @@
 """Expands a stored schedule into layers, one sweep at a time.
 
-All tiles lie end to end in flat tables. A sweep gathers the entries of the tiles that it places, shifts their
-sites, and renumbers their signals, so that Python never loops over sites.
+A sweep gathers the tables of the tiles that it places, shifts their sites, and renumbers their signals. A place in
+space and time is one integer, a key: (layer + 1) · sites + site. So the keys below `sites` stand for the values that
+checks carry in from the last sweep.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Collection, Iterator
+from functools import cache
 
 import numpy as np
 
-from ..machine.layers import ACTION_CODES, BASES, ZERO
+from ..errors import CheckError
+from ..machine.layers import ACTION_CODES, ACTIONS, BASES, ZERO
 from ..program.classical import Parity
-from ..support import limits
-from ..support.arrays import Floats, Ints, gather, ints, offsets, run_starts
-from .grid_expand import GridExpander
+from ..support import cliffords, limits
+from ..support.arrays import Ints, find, gather, ints, offsets, run_starts
+from .control import OWN_RESULT, Measure
 from .stored import NO_ROW, StoredSchedule, StoredSweep
-from .sweep import NO_SIGNAL, ONE, Decoder, RowStep, Signals, Sweep, SweepLayer
-from .tile import Term, Tile, frame_names
+from .sweep import NO_SIGNAL, ONE, Decoder, Detectors, RowStep, Signals, Sweep, SweepLayer
+from .tile import Box
+from .tile_tables import JoinedTables, TileTables, stacked
+from .validation import require_valid
 
-
-class _NumberedTile(NamedTuple):
-    """A tile with its signals numbered: 1, the ports, its outcomes, then the rest."""
-
-    operations: Ints  # layer, x, y, action, outcome, sign, angle
-    terms: Ints  # a signal, and one of the signals that it is the XOR of
-    is_leaf: list[bool]
-    numbers: dict[Term, int]
-
-
-def _number_signals(tile: Tile) -> _NumberedTile:
-    frames = frame_names("in", len(tile.reads)) + frame_names("out", len(tile.writes))
-    names: list[Term] = ["one", *tile.ports, *range(tile.measurements), *frames, "result", "zero"]
-    names += [*tile.given_signals, *tile.signals]
-    numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
-    tables = [np.zeros((0, 7), np.int64)]
-    outcome = 1 + len(tile.ports)
-    for op in tile.operations:
-        table = np.full((len(op.sites), 7), NO_SIGNAL, np.int64)
-        table[:, 0] = op.layer
-        table[:, 1:3] = ints(op.sites).reshape(-1, 2)
-        table[:, 3] = ACTION_CODES[op.action]
-        if op.action in BASES:
-            table[:, 4] = outcome + np.arange(len(op.sites))
-            outcome += len(op.sites)
-        if op.angle is not None:
-            table[:, 5:] = numbers[op.sign or "zero"], op.angle
-        tables.append(table)
-    terms = [(numbers[name], numbers[term]) for name, terms in tile.signals.items() for term in terms]
-    given = set(tile.given_signals)
-    is_leaf = [isinstance(name, int) or name in given for name in numbers]
-    return _NumberedTile(np.concatenate(tables), ints(terms).reshape(-1, 2), is_leaf, numbers)
-
-
-def expander_of(schedule: StoredSchedule) -> Expander | GridExpander:
-    """Iterating over it gives each sweep in turn, and `sweep(index)` gives one."""
-    schedule.require_values()
-    return GridExpander(schedule) if schedule.patch_code else Expander(schedule)
+_MEASURES = np.array([action in BASES for action in ACTIONS])
+_MOST_LINES_JOINED = 3_000_000
+_NO_DETECTORS = Detectors(ints([]), ints([]), ints([]))
 
 
 class Expander:
-    """Holds all tiles in flat tables, so that a sweep of any size takes a fixed number of numpy calls."""
+    """Iterating over it gives each sweep in turn, and `sweep(index)` gives one. No `If` is taken."""
 
     def __init__(self, schedule: StoredSchedule) -> None:
-        self._schedule = schedule
-        self._tiles = tiles = [_number_signals(tile) for tile in schedule.tiles]
-        self._operations = np.concatenate([tile.operations for tile in tiles])
-        self._operation_starts = offsets([len(tile.operations) for tile in tiles])
-        self._terms = np.concatenate([tile.terms for tile in tiles])
-        self._term_starts = offsets([len(tile.terms) for tile in tiles])
-        self._is_leaf = np.concatenate([tile.is_leaf for tile in tiles])
-        self._signal_starts = offsets([len(tile.is_leaf) for tile in tiles])
-        self._sizes = np.diff(self._operation_starts + self._term_starts + self._signal_starts)
-        self._port_counts = ints([len(tile.ports) for tile in schedule.tiles])
-        self._angle_counts = ints([tile.angles for tile in schedule.tiles])
-        self._decoder_tables = [tuple(tile.decoder.table.items()) if tile.decoder else () for tile in schedule.tiles]
+        schedule.require_values()
+        require_valid(schedule)
+        self._schedule, self._tiles = schedule, _TileCounts(schedule)
+        is_small = self._tiles.sizes.sum() <= _MOST_LINES_JOINED
+        self._tables = (JoinedTables if is_small else TileTables)(schedule.tiles)
 
     def __iter__(self) -> Iterator[Sweep]:
         return map(self.sweep, range(len(self._schedule.sweeps)))
 
     def sweep(self, index: int) -> Sweep:
-        return self.expand(self._schedule.sweeps[index], index)
+        schedule, stored = self._schedule, self._schedule.sweeps[index]
+        try:
+            expansion = _Expansion(schedule, self._tiles, self._tables, stored)
+            return expansion.sweep(index, schedule.pulse_layers(stored), schedule.waiting_layers(stored, index))
+        except CheckError as error:
+            error.sweep = index
+            raise
 
-    def expand(self, stored: StoredSweep, index: int) -> Sweep:
-        """Any sweep of the schedule's tiles, as if it were the sweep with this index."""
-        tiles = stored.placements[:, 0]
-        limits.check_limit(int(self._sizes[tiles].sum()), limits.SWEEP_OPERATIONS, f"operations in sweep {index}")
-        # Each placement gets a run of signals. Its 1 and its ports are then pointed at the sweep's.
-        owner, entry = gather(self._signal_starts, tiles)
-        first_signals = run_starts(owner)
-        shared = np.sort(stored.ports)
-        shared = shared[run_starts(shared)]
-        ports = shared.searchsorted(stored.ports)
-        numbers = np.arange(len(entry))
-        numbers[first_signals] = ONE
-        owner, port = gather(offsets(self._port_counts[tiles]), np.arange(len(tiles)))
-        port -= offsets(self._port_counts[tiles])[owner]
-        numbers[first_signals[owner] + 1 + port] = len(entry) + ports
-        is_leaf = np.concatenate((self._is_leaf[entry], np.zeros(len(shared), bool)))
 
-        owner, entry = gather(self._term_starts, tiles)
-        targets, terms = numbers[self._terms.take(entry, axis=0).T + first_signals[owner]]
+def expanded(schedule: StoredSchedule, stored: StoredSweep, index: int, busy: Collection[int]) -> Sweep:
+    """Any sweep of the schedule's tiles. The `busy` layers are listed even if its tiles do nothing in them."""
+    return _Expansion(schedule, _TileCounts(schedule), TileTables(schedule.tiles), stored).sweep(index, busy)
+
+
+class _TileCounts:
+    def __init__(self, schedule: StoredSchedule) -> None:
+        counts = [(tile.expanded_size, len(tile.ports), tile.angles, len(tile.checks)) for tile in schedule.tiles]
+        self.sizes, self.ports, self.angles, self.checks = ints(counts).reshape(-1, 4).T.copy()
+
+
+@cache
+def _products() -> Ints:
+    """By two actions: the Clifford gate that does both in turn, or -1 if they cannot share a site and a layer."""
+    table = np.full((len(ACTIONS),) * 2, -1)
+    for first in cliffords.tableaus():
+        for second in cliffords.tableaus():
+            table[ACTION_CODES[first], ACTION_CODES[second]] = ACTION_CODES[cliffords.then(first, second)]
+    return table
+
+
+class _Expansion:
+    """Signals are numbered in this order: 1, the outcomes in boxes, each placement's own, the ports, the detectors."""
+
+    def __init__(self, schedule: StoredSchedule, counts: _TileCounts, tables: TileTables, stored: StoredSweep) -> None:
+        self._schedule, self._counts, self._tables, self._stored = schedule, counts, tables, stored
+        self._placed, self._xs, self._ys, _ = stored.placements.T
+        self._width, self._sites = schedule.width, schedule.width * schedule.height
+        limits.check_limit(int(counts.sizes[self._placed].sum()), limits.SWEEP_OPERATIONS, "operations in one sweep")
+        self._targets: list[Ints] = []  # a signal...
+        self._terms: list[Ints] = []  # ...and one of those that it is the XOR of
+
+    def sweep(self, index: int, busy: Collection[int], waits: frozenset[int] = frozenset()) -> Sweep:
+        keys, owners, (actions, outcomes, angled) = self._operations()
+        is_in_box = _MEASURES[actions] & (outcomes == NO_SIGNAL)
+        self._number_signals(int(is_in_box.sum()))
+        outcomes = np.where(outcomes == NO_SIGNAL, NO_SIGNAL, self._numbers[self._firsts[owners] + outcomes])
+        outcomes[is_in_box] = np.arange(1, self._offset)
+
+        measures = self._measures()
+        steps = self._steps(measures)
+        detectors = self._add_terms(keys, outcomes, steps)
+        targets, terms = np.concatenate(self._targets), np.concatenate(self._terms)
+        is_leaf = np.concatenate((self._is_leaf, np.zeros(len(detectors.signals), bool)))
         starts = offsets(np.bincount(targets, minlength=len(is_leaf)))
-        signals = Signals(is_leaf, starts, terms[np.argsort(targets, kind="stable")])
-        layers = self._layers(stored, first_signals, numbers)
-        steps, checks = self._steps(stored, first_signals, numbers), self._checks(stored, first_signals, numbers)
-        waits = self._schedule.waiting_layers(stored, index)
-        return Sweep(index, stored.flips, layers, steps, signals, checks, self._schedule.repeat_until, waits)
-
-    def _checks(self, stored: StoredSweep, first_signals: Ints, numbers: Ints) -> tuple[tuple[int, int], ...]:
-        schedule = self._schedule
-        placed = zip(stored.placements.tolist(), first_signals.tolist(), strict=True) if schedule.repeat_until else ()
-        return tuple(
-            (int(numbers[base + self._tiles[tile].numbers[name]]), y * schedule.width + x)
-            for (tile, x, y, _), base in placed
-            for name in schedule.tiles[tile].checks
+        return Sweep(
+            index,
+            self._stored.flips,
+            tuple(self._layers(keys, actions, outcomes, owners, angled, busy)),
+            steps,
+            Signals(is_leaf, starts, terms[targets.argsort(kind="stable")]),
+            measures,
+            detectors,
+            tuple(self._checks(detectors)),
+            self._stored.until,
+            waits,
         )
 
-    def _layers(self, stored: StoredSweep, first_signals: Ints, numbers: Ints) -> tuple[SweepLayer, ...]:
-        """Sort the operations of all placements by layer and site. `numbers` gives each tile's signals their
-        numbers in the sweep.
-        """
-        schedule = self._schedule
-        tiles, xs, ys, _ = stored.placements.T
-        owner, entry = gather(self._operation_starts, tiles)
-        layer, dx, dy, action, outcome, sign, slot = self._operations.take(entry, axis=0).T
-        site = (ys[owner] + dy) * schedule.width + xs[owner] + dx
-        moment = layer * (schedule.width * schedule.height) + site
-        order = np.argsort(moment * 2 + (action == ZERO), kind="stable")
+    def _keys(self, owners: Ints, points: Ints) -> Ints:
+        xs, ys = points[:, 0] + self._xs[owners], points[:, 1] + self._ys[owners]
+        outside = (xs < 0) | (xs >= self._width) | (ys < 0) | (ys >= self._schedule.height)
+        if outside.any():
+            owner = owners[outside.argmax()]
+            origin = (int(self._xs[owner]), int(self._ys[owner]))
+            raise CheckError("a tile refers to a site outside the lattice", site=origin)
+        return (points[:, 2] + 1) * self._sites + ys * self._width + xs
+
+    def _refusal(self, key: int, cause: str) -> CheckError:
+        layer, site = divmod(int(key), self._sites)
+        return CheckError(cause, layer=layer - 1 if layer else None, site=(site % self._width, site // self._width))
+
+    def _operations(self) -> tuple[Ints, Ints, Ints]:
+        """In time order: keys, their placements, and the last three columns of the tiles' operations."""
+        owners, table = self._tables.lines("operations", self._placed)
+        keys, is_clearing = self._keys(owners, table), table[:, 3] == ZERO
+        order = np.argsort(keys * 2 + is_clearing, kind="stable")
         # A tile that clears a site gives way to one that prepares it: that is a crossing.
-        keep = action[order] != ZERO
-        keep[run_starts(moment[order])] = True
+        keep = ~is_clearing[order]
+        keep[run_starts(keys[order])] = True
         order = order[keep]
-        owner, site, action, slot = owner[order], site[order], action[order], slot[order]
-        outcomes, signs = (
-            np.where(local[order] == NO_SIGNAL, NO_SIGNAL, numbers[first_signals[owner] + local[order]])
-            for local in (outcome, sign)
-        )
-        slots = np.where(slot < 0, -1, offsets(self._angle_counts[tiles])[owner] + slot)
-        angles: Floats = np.append(stored.angles, 0.0)[slots]
-        switches = {switch.slot: (switch.when, switch.angle) for switch in stored.switches}
-        switched = np.isin(slots, list(switches)) if switches else None
+        keys, actions = keys[order], table[order, 3]
+        if len(starts := run_starts(keys)) < len(keys):
+            keys, actions, order = keys[starts], self._multiplied(keys, actions, starts), order[starts]
+        return keys, owners[order], np.stack((actions, table[order, 4], table[order, 5]))
 
-        bounds = layer[order].searchsorted(np.arange(len(schedule.layer_kinds) + 1)).tolist()
-        pulses = schedule.pulse_layers(stored)
-        layers = []
-        for index, kind in enumerate(schedule.layer_kinds):
-            part = slice(bounds[index], bounds[index + 1])
-            if part.start == part.stop and index not in pulses:
-                continue
-            choices: dict[int, tuple[Parity, float]] = {}
-            if switched is not None:
-                chosen = np.flatnonzero(switched[part]) + part.start
-                choices = {int(site[i]): switches[int(slots[i])] for i in chosen}
-            layers.append(
-                SweepLayer(index, kind, site[part], action[part], outcomes[part], signs[part], angles[part], choices)
-            )
-        return tuple(layers)
+    def _multiplied(self, keys: Ints, actions: Ints, starts: Ints) -> Ints:
+        """Gates on one site in one layer are done in the order that their tiles are placed."""
+        merged, counts = actions[starts], np.diff(starts, append=len(keys))
+        for step in range(1, int(counts.max())):
+            more = np.flatnonzero(counts > step)
+            merged[more] = _products()[merged[more], actions[starts[more] + step]]
+            if (merged < 0).any():
+                raise self._refusal(keys[starts[merged.argmin()]], "the site gets two operations at once")
+        return merged
 
-    def _steps(self, stored: StoredSweep, first_signals: Ints, numbers: Ints) -> tuple[RowStep, ...]:
+    def _number_signals(self, outcomes_in_boxes: int) -> None:
+        """Each placement gets a run of signals. Its 1 and its ports are then pointed at the sweep's."""
+        owners, is_leaf = self._tables.lines("is_leaf", self._placed)
+        self._offset, self._firsts = 1 + outcomes_in_boxes, run_starts(owners)
+        self._numbers = np.arange(self._offset, self._offset + len(owners))
+        self._numbers[self._firsts] = ONE
+        ports = self._stored.ports
+        measured = ints([measure.signal for measure in self._stored.measures if measure.signal != OWN_RESULT])
+        shared = np.sort(np.concatenate((ports, measured)))
+        self._shared, self._first_shared = shared[run_starts(shared)], self._offset + len(owners)
+        port_starts = offsets(self._counts.ports[self._placed])
+        holders, port = gather(port_starts, np.arange(len(self._placed)))
+        self._numbers[self._firsts[holders] + 1 + port - port_starts[holders]] = self._shared_signals(ports)
+        self._is_leaf = np.concatenate((np.ones(self._offset, bool), is_leaf > 0, np.zeros(len(self._shared), bool)))
+
+    def _shared_signals(self, ports: Ints) -> Ints:
+        return self._first_shared + self._shared.searchsorted(ports)
+
+    def _named(self, placement: int, name: str) -> int:
+        return int(self._numbers[self._firsts[placement] + self._tables[self._placed.item(placement)].numbers[name]])
+
+    def _measures(self) -> tuple[Measure, ...]:
+        if not self._stored.measures:
+            return ()
+        placement_of = {row: index for index, row in enumerate(self._stored.placements[:, 3].tolist())}
+        measures = []
+        for variable, signal, paulis in self._stored.measures:
+            if signal == OWN_RESULT:
+                measures.append(Measure(variable, self._named(placement_of[paulis[0][0]], "result"), paulis))
+            else:
+                measures.append(Measure(variable, int(self._shared_signals(ints(signal))), paulis))
+        return tuple(measures)
+
+    def _steps(self, measures: tuple[Measure, ...]) -> tuple[RowStep, ...]:
         """What the sweep claims to do with each row, from the placements that name one."""
-        width, results = self._schedule.width, dict(stored.results)
-        has_row = stored.placements[:, 3] != NO_ROW
-        steps = []
-        for (index, x, y, row), base in zip(
-            stored.placements[has_row].tolist(), first_signals[has_row].tolist(), strict=True
+        placements, width, steps = self._stored.placements, self._width, []
+        last_measures = {row: measure for measure in measures for row, _ in measure.paulis}
+        with_row = np.flatnonzero(placements[:, 3] != NO_ROW)
+        bases = self._firsts[with_row] + self._offset
+        for index, (number, x, y, row), base in zip(
+            with_row.tolist(), placements[with_row].tolist(), bases.tolist(), strict=True
         ):
-            tile, local = self._schedule.tiles[index], self._tiles[index].numbers
-            decoder = None
+            tile, origin, decoder = self._schedule.tiles[number], y * width + x, None
             if tile.decoder:
+                local = self._tables[number].numbers
                 decoder = Decoder(
-                    tuple(int(numbers[base + local[name]]) for name in tile.decoder.syndrome),
+                    tuple(self._named(index, name) for name in tile.decoder.syndrome),
                     tuple(base + local[name] for name in tile.decoder.outputs),
-                    self._decoder_tables[index],
+                    tile.decoder.entries,
                 )
-            reads, writes = (
-                tuple((y + dy) * width + x + dx for dx, dy in sites) for sites in (tile.reads, tile.writes)
-            )
-            frame_in = base + 1 + len(tile.ports) + tile.measurements
-            frame_out, result = frame_in + 2 * len(reads), base + local["result"]
-            steps.append(
-                RowStep(row, reads, writes, tile.enters, frame_in, frame_out, result, results.get(row), decoder)
-            )
+            reads = tuple(origin + dy * width + dx for dx, dy in tile.reads)
+            writes = tuple(origin + dy * width + dx for dx, dy in tile.writes)
+            frame_in = base + 1 + len(tile.ports) + tile.listed_measurements
+            frame_out = frame_in + (tile.takes.frame_size if tile.takes else 0)
+            readout = None if writes else last_measures.get(row)
+            steps.append(RowStep(row, tile, origin, reads, writes, frame_in, frame_out, readout, decoder))
         return tuple(steps)
+
+    def _add_terms(self, keys: Ints, outcomes: Ints, steps: tuple[RowStep, ...]) -> Detectors:
+        """Those that are named by number, and then those that are named by their place."""
+        owners, table = self._tables.lines("terms", self._placed)
+        targets, terms = self._numbers[table.T + self._firsts[owners]]
+        self._targets.append(targets)
+        self._terms.append(terms)
+
+        tables = [self._tables.lines(name, self._placed) for name in ("box_terms", "detectors", "carries")]
+        if not any(len(owners) for owners, _ in tables):
+            return _NO_DETECTORS
+        coming, going = self._check_signals(steps)
+        is_measured = outcomes != NO_SIGNAL
+        self._known = np.hstack((coming, (keys[is_measured], outcomes[is_measured])))
+
+        (owners, table), detectors, carries = tables
+        self._add_outcomes(self._numbers[self._firsts[owners] + table[:, 3]], owners, table)
+        owners, table = detectors
+        places, which = np.unique(self._keys(owners, table[:, 3:]), return_inverse=True)
+        signals = len(self._is_leaf) + np.arange(len(places))
+        self._add_outcomes(signals[which], owners, table)
+        owners, table = carries
+        checks = self._keys(owners, table[:, 3:]) % self._sites
+        position, found = find(going[0], checks)
+        if not found.all():
+            cause = "a value is carried on from a site that is no stored row's check"
+            raise self._refusal(checks[found.argmin()], cause)
+        self._add_outcomes(going[1][position], owners, table)
+        return Detectors(signals, places % self._sites, places // self._sites - 1)
+
+    def _check_signals(self, steps: tuple[RowStep, ...]) -> list[Ints]:
+        """For the checks that come in, and those that go out: their sites in order, over their signals."""
+        sides: tuple[list[Ints], list[Ints]] = ([], [])
+        for step in steps:
+            frames = ((step.takes, step.frame_in), (step.gives, step.frame_out))
+            for side, (interface, first) in zip(sides, frames, strict=True):
+                if interface and interface.check_sites:
+                    sites = step.origin + ints(interface.check_sites) @ (1, self._width)
+                    side.append(np.column_stack((sites, first + np.arange(len(sites)))))
+        return [table[table[:, 0].argsort()].T for table in (stacked(side, 2) for side in sides)]
+
+    def _add_outcomes(self, targets: Ints, owners: Ints, points: Ints) -> None:
+        keys = self._keys(owners, points)
+        position, found = find(self._known[0], keys)
+        if not found.all():
+            cause = "a parity uses an outcome of this site, which is not measured then"
+            raise self._refusal(keys[found.argmin()], cause)
+        self._targets.append(targets)
+        self._terms.append(self._known[1][position])
+
+    def _checks(self, detectors: Detectors) -> Iterator[tuple[int, int]]:
+        for index in np.flatnonzero(self._counts.checks[self._placed]).tolist():
+            tile, x, y, _ = self._stored.placements[index].tolist()
+            points = (detectors.sites % self._width - x, detectors.sites // self._width - y, detectors.layers)
+            for check in self._schedule.tiles[tile].checks:
+                if isinstance(check, Box):
+                    inside = np.all([np.isin(column, side) for column, side in zip(points, check, strict=True)], axis=0)
+                    yield from ((signal, y * self._width + x) for signal in detectors.signals[inside].tolist())
+                else:
+                    yield self._named(index, check), y * self._width + x
+
+    def _layers(
+        self, keys: Ints, actions: Ints, outcomes: Ints, owners: Ints, angled: Ints, busy: Collection[int]
+    ) -> Iterator[SweepLayer]:
+        kinds, sites = self._schedule.layer_kinds, keys % self._sites
+        signs, angles = np.full(len(keys), NO_SIGNAL), np.zeros(len(keys))
+        switches: dict[int, dict[int, tuple[Parity, float]]] = {}  # by layer and site
+        if len(turned := np.flatnonzero(angled != NO_SIGNAL)):
+            holders, table = self._tables.lines("angled", self._placed)
+            local_signs, slots = table[holders.searchsorted(owners[turned]) + angled[turned]].T
+            signs[turned] = self._numbers[self._firsts[owners[turned]] + local_signs]
+            slots = slots + offsets(self._counts.angles[self._placed])[owners[turned]]
+            angles[turned] = self._stored.angles[slots]
+            by_slot = {slot: (when, angle) for slot, angle, when in self._stored.switches}
+            for key, slot in zip(keys[turned].tolist(), slots.tolist(), strict=True) if by_slot else ():
+                if slot in by_slot:
+                    switches.setdefault(key // self._sites - 1, {})[key % self._sites] = by_slot[slot]
+        bounds = keys.searchsorted(np.arange(1, len(kinds) + 2) * self._sites).tolist()
+        for index, kind in enumerate(kinds):
+            part = slice(bounds[index], bounds[index + 1])
+            if part.start < part.stop or index in busy:
+                columns = (sites[part], actions[part], outcomes[part], signs[part], angles[part])
+                yield SweepLayer(index, kind, *columns, switches.get(index, {}))

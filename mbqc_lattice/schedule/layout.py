@@ -13,8 +13,7 @@ from ..machine.layers import HORIZONTAL, Site
 from ..program.gates import cliffords
 from ..support.files import TextFile
 from ..support.jsonfile import Field, parse_json
-from .file_reader import code_from_json
-from .file_writer import code_to_json
+from .code_file import block_code_from_json, code_to_json
 
 FORMAT = "mbqc-lattice-layout"
 
@@ -101,7 +100,7 @@ def parse_layout(file: TextFile) -> Layout:
     root = parse_json(file)
     root.check_format(FORMAT, 1)
     root.only_keys("format", "version", "command", "note", "code", "edges", "gates", "phases", "sites")
-    code = code_from_json(root["code"])
+    code = block_code_from_json(root["code"])
     names = _names(code.n)
 
     def vertex(field: Field) -> int:

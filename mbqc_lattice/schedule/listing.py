@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..machine.layers import ACTIONS, PULSES
-from .expand import expander_of
+from .expand import Expander
 from .stored import StoredSchedule
 from .sweep import NO_SIGNAL, SweepLayer
 
@@ -88,7 +88,7 @@ def _action_text(operation: SiteOperation) -> str:
 
 
 def listed_layers(schedule: StoredSchedule) -> Iterator[ScheduleLayer]:
-    for sweep in expander_of(schedule):
+    for sweep in Expander(schedule):
         for layer in sweep.layers:
             yield ScheduleLayer(sweep.index, layer.index, layer.kind, tuple(_operations(layer, schedule.width)))
 

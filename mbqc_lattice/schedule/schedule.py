@@ -17,6 +17,7 @@ from .file_writer import save_schedule
 from .listing import ScheduleLayer, listed_layers
 from .parameters import listed
 from .stored import StoredSchedule
+from .validation import require_valid
 
 _NAMES_PRINTED = 8
 
@@ -46,6 +47,7 @@ class Stats(TypedDict):
         logical_x: The logical X of a block, one letter for each site.
         logical_z: The logical Z of a block.
         outputs: For each qubit, the `[x, y]` sites of its block at the end. It is empty if the qubit ends measured.
+        output_codes: If some block ends in another code: each block's `name`, `logical_x` and `logical_z`.
 
     Examples:
         >>> stats = mbqc_lattice.compile("examples/ghz.qasm").stats
@@ -74,6 +76,7 @@ class Stats(TypedDict):
     logical_x: str
     logical_z: str
     outputs: list[list[list[int]]]
+    output_codes: NotRequired[list[dict[str, str]]]
 
 
 class Schedule(StoredSchedule, Displayable):
@@ -119,7 +122,8 @@ class Schedule(StoredSchedule, Displayable):
             >>> mbqc_lattice.compile("examples/ghz.qasm").stats["pulses"]
             4
         """
-        blocks = [() if row is None else self.final_blocks.get(row, ()) for row in self.interface.outputs]
+        final = self.final_rows
+        blocks = [final[row].sites if row in final else () for row in self.interface.outputs]
         stats = Stats(
             qubits=len(self.interface.outputs),
             rows=self.interface.wires,
@@ -139,8 +143,13 @@ class Schedule(StoredSchedule, Displayable):
         )
         if self.is_protected:
             stats["unprotected_steps"] = self.angle_count
-        if self.patch_code:
-            stats["distance"], stats["rounds"] = self.patch_code.distance, sum(map(self.rounds_in, self.sweeps))
+        if any(code != self.code for code in self.output_codes):
+            stats["output_codes"] = [
+                {"name": code.name, "logical_x": code.logical_x[0], "logical_z": code.logical_z[0]}
+                for code in self.output_codes
+            ]
+        if self.code_distance:
+            stats["distance"], stats["rounds"] = self.code_distance, sum(map(self.rounds_in, self.sweeps))
             stats["magic_states"], stats["unprotected_steps"] = self.magic_states, self.angle_count - self.magic_states
         if self.times:
             stats["seconds"] = self._seconds
@@ -183,6 +192,7 @@ class Schedule(StoredSchedule, Displayable):
             ['horizontal-pulse', 'vertical-pulse', 'horizontal-pulse', 'vertical-pulse']
         """
         self.require_values()
+        require_valid(self)
         return listed_layers(self)
 
     def save(self, path: PathLike) -> None:
@@ -196,6 +206,7 @@ class Schedule(StoredSchedule, Displayable):
             >>> mbqc_lattice.load("ghz.json").stats["qubits"]
             3
         """
+        require_valid(self)
         save_schedule(self, path)
 
 

@@ -5,51 +5,28 @@ That keeps memory in proportion to the program, and not to sites x sweeps. `expa
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from itertools import count
 
 import numpy as np
 
-from ..codes.patch import PatchCode
 from ..codes.stabilizer import StabilizerCode
 from ..errors import InputError
 from ..machine.layers import Site
 from ..machine.timing import Times
-from ..program.classical import Parity
 from ..program.model import Interface, Program
 from ..program.rewrites import Rewrite
 from ..support.arrays import Floats, Ints, ints
+from .control import FrameFlip, If, Measure, Switch, Until
+from .interface import RowInterface
 from .parameters import Parameters, listed
-from .sweep import FrameFlip
 from .tile import Tile
 
 NO_ROW = -1  # the row of a placement that holds no logical qubit, such as a bridge
-
-
-class Switch(NamedTuple):
-    """Entry `slot` of a sweep's angles becomes `angle` when the condition holds."""
-
-    slot: int
-    angle: float
-    when: Parity
-
-
-class Measure(NamedTuple):
-    """A decoded bit: the variable gets the value of a product of the rows' logical Paulis, from a shared signal."""
-
-    variable: int
-    signal: int
-    paulis: tuple[tuple[int, str], ...]
-
-
-class Choice(NamedTuple):
-    """When the condition holds, a placement that reads a patch takes this tile instead, which reads this Pauli."""
-
-    placement: int
-    tile: int
-    pauli: str
-    when: Parity
+# Who corrects errors: each tile's own table, or matching on the detectors of many sweeps.
+TABLE, MATCHING = DECODERS = ("table", "matching")
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,17 +34,26 @@ class StoredSweep:
     placements: Ints  # tile, x, y, row
     ports: Ints  # each placement's ports in turn, as numbers of the sweep's shared signals
     angles: Floats  # each placement's angles in turn
-    results: tuple[tuple[int, int], ...] = ()  # a row that is read out, and the variable that it sets
-    switches: tuple[Switch, ...] = ()
+    measures: tuple[Measure, ...] = ()  # in time order
+    ifs: tuple[If, ...] = ()
     flips: tuple[FrameFlip, ...] = ()
-    measures: tuple[Measure, ...] = ()  # of patches, in time order; they have no `results`
-    choices: tuple[Choice, ...] = ()
-    retry_tile: int | None = None  # while the sweep is repeated, it replaces each tile whose checks have passed
+    until: Until | None = None
     horizon: int | None = None  # the last sweep whose detectors help to decode this one; None for all of them
 
     @property
-    def choices_by_row(self) -> dict[int, Choice]:
-        return {int(self.placements[choice.placement, 3]): choice for choice in self.choices}
+    def switches(self) -> list[Switch]:
+        """Every angle that a condition changes."""
+        return [Switch(slot, angle, branch.when) for branch in self.ifs for slot, angle in branch.angles]
+
+    @property
+    def tile_choices(self) -> list[If]:
+        """The conditions that change more than angles."""
+        return [branch for branch in self.ifs if branch.tiles or branch.products]
+
+    @property
+    def waiting_tile(self) -> int | None:
+        """While the sweep is repeated, this replaces each tile whose checks have passed."""
+        return self.until.passed if self.until else None
 
     def with_angles(self, angles: Floats) -> StoredSweep:
         """`replace` would take five times as long, and most of the time of binding."""
@@ -75,19 +61,29 @@ class StoredSweep:
         vars(sweep).update(vars(self), angles=angles)
         return sweep
 
-    def with_choices_taken(self) -> StoredSweep:
-        placements = self.placements.copy()
-        for choice in self.choices:
-            placements[choice.placement, 0] = choice.tile
-        paulis = {row: choice.pauli for row, choice in self.choices_by_row.items()}
-        measures = (m._replace(paulis=tuple((row, paulis.get(row, p)) for row, p in m.paulis)) for m in self.measures)
-        return replace(self, placements=placements, measures=tuple(measures), choices=())
+    def with_switched_angles(self, angles: Mapping[int, float]) -> StoredSweep:
+        """Other values for some of the `switches`, by their index."""
+        indices, ifs = count(), []
+        for branch in self.ifs:
+            changed = tuple((slot, angles.get(next(indices), old)) for slot, old in branch.angles)
+            ifs.append(branch._replace(angles=changed))
+        return replace(self, ifs=tuple(ifs))
+
+    def with_tiles_of(self, branches: Iterable[If]) -> StoredSweep:
+        """The sweep that takes place when these conditions hold."""
+        placements, measures = self.placements.copy(), list(self.measures)
+        for branch in branches:
+            for placement, tile in branch.tiles:
+                placements[placement, 0] = tile
+            for index, paulis in branch.products:
+                measures[index] = measures[index]._replace(paulis=paulis)
+        return replace(self, placements=placements, measures=tuple(measures))
 
     def after_passing(self) -> StoredSweep:
-        """A repeat in which every patch only waits."""
-        assert self.retry_tile is not None
+        """A repeat in which every row only waits."""
+        assert self.waiting_tile is not None
         placements = self.placements.copy()
-        placements[:, 0] = self.retry_tile
+        placements[:, 0] = self.waiting_tile
         return StoredSweep(placements, ints([]), np.zeros(0))
 
 
@@ -99,7 +95,7 @@ class StoredSchedule:
     width: int
     height: int
     dead: tuple[Site, ...]
-    code: StabilizerCode
+    code: StabilizerCode  # the one that it is known by; each tile declares those of its own row
     layer_kinds: tuple[str, ...]
     tiles: tuple[Tile, ...]
     sweeps: tuple[StoredSweep, ...]
@@ -109,8 +105,8 @@ class StoredSchedule:
     source_wires: tuple[int, ...]  # per row, the source's wire that starts there
     rewrites: tuple[tuple[Rewrite, ...], ...] = ()  # in rounds: from the source to what the rows carry out
     swaps: tuple[tuple[int, int], ...] = ()  # a sweep and an upper row, where three CZs start that swap two rows
-    repeat_until: int = 0  # the layers of a sweep before this one are repeated until its checks pass
-    helpers: int = 0  # further rows, after the interface's, for patches that only serve a gate
+    decoder: str = TABLE
+    helpers: int = 0  # further rows, after the interface's, that only serve a gate
     approximation: float = 0.0  # how far the rewrites may take the program from its source, in operator norm
     # If Clifford gates were carried past the rotations: which of the source's went into each angle, and then others.
     merged: tuple[tuple[int, ...], ...] | None = None
@@ -126,13 +122,29 @@ class StoredSchedule:
 
     @property
     def is_protected(self) -> bool:
-        """Whether its blocks claim to be fault tolerant. Version 2 of the format says so by repeating layers."""
-        return bool(self.claimed_distance or self.repeat_until)
+        """Whether its blocks claim to be fault tolerant, outright or by checking what they prepare."""
+        return bool(self.claimed_distance or self.repeated_layers)
 
-    @property
-    def patch_code(self) -> PatchCode | None:
-        """If the rows are surface-code patches, the tiles are `GridTile`s, and decoding is by matching."""
-        return self.code if isinstance(self.code, PatchCode) else None
+    @cached_property
+    def repeated_layers(self) -> int:
+        """The most layers that any sweep repeats before it goes on."""
+        return max((sweep.until.layer or 0 for sweep in self.sweeps if sweep.until), default=0)
+
+    @cached_property
+    def row_interfaces(self) -> list[RowInterface]:
+        """Each one that a stored row has at some time."""
+        return [interface for tile in self.tiles for interface in tile.interfaces[tile.enters and bool(tile.takes) :]]
+
+    @cached_property
+    def codes(self) -> list[StabilizerCode]:
+        """Those that rows are stored in."""
+        return list(dict.fromkeys(interface.code for interface in self.row_interfaces)) or [self.code]
+
+    @cached_property
+    def code_distance(self) -> int | None:
+        """The least that those codes claim, if they all claim one."""
+        distances = [getattr(code, "distance", 0) for code in self.codes]
+        return min(distances) or None
 
     @property
     def dead_sites(self) -> Ints:
@@ -151,9 +163,9 @@ class StoredSchedule:
         return len(self.sweeps) - 1 if horizon is None else horizon
 
     def rounds_in(self, sweep: StoredSweep) -> int:
-        """Of checks on patches, at two pulses each. The pulses that make a magic state are no part of one."""
-        counts = [len(tile.pulses) for tile in self.tiles_in(sweep) if tile.pulses]
-        return (min(counts, default=0) if sweep.retry_tile is None else len(self.tiles[sweep.retry_tile].pulses)) // 2
+        """Of checks, at two pulses each. The pulses that make a magic state are no part of one."""
+        tiles = self.tiles_in(sweep) if sweep.waiting_tile is None else [self.tiles[sweep.waiting_tile]]
+        return min((len(tile.pulses) for tile in tiles if tile.pulses), default=0) // 2
 
     def busy_layers(self, sweep: StoredSweep) -> set[int]:
         """The layers of the sweep that are not empty."""
@@ -162,13 +174,13 @@ class StoredSchedule:
     def waiting_layers(self, sweep: StoredSweep, index: int) -> frozenset[int]:
         """Those that wait for the feed-forward: after each round of measurements, the first that needs an outcome."""
         needing = set().union(*(tile.adaptive_layers for tile in self.tiles_in(sweep)))
-        if not (needing or sweep.choices or sweep.retry_tile is not None or self.repeat_until):
+        if not (needing or sweep.until or sweep.tile_choices):
             return frozenset()
         busy, waits, has_news = sorted(self.busy_layers(sweep)), set(), index > 0
-        if sweep.choices or sweep.retry_tile is not None:
+        if sweep.tile_choices:
             needing.update(busy[:1])
-        if self.repeat_until:
-            needing.update([layer for layer in busy if layer >= self.repeat_until][:1])
+        if sweep.until:
+            needing.update([layer for layer in busy if layer >= (sweep.until.layer or 0)][:1])
         for layer in busy:
             if has_news and layer in needing:
                 waits.add(layer)
@@ -190,15 +202,21 @@ class StoredSchedule:
         return sum(int(per_tile[sweep.placements[:, 0]].sum()) for sweep in self.sweeps)
 
     @cached_property
-    def final_blocks(self) -> dict[int, tuple[Site, ...]]:
-        """The sites that hold each row after the last sweep."""
+    def final_rows(self) -> dict[int, RowInterface]:
+        """What holds each of the program's rows after the last sweep, on the lattice's own sites."""
         placements = np.concatenate([sweep.placements for sweep in self.sweeps])[::-1]
         _, latest = np.unique(placements[:, 3], return_index=True)
-        return {
-            row: tuple((x + dx, y + dy) for dx, dy in self.tiles[tile].writes)
-            for tile, x, y, row in placements[latest].tolist()
-            if row != NO_ROW and row < self.interface.wires
-        }
+        rows = {}
+        for tile, x, y, row in placements[latest].tolist():
+            if 0 <= row < self.interface.wires and (gives := self.tiles[tile].gives):
+                rows[row] = replace(gives, sites=tuple((x + dx, y + dy) for dx, dy in gives.sites))
+        return rows
+
+    @property
+    def output_codes(self) -> list[StabilizerCode]:
+        """Of each qubit that is not measured at the end."""
+        rows = (row for row in self.interface.outputs if row is not None)
+        return [self.final_rows[row].code if row in self.final_rows else self.code for row in rows]
 
     @property
     def angle_count(self) -> int:
@@ -206,7 +224,7 @@ class StoredSchedule:
 
     @property
     def magic_states(self) -> int:
-        return sum(len(sweep.angles) for sweep in self.sweeps if sweep.retry_tile is not None)
+        return sum(len(sweep.angles) for sweep in self.sweeps if sweep.waiting_tile is not None)
 
     def scheme_text(self) -> str:
         return f"protocol {self.protocol}, code {self.code.name}, {self.width} x {self.height} sites"

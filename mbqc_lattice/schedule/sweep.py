@@ -17,6 +17,9 @@ from ..errors import CheckError
 from ..machine.layers import Layer
 from ..program.classical import Parity
 from ..support.arrays import Flags, Floats, Ints, gather, ints, odd_keys
+from .control import FrameFlip, Measure, Until
+from .interface import RowInterface
+from .tile import Tile
 
 ONE = 0  # the signal that is always 1
 NO_SIGNAL = -1
@@ -43,17 +46,37 @@ class Decoder(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class RowStep:
-    """What a sweep claims to do with one row. A frame is a run of signals: X per site, then Z."""
+    """What a sweep claims to do with one row. A frame is a run of signals, whose meaning its interface gives."""
 
     row: int
+    tile: Tile
+    origin: int  # the site where the tile is placed
     reads: tuple[int, ...]  # the block that holds the row before, or the one site where it enters, or nothing
     writes: tuple[int, ...]  # the block that holds it after; empty if it is read out
-    enters: bool
     frame_in: int
     frame_out: int
-    result: int
-    variable: int | None
+    readout: Measure | None  # the measurement with which it leaves
     decoder: Decoder | None
+
+    @property
+    def enters(self) -> bool:
+        return self.tile.enters
+
+    @property
+    def takes(self) -> RowInterface | None:
+        return self.tile.takes
+
+    @property
+    def gives(self) -> RowInterface | None:
+        return self.tile.gives
+
+    @property
+    def bits_in(self) -> range:
+        return range(self.frame_in, self.frame_in + (self.takes.frame_size if self.takes else 0))
+
+    @property
+    def bits_out(self) -> range:
+        return range(self.frame_out, self.frame_out + (self.gives.frame_size if self.gives else 0))
 
     @property
     def site(self) -> int:
@@ -94,10 +117,12 @@ class Signals:
         raise CheckError("a signal is defined in terms of itself")
 
 
-class FrameFlip(NamedTuple):
-    row: int
-    pauli: str
-    when: Parity
+class Detectors(NamedTuple):
+    """Parities that are 0 unless there was a fault. Each has a signal, and a site and a layer to be known by."""
+
+    signals: Ints
+    sites: Ints
+    layers: Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,9 +132,21 @@ class Sweep:
     layers: tuple[SweepLayer, ...]
     steps: tuple[RowStep, ...]
     signals: Signals
+    measures: tuple[Measure, ...]  # in time order, with the numbers of their signals in this sweep
+    detectors: Detectors
     checks: tuple[tuple[int, int], ...] = ()  # a signal, and the site where its tile is placed
-    repeat_until: int = 0  # the layers before this one are repeated until every check is 0
+    until: Until | None = None
     waits: frozenset[int] = frozenset()  # the layers that must first wait for the feed-forward
+
+    @property
+    def repeated_layers(self) -> int:
+        """The layers before this one prepare something beside the data, again and again until the checks pass."""
+        return (self.until and self.until.layer) or 0
+
+    @property
+    def signs(self) -> list[int]:
+        """The signal of each angle, in time order."""
+        return [sign for layer in self.layers for sign in layer.signs[layer.signs != NO_SIGNAL].tolist()]
 
     @cached_property
     def entry_layer(self) -> SweepLayer | None:

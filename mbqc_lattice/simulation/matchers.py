@@ -4,37 +4,16 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from dataclasses import replace
 
 import numpy as np
 import stim
 
-from ..errors import InputError
-from ..machine.noise import Noise
+from ..exports.matching_graphs import cannot_decode, error_model
 from ..support.arrays import find, ints
 
 # Stim cannot split errors into edges if there are more.
 _MOST_OBSERVABLES_IN_GRAPH = 64
-_LEAST_SHARE = 1e-4
 _EDGE = re.compile(r"^error\(([^)]+)\) D(\d+)(?: D(\d+))?((?: L\d+)*)$", re.MULTILINE)
-
-
-def as_the_decoder_assumes(noise: Noise) -> Noise:
-    """A fault that trips many detectors is split into edges, and each of those must be some fault of its own."""
-    least = _LEAST_SHARE * noise.largest
-    gate, bond, measure, idle = (max(least, rate) for rate in (noise.gate, noise.bond, noise.measure, noise.idle))
-    return replace(noise, gate=gate, bond=bond, measure=measure, idle=idle)
-
-
-def error_model(circuit: stim.Circuit, as_edges: bool) -> stim.DetectorErrorModel:
-    try:
-        return circuit.detector_error_model(decompose_errors=as_edges, approximate_disjoint_errors=True)
-    except ValueError as error:
-        raise _cannot_decode(error) from None
-
-
-def _cannot_decode(error: ValueError) -> InputError:
-    return InputError(f"matching cannot decode this schedule and noise: {str(error).splitlines()[0]}")
 
 
 class Matcher:
@@ -47,7 +26,7 @@ class Matcher:
         try:
             self._graph = pymatching.Matching.from_detector_error_model(model, enable_correlations=True)
         except ValueError as error:
-            raise _cannot_decode(error) from None
+            raise cannot_decode(error) from None
 
     def predicted(self, detectors: np.ndarray) -> np.ndarray:
         found: np.ndarray = self._graph.decode_batch(

@@ -1,4 +1,4 @@
-"""A schedule of surface-code patches under noise, decoded by correlated matching over all of space and time.
+"""A schedule under noise, decoded by correlated matching over all of space and time.
 
 The circuit is the one that `export` writes. Its observables are the program's certainties, so a shot has failed
 exactly if the decoder mistakes one of them.
@@ -12,15 +12,15 @@ from functools import cached_property
 import numpy as np
 import stim
 
-from ..exports.stim_patches import PatchWriter
+from ..exports.stim_writer import CircuitWriter
 from ..machine.noise import Noise
 from ..program.certainties import certainties, faultless_deviation
-from ..schedule.expand import expander_of
+from ..schedule.expand import Expander
 from ..schedule.schedule import Schedule
 from ..support import limits
 from ..support.shots import packed
 from ..verification.extract import extract
-from .matchers import Matcher, as_the_decoder_assumes, matcher_for
+from .matchers import Matcher, matcher_for
 from .outcome import Outcome
 
 _DETECTOR_BITS_AT_ONCE = 2**29
@@ -38,36 +38,36 @@ class MatchedProgram:
         self._certainties = [] if first_sweep else certainties(self.program)
         self.circuit = self._written_with(noise)
 
-    def written(self, writer: PatchWriter) -> stim.Circuit:
+    def written(self, writer: CircuitWriter) -> stim.Circuit:
         circuit = stim.Circuit()
         for text in self._waiting(writer) if self._first_sweep else self._whole(writer):
             circuit.append_from_stim_program_text(text)
         return circuit
 
-    def _whole(self, writer: PatchWriter) -> Iterator[str]:
+    def _whole(self, writer: CircuitWriter) -> Iterator[str]:
         yield from writer.sweeps()
         yield "\n".join(writer.certainties(self._certainties))
 
-    def _waiting(self, writer: PatchWriter) -> Iterator[str]:
+    def _waiting(self, writer: CircuitWriter) -> Iterator[str]:
         """Each logical operator is compared before and after, which no real measurement could do for both X and Z."""
-        operators = [(row, pauli) for row in self.schedule.final_blocks for pauli in "ZX"]
+        operators = [(row, pauli) for row in self.schedule.final_rows for pauli in "ZX"]
 
         def watch() -> Iterator[str]:
             for index, operator in enumerate(operators):
                 yield f"OBSERVABLE_INCLUDE({index}) {' '.join(writer.logical_targets([operator]))}"
 
-        for sweep in expander_of(self.schedule):
+        for sweep in Expander(self.schedule):
             yield from watch() if sweep.index == self._first_sweep else ()
             yield writer.sweep_text(sweep, writer.noise if sweep.index >= self._first_sweep else Noise())
         yield from (*watch(), *writer.perfect_round())
 
     @cached_property
     def matcher(self) -> Matcher:
-        assumed = as_the_decoder_assumes(self.noise)
+        assumed = self.noise.for_matching()
         return matcher_for(self.circuit if assumed == self.noise else self._written_with(assumed))
 
     def _written_with(self, noise: Noise) -> stim.Circuit:
-        return self.written(PatchWriter(self.schedule, noise))
+        return self.written(CircuitWriter(self.schedule, noise))
 
     def sample(self, shots: int, random: np.random.Generator) -> Outcome:
         sampler = self.circuit.compile_detector_sampler(seed=int(random.integers(2**63)))

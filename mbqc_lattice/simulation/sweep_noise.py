@@ -9,8 +9,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import NamedTuple
+from functools import cache, cached_property
+from typing import NamedTuple, cast
 
 import numpy as np
 import stim
@@ -24,8 +24,10 @@ from ..schedule.sweep import Decoder, Sweep, SweepLayer
 from ..support.arrays import ints
 from ..support.shots import Shots
 from ..verification.blocks import input_parts
-from ..verification.flows import CHECK, CODES, END, RESULT, ROTATION, SYNDROME, Propagation, claimed_flows
+from ..verification.claims import CHECK, DETECTOR, END, RESULT, ROTATION, SYNDROME, claimed_flows
+from ..verification.flows import Propagation
 from ..verification.legality import Bonds
+from ..verification.operators import CODES
 from ..verification.stim_check import pauli_includes, record_includes
 from .retries import Retries
 
@@ -34,6 +36,8 @@ from .retries import Retries
 class RowFlows:
     """The observables that concern one row. A holding row has `outputs` and `losses` only."""
 
+    code: StabilizerCode  # of the block that comes in
+    new_code: StabilizerCode  # of the one that goes out
     moves: bool = False
     decoder: Decoder | None = None
     is_new: bool = False  # it enters as a whole block
@@ -58,6 +62,12 @@ class Fault(NamedTuple):
     flips: int  # a bit per observable
 
 
+@cache
+def _incoming_errors(code: StabilizerCode) -> list[int]:
+    """One that trips each stabilizer, then a logical X, then a logical Z."""
+    return [mask_of(code.encoder.x_output(qubit)) for qubit in range(code.n)] + [code.logical_masks[0]]
+
+
 class SweepNoise:
     def __init__(
         self,
@@ -65,14 +75,16 @@ class SweepNoise:
         noisy: NoisySweep[SweepLayer],
         bonds: Bonds,
         stored: Mapping[int, tuple[int, ...]],
-        code: StabilizerCode,
+        codes: Mapping[int, StabilizerCode],
         machine: Machine,
     ) -> None:
-        claims = claimed_flows(sweep, [code] * len(sweep.steps))
+        claims = claimed_flows(sweep)
         inputs = Propagation(sweep, claims, machine)
         inputs.run(bonds)
-        self.rows = rows = {row: RowFlows() for row in stored}
-        rows |= {step.row: RowFlows(True, step.decoder, not step.reads) for step in sweep.steps}
+        self.rows = rows = {row: RowFlows(codes[row], codes[row]) for row in stored}
+        for step in sweep.steps:
+            sides = step.tile.interfaces
+            rows[step.row] = RowFlows(sides[0].code, sides[-1].code, True, step.decoder, not step.reads)
         self.rotations: dict[tuple[int, int], int] = {}
         self.retries = Retries()
         for index, flow in enumerate(claims.flows):
@@ -84,15 +96,15 @@ class SweepNoise:
                 rows[sweep.steps[flow.owner].row].result = index
             elif flow.kind == SYNDROME:
                 rows[sweep.steps[flow.owner].row].syndrome.append(index)
-            else:
+            elif flow.kind != DETECTOR:
                 rows[sweep.steps[flow.owner].row].outputs.append(index)
-        errors = [mask_of(code.encoder.x_output(qubit)) for qubit in range(code.n)] + [code.logical_masks[0]]
-        for part in input_parts(sweep, claims, inputs, machine):
+        for part in input_parts(sweep, claims, inputs):
             step = sweep.steps[part.step]
             rows[step.row].is_rotated |= claims.flows[part.flow].kind == ROTATION and bool(part.operator)
-            if (flow := claims.flows[part.flow]).kind not in (ROTATION, CHECK, SYNDROME) and part.operator:
+            if (flow := claims.flows[part.flow]).kind not in (ROTATION, CHECK, SYNDROME, DETECTOR) and part.operator:
                 rows[sweep.steps[flow.owner].row].partners.add(step.row)
-            for bit, error in enumerate(() if step.enters else errors):
+            code = rows[step.row].code
+            for bit, error in enumerate(() if step.enters else _incoming_errors(code)):
                 rows[step.row].after_error[bit] += [part.flow] * anticommute(error, part.operator, code.n)
             for bit in range(part.decoded.bit_length()):
                 rows[step.row].after_decoding[bit] += [part.flow] * (part.decoded >> bit & 1)
@@ -116,7 +128,7 @@ class SweepNoise:
         watch = pauli_includes(ints([(index, *key) for key, index in waits.items()]).reshape(-1, 3), self._sites)
         self._pieces += watch
         for layer, pairs, before, after in noisy.layers:
-            if layer.index >= sweep.repeat_until:
+            if layer.index >= sweep.repeated_layers:
                 self._pieces, watch = self._pieces + watch, []
             lines = pauli_includes(claims.operators[starts == layer.index], self._sites)
             if layer.kind in PULSES:
@@ -127,6 +139,7 @@ class SweepNoise:
         lines = watch + pauli_includes(claims.operators[starts == END], self._sites) + record_includes(sweep, claims)
         touches = list(zip(inputs.flows.tolist(), inputs.sites.tolist(), inputs.codes.tolist(), strict=True))
         for row, block in stored.items():
+            code = codes[row]
             for text in () if rows[row].moves else (*code.stabilizers, *code.logical_x, *code.logical_z):
                 rows[row].outputs.append(self._new_observable())
                 qubits = self._sites.searchsorted(block).tolist()
@@ -190,7 +203,7 @@ class SweepNoise:
                 simulator.set_pauli_flip("X", qubit_index=qubit, instance_index=shot)
                 simulator.set_pauli_flip("Z", qubit_index=qubit, instance_index=shot + 1)
                 shot += 2
-        table = simulator.to_numpy(bit_packed=True, transpose=True, output_observable_flips=True)[4]
+        table = cast(tuple, simulator.to_numpy(bit_packed=True, transpose=True, output_observable_flips=True))[4]
         return list(self._products(channels, (int.from_bytes(row, "little") for row in table)))
 
     def _products(self, channels: list[tuple[int, Channel]], flips: Iterator[int]) -> Iterator[Fault]:

@@ -90,3 +90,12 @@ def as_ranges(values: Iterable[int]) -> list[range]:
         else:
             runs.append(range(value, value + 1))
     return runs
+
+
+def component_labels(count: int, pairs: Ints) -> Ints:
+    """For each of so many things, a label that it shares with all that these pairs join it to."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    graph = coo_array((np.ones(len(pairs), bool), tuple(pairs.T)), shape=(count, count))
+    return ints(connected_components(graph, directed=False)[1])

@@ -1,9 +1,12 @@
-"""Single-qubit Clifford gates, by their names in stim."""
+"""Single-qubit Clifford gates, by their names in stim, and what stim's stubs leave untyped."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cache
+from typing import cast
 
+import numpy as np
 import stim
 
 
@@ -42,6 +45,8 @@ def after(name: str, pauli: str) -> str:
 
 # For each Pauli, a gate that turns it into +Z. Each is its own inverse.
 TO_Z = {"X": "H", "Y": "H_YZ", "Z": "I"}
+# By axis: the gate that is 0, 1, 2 or 3 quarter turns about it.
+QUARTER_TURN_GATES = {"Z": ("I", "S", "Z", "S_DAG"), "X": ("I", "SQRT_X", "X", "SQRT_X_DAG")}
 # One gate for each way of permuting the three axes.
 ORIENTATIONS = ("I", "H", "S", "SQRT_X", "C_XYZ", "C_ZYX")
 
@@ -50,3 +55,17 @@ ORIENTATIONS = ("I", "H", "S", "SQRT_X", "C_XYZ", "C_ZYX")
 def up_to_paulis(name: str) -> str:
     """The one of `ORIENTATIONS` that differs from this gate by a Pauli."""
     return next(other for other in ORIENTATIONS if then(name, inverse(other)) in ("I", "X", "Y", "Z"))
+
+
+def matrix_of(name: str) -> np.ndarray:
+    """Of any unitary gate, in single precision."""
+    return np.asarray(stim.gate_data(name).unitary_matrix, complex)
+
+
+def instructions_of(circuit: stim.Circuit) -> Iterable[stim.CircuitInstruction]:
+    """Of a circuit with no loops."""
+    return cast(Iterable[stim.CircuitInstruction], circuit)
+
+
+def errors_of(model: stim.DetectorErrorModel) -> list[stim.DemInstruction]:
+    return [entry for entry in cast(Iterable[stim.DemInstruction], model.flattened()) if entry.type == "error"]

@@ -44,6 +44,17 @@ class Span:
         return basis
 
 
+def combinations_for(vectors: Sequence[int], targets: Iterable[int]) -> list[list[int] | None]:
+    """For each target, the indices of the earliest vectors that add up to it, or None if none do."""
+    # The low bits record which vectors were combined.
+    span, count = Span(), len(vectors)
+    for index, vector in enumerate(vectors):
+        if (rest := span.remainder(vector << count | 1 << index)) >> count:
+            span.add(rest)
+    sums = (span.remainder(target << count) for target in targets)
+    return [None if total >> count else list(members(total)) for total in sums]
+
+
 def all_sums(vectors: Iterable[int]) -> list[int]:
     sums = [0]
     for vector in vectors:

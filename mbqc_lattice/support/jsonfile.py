@@ -42,6 +42,11 @@ def without_repeats(file: TextFile, pairs: list[tuple[Any, Any]]) -> dict[Any, A
     return record
 
 
+def at_path(path: tuple[str | int, ...], cause: str) -> str:
+    name = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)
+    return f"{name.lstrip('.')}: {cause}" if name else cause
+
+
 @dataclass(slots=True)
 class Field:
     """A JSON value that knows where it stands in its file."""
@@ -51,31 +56,39 @@ class Field:
     path: tuple[str | int, ...] = ()
 
     def error(self, cause: str) -> InputError:
-        name = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in self.path)
-        return self.file.error(f"{name.lstrip('.')}: {cause}" if name else cause, self.line)
+        return self.file.error(at_path(self.path, cause), self.line)
 
     @property
     def line(self) -> int:
-        """Python's parser keeps no positions, so walk the text along the path. Only an error pays for this."""
+        """Python's parser keeps no positions, so walk the text along the path. Only an error pays for this.
+
+        A value that was migrated from an older format may not be in the text. The walk then stops at its parent.
+        """
         text, decoder = self.file.text, json.JSONDecoder()
 
         def skip(offset: int) -> int:
             match = _SEPARATORS.match(text, offset)
             return match.end() if match else offset
 
+        def child(offset: int, step: str | int) -> int | None:
+            if text[offset] != ("[" if isinstance(step, int) else "{"):
+                return None
+            offset, index = skip(offset + 1), 0
+            while text[offset] not in "]}":
+                key: str | int = index
+                if isinstance(step, str):
+                    key, end = decoder.raw_decode(text, offset)
+                    offset = skip(end)
+                if key == step:
+                    return offset
+                offset, index = skip(decoder.raw_decode(text, offset)[1]), index + 1
+            return None
+
         offset = skip(0)
         for step in self.path:
-            offset = skip(offset + 1)
-            if isinstance(step, int):
-                for _ in range(step):
-                    offset = skip(decoder.raw_decode(text, offset)[1])
-                continue
-            while True:
-                key, end = decoder.raw_decode(text, offset)
-                offset = skip(end)
-                if key == step:
-                    break
-                offset = skip(decoder.raw_decode(text, offset)[1])
+            if (found := child(offset, step)) is None:
+                break
+            offset = found
         return self.file.line_at(offset)
 
     def _expect(self, kind: type | tuple[type, ...], name: str) -> Any:

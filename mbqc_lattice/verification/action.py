@@ -2,27 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
 import stim
 
-from ..codes.stabilizer import StabilizerCode
 from ..errors import CheckError
 from ..machine.state import Machine
 from ..program import gates
 from ..program.gates import Gate
 from ..schedule.sweep import Sweep
-from .blocks import Logical, flow_failure, logical_inputs
-from .flows import LOGICAL_X, LOGICAL_Z, RESULT, ROTATION, Propagation, claimed_flows
+from .arrivals import Logical, read_arrivals
+from .blocks import flow_failure
+from .claims import LOGICAL_X, LOGICAL_Z, RESULT, ROTATION, claimed_flows
+from .flows import Propagation
 from .legality import Bonds
 from .stim_check import confirm_flows
 from .synthesis import CliffordStep, clifford_steps
 
 
-class Rotation(NamedTuple):
+class AngleAxis(NamedTuple):
     """The angle at a position of a layer turns the logical qubits about `axis`."""
 
     layer: int
@@ -37,35 +38,31 @@ class Action:
     Those gates are one for each step and then CZs, if that is enough. If it is not, `mixing` comes first.
     """
 
-    rotations: list[Rotation]
+    rotations: list[AngleAxis]
     mixing: list[CliffordStep]
     cliffords: list[Gate]  # after its gate, a row that is read out is measured in Z
     links: list[tuple[int, int]]  # by the index of the row's step
     flows: int
 
 
-def sweep_action(
-    sweep: Sweep, bonds: Bonds, codes: Sequence[StabilizerCode], machine: Machine, with_stim: bool
-) -> Action:
-    """Carry the sweep's flows back to its start, and read a logical operation off where they arrive.
-
-    `codes` has the code of each step's blocks.
-    """
+def sweep_action(sweep: Sweep, bonds: Bonds, machine: Machine, with_stim: bool) -> Action:
+    """Carry the sweep's flows back to its start, and read a logical operation off where they arrive."""
     if not sweep.layers:
         raise CheckError("the sweep has no layers")
-    claims = claimed_flows(sweep, codes)
+    claims = claimed_flows(sweep)
     inputs = Propagation(sweep, claims, machine)
     inputs.run(bonds)
     if with_stim:
         confirm_flows(sweep, bonds, claims, inputs)
-    logicals = logical_inputs(sweep, codes, claims, inputs, machine)
+    arrivals = read_arrivals(sweep, claims, inputs, machine, by_table=True)
 
     rotations = []
     zs: dict[int, Logical] = {}
     xs: dict[int, Logical] = {}
-    for flow, logical in zip(claims.flows, logicals, strict=True):
+    for number, flow in enumerate(claims.flows):
+        logical = arrivals.logical(number)
         if flow.kind == ROTATION:
-            rotations.append(Rotation(flow.layer, flow.owner, logical))
+            rotations.append(AngleAxis(flow.layer, flow.owner, logical))
         elif flow.kind in (LOGICAL_Z, RESULT):
             if not logical.paulis:
                 raise flow_failure(flow, sweep, machine, "does not come from a logical qubit")

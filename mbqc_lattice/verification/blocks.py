@@ -1,8 +1,8 @@
-"""Reads each flow's input operator as a logical Pauli, and checks the frame and the decoder on it."""
+"""Reads a flow's operator on the blocks that have a frame for each site, and checks the frame and the table on it."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -12,19 +12,13 @@ from ..codes.decoding import correctable_errors
 from ..codes.stabilizer import UNENCODED, Mask, StabilizerCode, anticommute, flips, pauli_of, swapped_halves
 from ..errors import CheckError
 from ..machine.state import Machine
-from ..schedule.sweep import ONE, Sweep
+from ..schedule.sweep import Sweep
 from ..support.arrays import find, ints, run_starts
-from .flows import CHECK, END, SYNDROME, Claims, Flow, Propagation, describe
+from .claims import CHECK, DETECTOR, END, SYNDROME, Claims, Flow, describe
+from .flows import Propagation
 
 
-class Logical(NamedTuple):
-    """± a product of logical Paulis, by the index of the row's step."""
-
-    sign: int
-    paulis: dict[int, str]
-
-
-class Part(NamedTuple):
+class BlockPart(NamedTuple):
     """One flow on one input block."""
 
     flow: int
@@ -61,29 +55,28 @@ def _miscorrected(
     return None
 
 
-def input_parts(sweep: Sweep, claims: Claims, inputs: Propagation, machine: Machine) -> list[Part]:
+def input_parts(sweep: Sweep, claims: Claims, inputs: Propagation) -> list[BlockPart]:
     """Split each flow by input block: its operator there, and the frame bits and decoder outputs that it uses."""
     steps = sweep.steps
-    homes = sorted((site, index, qubit) for index, s in enumerate(steps) for qubit, site in enumerate(s.reads))
+    blocks = [(index, step) for index, step in enumerate(steps) if step.takes and not step.takes.carries_checks]
+    homes = sorted((site, index, qubit) for index, step in blocks for qubit, site in enumerate(step.reads))
     sites, owners, qubits = ints(homes).reshape(-1, 3).T
-    home = sites.searchsorted(inputs.sites)
+    home, on_block = find(sites, inputs.sites)
+    home, codes = home[on_block], inputs.codes[on_block]
     sizes = ints([len(step.reads) for step in steps])[owners[home]]
-    operators = (inputs.codes & 1) << qubits[home] | (inputs.codes >> 1) << (qubits[home] + sizes)
+    operators = (codes & 1) << qubits[home] | (codes >> 1) << (qubits[home] + sizes)
 
-    given = [(s.frame_in + bit, i, 1, bit) for i, s in enumerate(steps) for bit in range(2 * len(s.reads))]
+    given = [(signal, index, 1, bit) for index, step in blocks for bit, signal in enumerate(step.bits_in)]
     for index, step in enumerate(steps):
         given += [(signal, index, 2, bit) for bit, signal in enumerate(step.decoder.outputs if step.decoder else ())]
     signals, holders, columns, bits = ints(sorted(given)).reshape(-1, 4).T
     flows, leaves = claims.leaves
     entry, hit = find(signals, leaves)
-    accounted = np.zeros(len(sweep.signals), bool)
-    accounted[[ONE, *signals]] = accounted[sweep.measurements()[0]] = True
-    if not accounted[leaves].all():
-        flow = claims.flows[flows[accounted[leaves].argmin()]]
-        raise flow_failure(flow, sweep, machine, "depends on an outcome that is never measured")
     entry = entry[hit]
 
-    keys = np.concatenate((inputs.flows * len(steps) + owners[home], flows[hit] * len(steps) + holders[entry]))
+    keys = np.concatenate(
+        (inputs.flows[on_block] * len(steps) + owners[home], flows[hit] * len(steps) + holders[entry])
+    )
     masks = np.zeros((len(keys), 3), np.int64)
     masks[: len(home), 0] = operators
     masks[np.arange(len(home), len(keys)), columns[entry]] = 1 << bits[entry]
@@ -92,7 +85,7 @@ def input_parts(sweep: Sweep, claims: Claims, inputs: Propagation, machine: Mach
     if not len(starts):
         return []
     table = np.column_stack((*np.divmod(keys[order[starts]], len(steps)), np.add.reduceat(masks[order], starts)))
-    return list(map(Part._make, table.tolist()))
+    return list(map(BlockPart._make, table.tolist()))
 
 
 def flow_failure(flow: Flow, sweep: Sweep, machine: Machine, cause: str, site: int | None = None) -> CheckError:
@@ -101,26 +94,24 @@ def flow_failure(flow: Flow, sweep: Sweep, machine: Machine, cause: str, site: i
     return CheckError(f"{describe(flow, sweep, machine)} {cause}", layer=layer, site=place)
 
 
-def logical_inputs(
-    sweep: Sweep, codes: Sequence[StabilizerCode], claims: Claims, inputs: Propagation, machine: Machine
-) -> list[Logical]:
-    """What each flow is on the logical qubits, whatever the frame and after any correctable error."""
-    parts, flows = input_parts(sweep, claims, inputs, machine), claims.flows
+def read_on_blocks(
+    sweep: Sweep, claims: Claims, inputs: Propagation, machine: Machine, by_table: bool
+) -> Iterator[tuple[int, int, str, int]]:
+    """For each flow and each block that it reaches: their numbers, the logical Pauli there, and its phase."""
+    parts, flows = input_parts(sweep, claims, inputs), claims.flows
     own = {part.flow: part.operator for part in parts if part.step == flows[part.flow].owner}
     checks: list[tuple[Mask, ...]] = [() for _ in sweep.steps]
     decoded_by = [-1] * len(sweep.steps)
-    for index, flow in enumerate(flows):
+    for index, flow in enumerate(flows if parts else ()):
         if flow.kind == SYNDROME:
             checks[flow.owner] += (own.get(index, 0),)
             decoded_by[flow.owner] = max(decoded_by[flow.owner], int(inputs.last_outcome[index]))
 
-    phases = inputs.phases.tolist()
-    paulis: list[dict[int, str]] = [{} for _ in flows]
     for index, owner, operator, frame, decoded in parts:
         flow, step = flows[index], sweep.steps[owner]
         if flow.kind == CHECK:
             raise flow_failure(flow, sweep, machine, f"depends on the data of row {step.row}", step.site)
-        block_code = UNENCODED if step.enters else codes[owner]
+        block_code = step.takes.code if step.takes else UNENCODED
         if wrong := frame ^ swapped_halves(operator, block_code.n):
             site = step.reads[(wrong.bit_length() - 1) % block_code.n]
             raise flow_failure(flow, sweep, machine, "does not follow the frame on this site", site)
@@ -132,13 +123,11 @@ def logical_inputs(
                 raise flow_failure(flow, sweep, machine, f"depends on the decoder or the block of row {step.row}")
         elif decoded and decoded_by[owner] >= flow.layer:
             raise flow_failure(flow, sweep, machine, "needs a syndrome that is not known yet")
-        elif error := _miscorrected(
-            operator, decoded, checks[owner], step.decoder.table if step.decoder else (), block_code
+        elif error := (
+            ((by_table and flow.kind != DETECTOR) or step.decoder)
+            and _miscorrected(operator, decoded, checks[owner], step.decoder.table if step.decoder else (), block_code)
         ):
             event = "with no error" if error[1] == "I" else f"after a storage error {error[1]}"
             cause = f"is decoded wrongly {event} on this site of row {step.row}"
             raise flow_failure(flow, sweep, machine, cause, step.reads[error[0]])
-        phases[index] += logical[1]
-        if logical[0] != "I":
-            paulis[index][owner] = logical[0]
-    return [Logical(1 if phase % 4 == 0 else -1, found) for phase, found in zip(phases, paulis, strict=True)]
+        yield index, owner, *logical

@@ -6,6 +6,7 @@ Every method compares what the two leave behind when all qubits start in |0>. No
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import count, islice
 from typing import NamedTuple
 
 from ..errors import CheckError
@@ -80,7 +81,10 @@ class _Comparison:
             return Mismatch(failure.cause)
         carried_out = _without_idle(carried_out, self._left_out)
         if schedule.merged is None:
-            outcome = cancel(carried_out, layers.program, schedule.source_wires, layers.origins[:, 0].tolist())
+            # A wire that the layers' program has besides the rows may stand for any other wire of the source.
+            others = (wire for wire in count() if wire not in schedule.source_wires)
+            wires = (*schedule.source_wires, *islice(others, layers.program.interface.wires - schedule.interface.wires))
+            outcome = cancel(carried_out, layers.program, wires, layers.origins[:, 0].tolist())
         else:
             outcome = match_rotations(carried_out, layers, schedule.merged)
         if isinstance(outcome, Mismatch):

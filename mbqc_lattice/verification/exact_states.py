@@ -18,6 +18,7 @@ from ..program.classical import TRUE, evaluate
 from ..program.clifford import are_clifford, linear_circuit
 from ..program.model import GATE, MEASURE, PREPARE, Interface, Program, Recorder
 from ..program.statevector import StateVector
+from ..support.cliffords import instructions_of
 
 MOST_AMPLITUDES = 2**22
 SAME_STATE = 1e-10  # a smaller distance is rounding
@@ -85,7 +86,7 @@ def _stabilizers(program: Program) -> list[str] | None:
     simulator = stim.TableauSimulator()
     simulator.set_num_qubits(total)
     record = first_record
-    for instruction in circuit:
+    for instruction in instructions_of(circuit):
         targets = [record + t.value if t.is_measurement_record_target else t.value for t in instruction.targets_copy()]
         if instruction.name == "M":
             for wire in targets:

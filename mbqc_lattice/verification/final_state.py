@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import stim
 
-from ..codes.stabilizer import pauli_text
+from ..codes.stabilizer import on_logical_qubits, pauli_text
 from ..program.model import Program
 from ..schedule.schedule import Schedule
 from ..support.wording import counted
@@ -27,7 +27,7 @@ class SiteState(NamedTuple):
 
 
 def output_sites(schedule: Schedule) -> int:
-    return schedule.code.n * sum(row is not None for row in schedule.interface.outputs)
+    return sum(code.n for code in schedule.output_codes)
 
 
 def compare_with_state(schedule: Schedule, program: Program, state: SiteState) -> Check:
@@ -37,7 +37,7 @@ def compare_with_state(schedule: Schedule, program: Program, state: SiteState) -
         cause = f"the schedule ends on {counted(sites, 'output site')}, but {state.name} is on {wanted:,}"
         return Check("state", "failed", cause, "counting")
     method = "each stabilizer as a logical operator of the blocks"
-    logical = list(map(schedule.code.on_logical_qubits, state.stabilizers))
+    logical = [on_logical_qubits(operator, schedule.output_codes) for operator in state.stabilizers]
     found = expectations(program, [operator for operator in logical if operator is not None])
     if found is None and all(operator is not None for operator in logical):
         cause = f"the output sites could not be compared with {state.name}"

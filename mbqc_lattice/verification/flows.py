@@ -1,35 +1,24 @@
-"""The flows that a sweep claims, read off its dependencies, and followed back to its start.
-
-A site that is rotated by an angle is an open output. With the angles at 0 the rest is a Clifford
-circuit, in which each flow's operator, times its outcomes, must be an operator on the input blocks.
-"""
+"""Follows the flows that a sweep claims back to its start."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 import stim
 
-from ..codes.stabilizer import StabilizerCode, mask_of, swapped_halves
+from ..codes.stabilizer import mask_of
 from ..errors import CheckError
-from ..machine.layers import ACTIONS, BASES, PLUS, PULSES, ROTATIONS, Layer
+from ..machine.layers import ACTIONS, BASES, PLUS, PULSES, Layer
 from ..machine.state import Machine
 from ..program.gates import cliffords
-from ..schedule.sweep import NO_SIGNAL, ONE, Sweep
+from ..schedule.sweep import ONE, Sweep
 from ..support.arrays import Ints, find, ints, run_starts
+from .claims import CHECK, END, Claims, describe
 from .legality import Bonds
+from .operators import CODES
 
-ROTATION, STABILIZER, LOGICAL_X, LOGICAL_Z, SYNDROME, RESULT, CHECK, DETECTOR, LOGICAL = range(9)
-END = 10**6  # later than every layer
-
-# On one site, a Pauli is i^phase · X^(bit 0) · Z^(bit 1) of its code.
-CODES = {"X": 1, "Z": 2, "Y": 3}
 _BASIS = ints([CODES[BASES[action]] if action in BASES else 0 for action in ACTIONS])
-_AXIS = ints([CODES[ROTATIONS[action][0]] if action in ROTATIONS else 0 for action in ACTIONS])
 
 
 def phase_of(pauli: stim.PauliString) -> int:
@@ -46,87 +35,6 @@ def _conjugations() -> tuple[Ints, Ints]:
             image = undo(stim.PauliString(pauli))
             codes[ACTIONS.index(name), code], phases[ACTIONS.index(name), code] = (mask_of(image), phase_of(image))
     return codes, phases
-
-
-class Flow(NamedTuple):
-    kind: int
-    layer: int  # where its operator stands
-    site: int  # where to point at if it fails
-    owner: int  # a rotation's position in its layer, or the index of the row's step; -1 for a check
-
-
-@dataclass(frozen=True, eq=False)
-class Claims:
-    flows: list[Flow]
-    operators: Ints  # flow, site, code
-    phases: Ints
-    leaves: tuple[Ints, Ints]  # flow, and a leaf signal that it depends on
-    layers: Ints | None = None  # of each operator, unless they all stand in their flows' layers
-
-    @property
-    def operator_layers(self) -> Ints:
-        return ints([flow.layer for flow in self.flows])[self.operators[:, 0]] if self.layers is None else self.layers
-
-
-def claimed_flows(sweep: Sweep, codes: Sequence[StabilizerCode]) -> Claims:
-    """`codes` has the code of each step's blocks."""
-    flows: list[Flow] = []
-    operators: list[int] = []
-    phases: list[int] = []
-    seeds: list[int] = []
-    for layer in sweep.layers:
-        for position in np.flatnonzero(_AXIS[layer.actions]).tolist():
-            site, sign = int(layer.sites[position]), int(layer.signs[position])
-            operators += (len(flows), site, int(_AXIS[layer.actions[position]]))
-            seeds += (len(flows), sign) if sign != NO_SIGNAL else ()
-            flows.append(Flow(ROTATION, layer.index, site, position))
-            phases.append(0)
-    for owner, step in enumerate(sweep.steps):
-        parities = [(SYNDROME, signal) for signal in step.decoder.syndrome] if step.decoder else []
-        for kind, signal in parities if step.writes else (*parities, (RESULT, step.result)):
-            seeds += (len(flows), signal)
-            flows.append(Flow(kind, END, step.site, owner))
-            phases.append(0)
-        for kind, phase, parts, frame_bits in _output_operators(codes[owner]) if step.writes else ():
-            if kind == LOGICAL_Z and not step.reads:
-                continue
-            for qubit, pauli in parts:
-                operators += (len(flows), step.writes[qubit], pauli)
-            for bit in frame_bits:
-                seeds += (len(flows), step.frame_out + bit)
-            flows.append(Flow(kind, END, step.writes[parts[0][0]], owner))
-            phases.append(phase)
-    for signal, site in sweep.checks:
-        seeds += (len(flows), signal)
-        flows.append(Flow(CHECK, sweep.repeat_until, site, -1))
-        phases.append(0)
-    leaves = sweep.signals.leaves(*ints(seeds).reshape(-1, 2).T)
-    return Claims(flows, ints(operators).reshape(-1, 3), ints(phases), leaves)
-
-
-@cache
-def _output_operators(code: StabilizerCode) -> list[tuple[int, int, list[tuple[int, int]], list[int]]]:
-    """Each one's kind, phase, Paulis by qubit, and the bits of the frame that change its sign."""
-    texts = [(STABILIZER, text) for text in code.stabilizers]
-    texts += [(LOGICAL_X, code.logical_x[0]), (LOGICAL_Z, code.logical_z[0])]
-    operators = []
-    for kind, text in texts:
-        pauli = stim.PauliString(text)
-        parts = [(qubit, CODES["IXYZ"[pauli[qubit]]]) for qubit in pauli.pauli_indices()]
-        crossed = swapped_halves(mask_of(pauli), code.n)
-        operators.append((kind, phase_of(pauli), parts, [bit for bit in range(2 * code.n) if crossed >> bit & 1]))
-    return operators
-
-
-def describe(flow: Flow, sweep: Sweep, machine: Machine) -> str:
-    if flow.kind == ROTATION:
-        return f"the sign of the angle at {machine.place(flow.site)}"
-    if flow.kind in (CHECK, DETECTOR):
-        return "a check" if flow.kind == CHECK else "a detector"
-    if flow.kind == LOGICAL:
-        return "a logical operator"
-    names = ("", "a stabilizer", "logical X", "logical Z", "a syndrome bit", "the result")
-    return f"{names[flow.kind]} of row {sweep.steps[flow.owner].row}"
 
 
 class Propagation:
@@ -174,11 +82,11 @@ class Propagation:
                 here = measured_in == layer.index
                 self._undo_measure(layer, flows[here], site_of[leaves[here]])
             here = operator_layers == layer.index
-            if claims.layers is not None:
-                # Such a flow may have reached the site already, and Z·X = -X·Z.
+            if here.any():
+                # A flow may have reached the site already, and Z·X = -X·Z.
                 xs = operator_keys[here & (codes & 1 == 1)]
                 self._add_phases(xs[find(self.keys[self.codes & 2 == 2], xs)[1]] // self._size, 2)
-            self._multiply(operator_keys[here], codes[here])
+                self._multiply(operator_keys[here], codes[here])
         # Before the sweep, every site that holds no data is in |0>.
         idle = ~find(ints(sorted(site for step in sweep.steps for site in step.reads)), self.sites)[1]
         self._refuse(idle & (self.codes != CODES["Z"]), sweep.layers[0], "starts in |0>")

@@ -6,6 +6,7 @@ from itertools import takewhile
 
 import numpy as np
 
+from ..codes.stabilizer import StabilizerCode
 from ..errors import CheckError
 from ..machine.layers import ACTION_CODES, ACTIONS_BY_KIND, PLUS, PULSES, Layer
 from ..machine.state import LIVE, MEASURED, Machine
@@ -29,15 +30,18 @@ class Lattice:
     def __init__(self, schedule: StoredSchedule) -> None:
         self.machine = Machine(schedule.width, schedule.height)
         self.blocks: dict[int, tuple[int, ...]] = {}
+        self.codes: dict[int, StabilizerCode] = {}  # by row, like the blocks
         self._reserved = np.zeros(len(self.machine.states), np.uint8)
         self._reserved[schedule.dead_sites] = _DEAD
         self._data_sites = 0
 
-    def hold(self, row: int, block: tuple[int, ...]) -> None:
-        """Start with a row that is stored already."""
-        self.blocks[row] = block
-        self.machine.states[list(block)], self._reserved[list(block)] = LIVE, _HOLDING
-        self._data_sites += len(block)
+    def hold_all(self, sweep: Sweep) -> None:
+        """Start with the rows that this sweep reads stored already."""
+        for step in sweep.steps:
+            if step.takes and not step.enters:
+                self.blocks[step.row], self.codes[step.row] = step.reads, step.takes.code
+                self.machine.states[list(step.reads)], self._reserved[list(step.reads)] = LIVE, _HOLDING
+                self._data_sites += len(step.reads)
 
     def run(self, sweep: Sweep) -> Bonds:
         """Follow one sweep, and return each pulse's bonds. Raises `CheckError` at the first illegal operation."""
@@ -45,7 +49,7 @@ class Lattice:
         bonds = {}
         for layer in sweep.layers:
             # While layers may be repeated, the rows that are about to move hold like the others.
-            if layer.index >= sweep.repeat_until:
+            if layer.index >= sweep.repeated_layers:
                 self._reserved[taken], taken = 0, taken[:0]
             else:
                 self._refuse(layer.signs != NO_SIGNAL, layer.sites, layer, "a repeated layer has an angle")
@@ -73,6 +77,9 @@ class Lattice:
             if self.blocks.pop(step.row, None) != (None if step.enters else step.reads):
                 cause = "enters while it is stored" if step.enters else "is not stored in the block that is read"
                 raise CheckError(f"row {step.row} {cause}", layer=0, site=self.machine.place(step.site))
+            if (code := self.codes.pop(step.row, None)) and step.takes and step.takes.code != code:
+                cause = f"row {step.row} is stored in the code {code.name!r}, and is read in {step.takes.code.name!r}"
+                raise CheckError(cause, layer=0, site=self.machine.place(step.site))
         stored = ints([site for step in sweep.steps if not step.enters for site in step.reads])
         entries = ints(sorted(site for step in sweep.steps for site in step.entry))
         if len(entries):
@@ -114,6 +121,7 @@ class Lattice:
         self._reserved[written] = _HOLDING
         self._data_sites += len(written)
         self.blocks |= {step.row: step.writes for step in sweep.steps if step.writes}
+        self.codes |= {step.row: step.gives.code for step in sweep.steps if step.gives}
         if np.count_nonzero(self.machine.states) != self._data_sites:
             occupied = self.machine.occupied()
             cause = "missing insulator: the site holds no data, and is not in |0> when the sweep ends"

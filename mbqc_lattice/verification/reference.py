@@ -51,7 +51,7 @@ def _program_or_state(source: Any, schedule: Schedule) -> Program | SiteState:
         is_graph = content.subject in (GRAPH, None)
     else:
         is_graph = is_a(source, "networkx", "Graph") or is_a(source, "rustworkx", "PyGraph")
-    if is_graph and schedule.code.n > 1 and len(program.interface.outputs) == output_sites(schedule):
+    if is_graph and len(program.interface.outputs) == output_sites(schedule) > len(schedule.output_codes):
         return _graph_state(_graph_of(program) if content else source, "the given graph")
     if program.interface.formulas:
         names = listed(program.interface.formulas.names)

@@ -5,11 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 
-import stim
-
-from ..codes.catalogue import catalogue_name, named_code
+from ..codes.catalogue import is_known_code
 from ..codes.decoding import correctable_errors
-from ..codes.stabilizer import StabilizerCode, mask_of
+from ..codes.stabilizer import StabilizerCode
 from ..errors import CheckError
 from ..program.model import Program
 from ..schedule.schedule import Schedule
@@ -17,8 +15,9 @@ from ..schedule.sweep import Sweep
 from ..support.wording import counted
 from .check import Check, UndecidedError
 from .comparison import compare_with_program
-from .extract import extract
+from .extract import extract, states_its_logic
 from .final_state import SiteState, compare_with_state
+from .repeats import repeats_whole_sweeps
 from .tiled.extraction import extract_by_tiles
 from .transcript import Extraction
 
@@ -89,7 +88,8 @@ def verify_schedule(
         )
     legal = f"the layers of {counted(len(schedule.sweeps), 'sweep')} are legal, and no pulse reaches a holding row"
     one_operation = f"each sweep does one logical operation for every outcome ({extraction.flows:,} flows)"
-    stored = f"every storage window holds valid blocks of {_code_in_words(schedule)}, and |0> elsewhere"
+    codes = " or ".join(map(_code_in_words, schedule.codes))
+    stored = f"every storage window holds valid blocks of {codes}, and |0> elsewhere"
     stored += ", if there is no fault and the frames are applied"
     return Report(
         (
@@ -101,7 +101,7 @@ def verify_schedule(
             ),
             Check("sweeps", "proved", one_operation, flows),
             Check("storage", "proved", stored, "the flow of every stabilizer of every block written, with its frame"),
-            _detector_check(extraction) if schedule.patch_code else _correction_check(schedule, extraction),
+            *_decoding_checks(schedule, extraction),
             *_repeat_check(schedule),
             *_causality_check(schedule),
             compare_with_state(schedule, extraction.program, against)
@@ -111,16 +111,18 @@ def verify_schedule(
     )
 
 
-def _code_in_words(schedule: Schedule) -> str:
-    """A file's name for its code is only repeated if the catalogue has those very stabilizers under it."""
-    code, name = schedule.code, catalogue_name(schedule.code.name)
-    if schedule.patch_code or (name and _same_stabilizers(code, named_code(name))):
+def _code_in_words(code: StabilizerCode) -> str:
+    """A file's name for its code is only repeated if we know those very stabilizers under it."""
+    if is_known_code(code):
         return f"the code {code.name!r}"
     return f"the schedule's own code, on {counted(code.n, 'site')}"
 
 
-def _same_stabilizers(first: StabilizerCode, second: StabilizerCode) -> bool:
-    return first.n == second.n and not any(second.syndrome(mask_of(stim.PauliString(s))) for s in first.stabilizers)
+def _decoding_checks(schedule: Schedule, extraction: Extraction) -> list[Check]:
+    checks = [_detector_check(extraction)] if extraction.detectors else []
+    if not states_its_logic(schedule):
+        checks += [_correction_check(code, extraction) for code in schedule.codes]
+    return checks
 
 
 def _detector_check(extraction: Extraction) -> Check:
@@ -128,8 +130,8 @@ def _detector_check(extraction: Extraction) -> Check:
     return Check("detectors", "proved", claim, "the flow of every detector; `verify --faults` shows what they catch")
 
 
-def _correction_check(schedule: Schedule, extraction: Extraction) -> Check:
-    corrected, errors = len(correctable_errors(schedule.code)), 3 * schedule.code.n
+def _correction_check(code: StabilizerCode, extraction: Extraction) -> Check:
+    corrected, errors = len(correctable_errors(code)), 3 * code.n
     claim = f"all {errors} single-qubit storage errors of each block are corrected when it is next read"
     if corrected < errors:
         claim = f"the code can correct only {corrected} of a block's {errors} single-qubit errors"
@@ -141,9 +143,13 @@ def _correction_check(schedule: Schedule, extraction: Extraction) -> Check:
 
 
 def _repeat_check(schedule: Schedule) -> list[Check]:
-    claim = f"layers 0 to {schedule.repeat_until - 1} touch no data, and their checks pass if there is no fault"
-    method = "the sites of every layer, and the flow of every check"
-    return [Check("repeat", "proved", claim, method)] if schedule.repeat_until else []
+    claims = []
+    if schedule.repeated_layers:
+        claims.append(f"layers 0 to {schedule.repeated_layers - 1} touch no data")
+    if any(repeats_whole_sweeps(sweep.until) for sweep in schedule.sweeps):
+        claims.append("older rows only wait in the sweeps that repeat")
+    claim = f"{', '.join(claims)}, and their checks pass if there is no fault"
+    return [Check("repeat", "proved", claim, "the sites of every layer, and the flow of every check")] if claims else []
 
 
 def _causality_check(schedule: Schedule) -> list[Check]:
@@ -152,4 +158,4 @@ def _causality_check(schedule: Schedule) -> list[Check]:
         f" magic states: {schedule.magic_states:,}, unprotected steps: {schedule.angle_count - schedule.magic_states:,}"
     )
     method = "each basis against the horizons of the sweeps that it needs; both readouts of each choice are proved"
-    return [Check("causality", "proved", claim, method)] if schedule.patch_code and schedule.angle_count else []
+    return [Check("causality", "proved", claim, method)] if schedule.angle_count and states_its_logic(schedule) else []

@@ -10,7 +10,8 @@ from ..machine.layers import PULSES
 from ..machine.stim_text import clifford_lines, joined
 from ..schedule.sweep import Sweep, record_order
 from ..support.arrays import Ints, grouped, ints
-from .flows import END, Claims, Propagation
+from .claims import END, Claims
+from .flows import Propagation
 from .legality import Bonds
 
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from ..errors import CheckError
 from ..program.pauli_columns import PauliColumns
 from ..support import cliffords
-from .blocks import Logical
+from .arrivals import Logical
 
 # A gate on a row, or a CZ between two. Rows are named by the index of their step.
 CliffordStep = tuple[int, str] | tuple[int, int]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from ..errors import CheckError
@@ -34,8 +34,9 @@ class Extraction:
     detectors: int = 0
     tiles: int = field(default=0, kw_only=True)  # how many were proved, if the proof went tile by tile
     rotations: Sequence[LogicalRotation] = field(default=(), kw_only=True)  # if the Clifford gates are carried
-    # By each variable of a gate on patches that has an angle: the instructions that it became.
-    angled: Mapping[int, range] = field(default_factory=dict, kw_only=True)
+    # By each variable of a gadget that has an angle: the instructions that it became. It is None unless each angle is
+    # one gate on one row, and each measurement that is no part of a gate is a plain readout.
+    angled: Mapping[int, range] | None = field(default_factory=dict, kw_only=True)
 
 
 def _gate(row: int, name: str) -> Instruction:
@@ -119,12 +120,22 @@ class Transcript(Recorder):
             self.add(kind, row, other, gates.inverse(gate) if kind == GATE else gate, when)
         self.mark(*origin)
 
+    def add_cz(self, first: int, second: int, when: Parity) -> None:
+        """Only rotations can have a condition, so such a CZ is a quarter turn about each Z, and one back about ZZ."""
+        if when == TRUE:
+            self.add(CZ, first, second)
+            return
+        self.add_zz(first, second, -0.5, when)
+        for row in (first, second):
+            self.add(GATE, row, 0, gates.rz(0.5), when)
+
     def measure(self, row: int, variable: int) -> None:
         self.variables.set(variable)
         self.add(MEASURE, row, variable)
 
-    def finish(self, stored_rows: Collection[int], *counts: int) -> Extraction:
+    def finish(self, stored_rows: Collection[int], *counts: int, wires: int = 0) -> Extraction:
+        """`wires` counts any that were needed besides the rows."""
         interface, source = self._schedule.interface, self._schedule.source
         self.variables.check_ending(stored_rows)
-        program = self.program(interface, source.name, source.qubit_names)
+        program = self.program(replace(interface, wires=max(wires, interface.wires)), source.name, source.qubit_names)
         return Extraction(program, ints(self._origins).reshape(-1, 4), *counts, rotations=self._rotations)

@@ -15,6 +15,13 @@ def complete_pulse(width, height, dx, dy):
     return stim.Circuit("CZ " + " ".join(f"{site} {site + dy * width + dx}" for site in sites))
 
 
+def joined_layers(pieces):
+    layers = {}
+    for layer in (layer for piece in pieces for layer in piece["layers"]):
+        layers.setdefault(layer["layer"], layer | {"operations": []})["operations"] += layer["operations"]
+    return [layers[index] for index in sorted(layers)]
+
+
 class Controller:
     def __init__(self, lines, seed):
         self.header, *self.sweeps = lines
@@ -22,7 +29,7 @@ class Controller:
         self.machine = stim.TableauSimulator(seed=seed)
         self.machine.set_num_qubits(self.width * self.height)
         self.frame, self.blocks, self.variables = {}, {}, {}
-        self.retries = 0
+        self.retries, self.failed, self.stored_before = 0, {}, {}
 
     def qubit(self, site):
         return site[1] * self.width + site[0]
@@ -82,24 +89,46 @@ class Controller:
 
     def run(self, errors=lambda sweep, row: ()):
         """Returns the classical bits. `errors` gives the (qubit, Pauli) that strike a block before it is read."""
-        for sweep in self.sweeps:
-            self.outcomes, self.rows = {}, {row["row"]: row for row in sweep["rows"]}
-            for row in self.rows.keys() & self.blocks.keys():
-                for index, pauli in errors(sweep["sweep"], row):
-                    self.gate(pauli, self.qubit(self.blocks[row][index]))
-            for flip in sweep["flips"]:
-                self.flip(*flip)
-            until = sweep.get("repeat_until", 0)
-            while True:
-                self.play(layer for layer in sweep["layers"] if layer["layer"] < until)
-                if not any(map(self.signal, sweep.get("checks", ()))):
-                    break
-                self.retries += 1
-                data = {self.qubit(site) for block in self.blocks.values() for site in block}
-                self.machine.reset(*set(range(self.width * self.height)) - data)
-            self.play(layer for layer in sweep["layers"] if layer["layer"] >= until)
-            self.end_sweep()
+        index = 0
+        while index < len(self.sweeps):
+            sweep = self.sweeps[index]
+            self.run_sweep(sweep, errors)
+            index += 1
+            until = sweep.get("until")
+            if until and (
+                any(self.failed[i] for i in range(index - 1 - until["back"], index)) or not self.parity(until["when"])
+            ):
+                index -= 1 + until["back"]
+                self.blocks = {row: self.blocks[row] for row in self.stored_before[index]}
+                self.retry()
         return self.bits()
+
+    def pieces(self, sweep):
+        return [sweep, *(choice[f"if_{self.parity(choice['when'])}"] for choice in sweep["choices"])]
+
+    def retry(self):
+        self.retries += 1
+        data = {self.qubit(site) for block in self.blocks.values() for site in block}
+        self.machine.reset(*set(range(self.width * self.height)) - data)
+        self.frame = {key: bit for key, bit in self.frame.items() if self.qubit(key[1:]) in data}
+
+    def run_sweep(self, sweep, errors):
+        pieces, self.stored_before[sweep["sweep"]] = self.pieces(sweep), set(self.blocks)
+        self.outcomes, self.rows = {}, {row["row"]: row for piece in pieces for row in piece["rows"]}
+        for row in self.rows.keys() & self.blocks.keys():
+            for index, pauli in errors(sweep["sweep"], row):
+                self.gate(pauli, self.qubit(self.blocks[row][index]))
+        until, layers = sweep.get("repeat_until", 0), joined_layers(pieces)
+        while until:
+            self.play(layer for layer in layers if layer["layer"] < until)
+            if not any(map(self.signal, sweep["checks"])):
+                break
+            self.retry()
+        for flip in sweep["flips"]:
+            self.flip(*flip)
+        self.play(layer for layer in layers if layer["layer"] >= until)
+        self.failed[sweep["sweep"]] = any(map(self.signal, sweep.get("checks", ())))
+        self.end_sweep()
 
     def play(self, layers):
         for layer in layers:
@@ -140,8 +169,7 @@ class PatchController(Controller):
         for sweep in self.sweeps:
             for flip in sweep["flips"]:
                 self.flip(*flip)
-            pieces = [sweep, *(choice[f"if_{self.parity(choice['when'])}"] for choice in sweep["choices"])]
-            due, passed = sweep["injections"], []
+            pieces, due, passed = self.pieces(sweep), sweep["injections"], []
             while failed := self.play_pieces([*pieces, *passed], due, spoil):
                 passed += [injection["passed"] for injection in due if injection not in failed]
                 due, self.retries = failed, self.retries + 1
@@ -153,12 +181,9 @@ class PatchController(Controller):
         """Returns the injections whose checks failed."""
         self.outcomes, attempts = {}, [injection["attempt"] for injection in injections]
         spoilt = [attempt["rows"][0]["corner"] for attempt in attempts if spoil(self.retries)]
-        layers = {layer["layer"]: layer | {"operations": []} for layer in pieces[0]["layers"]}
-        for layer in (layer for piece in (*pieces, *attempts) for layer in piece["layers"]):
-            layers[layer["layer"]]["operations"] += layer["operations"]
-        for index, layer in layers.items():
+        for layer in joined_layers([*pieces, *attempts]):
             self.play([layer])
-            for corner in spoilt if index == 0 else ():
+            for corner in spoilt if layer["layer"] == 0 else ():
                 self.gate("Z", self.qubit(corner))
         failed = [injection for injection in injections if any(map(self.signal, injection["attempt"]["checks"]))]
         for injection in failed:

@@ -177,8 +177,8 @@ def test_a_bad_figure_is_named_with_its_line(change, cause, write):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ('{"rates": {"bond": 0.1, "bond": 0.2}}', "rates.bond: this key is given twice"),
-        ('{"rates": {"bond": 0.1}, "rates": {"gate": 0.2}}', "rates: this key is given twice"),
+        ('{"rates": {"bond": 0.1, "bond": 0.2}}', '"bond" is given twice'),
+        ('{"rates": {"bond": 0.1}, "rates": {"gate": 0.2}}', '"rates" is given twice'),
         ('{"rates": {"bond": NaN}}', "rates.bond: expected a finite number"),
         ('{"coherence": {"t1": 1}}', 'need the "times"'),
         ('{"rates": {"bond": 0.1}, "dead": [[1, 1]]}', 'the key "width" is missing'),

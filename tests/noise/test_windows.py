@@ -14,7 +14,7 @@ from mbqc_lattice.program.certainties import faultless_deviation
 from mbqc_lattice.simulation.matchers import EdgeMatcher, Matcher
 from mbqc_lattice.simulation.matching import MatchedProgram
 from mbqc_lattice.simulation.windowed.decoding import WindowDecoder
-from mbqc_lattice.simulation.windowed.frames import PatchFrame
+from mbqc_lattice.simulation.windowed.frames import StatedFrame
 from mbqc_lattice.simulation.windowed.program import WindowedProgram
 from mbqc_lattice.verification.extract import extract
 from tests.conftest import EXAMPLES
@@ -67,7 +67,7 @@ def test_errors_pass_through_the_gadgets_as_through_their_gates(seed):
     circuit = random_circuit(seed, 3, 12, [*CLIFFORDS, "t", "t", "rz", "rx"])
     schedule = mbqc_lattice.compile(measured(circuit) if seed % 2 else circuit, protocol="surface", optimize=False)
     extraction = extract(schedule)
-    frame, random = PatchFrame(schedule.interface, 0, extraction.angled), np.random.default_rng(seed)
+    frame, random = StatedFrame(schedule.interface, 0, extraction.angled), np.random.default_rng(seed)
     for sweep in schedule.sweeps:
         frame.sweep(schedule, sweep, {row: int(random.integers(8)) for row in sweep.placements[:, 3].tolist()}, {}, {})
     frame.flip(schedule.final_flips)

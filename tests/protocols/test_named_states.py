@@ -109,6 +109,6 @@ def test_what_cannot_be_a_state_of_the_sites():
         with pytest.raises(InputError, match="not made of blocks"):
             mbqc_lattice.compile(name, **options)
     schedule = mbqc_lattice.compile("pentagon")
-    for against, cause in (([], "no stabilizers"), (["XIIII", "ZIIII"], "anticommute"), ([1], "must hold stabilizers")):
+    for against, cause in (([], "no stabilizers"), (["XIIII", "ZIIII"], "anticommute"), ([1], "two halves")):
         with pytest.raises(InputError, match=cause):
             mbqc_lattice.verify(schedule, against)

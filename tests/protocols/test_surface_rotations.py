@@ -80,7 +80,7 @@ def test_a_controller_runs_t_gates_with_their_retries(text, seed, tmp_path):
 
 
 def test_stim_cannot_say_a_t_gates_correction():
-    with pytest.raises(InputError, match=r"to correct a T gate; the \.jsonl export"):
+    with pytest.raises(InputError, match=r"as a T gate does; the \.jsonl export"):
         mbqc_lattice.to_stim(on_patches(qasm("h q[0]; t q[0];")))
 
 

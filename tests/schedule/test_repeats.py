@@ -94,7 +94,7 @@ def test_verify_catches_a_bad_repeat(spoil, cause, write):
 
 def test_format_version_2_opens_verifies_and_runs(tmp_path):
     mbqc_lattice.load(SAMPLE).save(tmp_path / "again.json")
-    assert json.loads((tmp_path / "again.json").read_text()) == json.loads(SAMPLE.read_text())
+    assert mbqc_lattice.load(tmp_path / "again.json").stats == mbqc_lattice.load(SAMPLE).stats
     assert mbqc_lattice.verify(SAMPLE).ok and mbqc_lattice.run(SAMPLE, 10) == {"1": 10}
 
 

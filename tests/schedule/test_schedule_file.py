@@ -38,7 +38,7 @@ def test_stored_layouts_codes_and_devices_still_open(code):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"version": 4', '"version": 99', "version 99.*upgrade"),
+        ('"version": 6', '"version": 99', "version 99.*upgrade"),
         ('"width": ', '"width": -', "width: -\\d+ is outside"),
         ('"height": 20', '"height": "20"', "expected a whole number"),
         ('"height": 20', '"height": 2000000000', "outside the range"),
@@ -71,7 +71,10 @@ def test_a_truncated_schedule(saved):
 def test_no_damage_ends_in_a_traceback(seed, tmp_path):
     random = np.random.default_rng(seed)
     samples = sorted(SAMPLES.glob("schedule-*.json"))
-    value = parent = json.loads(samples[seed % len(samples)].read_text())
+    sample = samples[seed % len(samples)]
+    if seed % 3 == 0:
+        mbqc_lattice.load(sample).save(sample := tmp_path / "newest.json")
+    value = parent = json.loads(sample.read_text())
     while True:
         keys = list(parent) if isinstance(parent, dict) else range(len(parent))
         key = random.choice(["tiles", "sweeps"]) if parent is value and seed % 4 else keys[random.integers(len(keys))]

@@ -72,5 +72,5 @@ def test_qpy(tmp_path, write):
     assert mbqc_lattice.run(mbqc_lattice.compile(tmp_path / "one"), shots=20, seed=1) == {"01": 20}
     with pytest.raises(InputError, match="holds 2 circuits"):
         mbqc_lattice.compile(tmp_path / "two.qpy")
-    with pytest.raises(InputError, match="cut.qpy: Qiskit cannot load"):
+    with pytest.raises(InputError, match=r"cut\.qpy: Qiskit cannot load"):
         mbqc_lattice.compile(write("cut.qpy", (tmp_path / "one").read_bytes()[:40]))

@@ -24,7 +24,12 @@ def report(value, write):
 
 
 def index_of(value, key):
-    return next(index for index, sweep in enumerate(value["sweeps"]) if key in sweep)
+    """The first sweep that repeats, or that has a condition which changes this key."""
+    found = (
+        (key == "until" and key in sweep) or any(key in branch for branch in sweep.get("ifs", ()))
+        for sweep in value["sweeps"]
+    )
+    return [*found].index(True)
 
 
 def test_the_whole_schedule_verifies_and_only_its_angles_are_exposed(report):
@@ -33,12 +38,12 @@ def test_the_whole_schedule_verifies_and_only_its_angles_are_exposed(report):
 
 
 def test_a_dropped_correction_fails(value, report):
-    lists = [sweep[key] for sweep in value["sweeps"] for key in ("choices", "switches", "flips") if key in sweep]
+    lists = [sweep[key] for sweep in value["sweeps"] for key in ("ifs", "flips") if key in sweep]
     statuses = [report().status for entries in (*lists, value["final_flips"]) for _ in each_dropped(entries)]
     assert len(statuses) >= 6 and set(statuses) == {"failed"}
 
 
-@pytest.mark.parametrize("key", ["choices", "switches"])
+@pytest.mark.parametrize("key", ["tiles", "angles"])
 def test_a_basis_that_uses_a_later_detector_fails(value, report, key):
     index = index_of(value, key)
     for sweep in value["sweeps"][index - 2 : index]:
@@ -50,34 +55,34 @@ def test_a_basis_that_uses_a_later_detector_fails(value, report, key):
 def test_a_sign_that_uses_a_later_detector_of_its_own_patch_fails(value, report):
     (tile,) = tiles(value, "at an angle")
     read, turned = (
-        tile["operations"][0][3],
-        next(layer for action, _, _, layer in tile["operations"] if action == "MXY"),
+        tile["boxes"][0][3],
+        next(layer for action, _, _, layer, *_ in tile["boxes"] if action == "MXY"),
     )
     tile["detectors"].append([0, 0, read, [[0, 0, turned - read]]])
     assert "uses a later detector" in report().checks[0].claim
 
 
 def test_a_decoder_that_does_not_wait_fails(value, report):
-    index = index_of(value, "choices") - 2
+    index = index_of(value, "tiles") - 2
     value["sweeps"][index]["horizon"] = index
     assert "waits 0 rounds and not 3" in report().checks[0].claim
 
 
 def test_a_wrong_sign_or_angle_fails(value, report):
     assert {report().status for _ in each_dropped(tiles(value, "at an angle")[0]["signals"]["sign"])} == {"failed"}
-    value["sweeps"][index_of(value, "retry_tile")]["angles"] = [-0.25]
+    value["sweeps"][index_of(value, "until")]["angles"] = [-0.25]
     assert report().status == "failed"
 
 
 def test_an_injection_must_clear_a_failed_attempt(value, report):
     (tile,) = tiles(value, "inject")
-    tile["operations"] = [entry for entry in tile["operations"] if (entry[0], entry[3]) != ("ZERO", 0)]
+    tile["boxes"] = [entry for entry in tile["boxes"] if (entry[0], entry[3]) != ("ZERO", 0)]
     assert "not wholly prepared" in report().checks[0].claim
 
 
 def test_a_checked_tile_needs_its_retry(value, report):
-    del value["sweeps"][index_of(value, "retry_tile")]["retry_tile"]
-    with pytest.raises(InputError, match="retry_tile"):
+    del value["sweeps"][index_of(value, "until")]["until"]
+    with pytest.raises(InputError, match="nothing repeats it"):
         report()
 
 

@@ -48,7 +48,7 @@ def test_the_whole_schedule_verifies(status):
 
 
 def test_a_wrong_seam_fails(value, status):
-    seams = [operation for tile in tiles(value, "join") for operation in tile["operations"] if operation[0] == "MY"]
+    seams = [operation for tile in tiles(value, "join") for operation in tile["boxes"] if operation[0] == "MY"]
     for operation in seams:
         operation[0] = "MX"
         assert status() == "failed"

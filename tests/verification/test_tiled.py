@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import mbqc_lattice
+from mbqc_lattice.schedule.validation import MalformedError
 from mbqc_lattice.verification.exact_states import ensemble_distance
 from mbqc_lattice.verification.extract import extract
 from mbqc_lattice.verification.tiled.extraction import extract_by_tiles
@@ -54,7 +55,12 @@ def with_a_placement_changed(schedule, random):
 def test_a_changed_placement_is_accepted_only_if_whole_sweeps_agree(seed):
     schedule, random, refused = compiled(seed), np.random.default_rng(seed), 0
     for _ in range(30):
-        if by_tiles := extract_by_tiles(changed := with_a_placement_changed(schedule, random)):
+        changed = with_a_placement_changed(schedule, random)
+        try:
+            by_tiles = extract_by_tiles(changed)
+        except MalformedError:
+            by_tiles = None
+        if by_tiles:
             assert_agrees(by_tiles, changed)
         refused += by_tiles is None
     assert refused >= 10

@@ -12,6 +12,7 @@ from mbqc_lattice import CheckError
 from mbqc_lattice.machine.layers import ACTION_CODES, PLUS, ZERO
 from mbqc_lattice.schedule.expand import Expander
 from mbqc_lattice.verification import flows, stim_check
+from mbqc_lattice.verification.claims import claimed_flows
 from mbqc_lattice.verification.legality import Lattice
 from mbqc_lattice.verification.report import verify_schedule
 from tests.conftest import WHEEL
@@ -184,7 +185,7 @@ def test_a_random_change_to_a_layer_is_caught_or_harmless(seed, tmp_path, monkey
     sweeps[number] = replace(sweeps[number], layers=tuple(layers))
     if verify_schedule(schedule, sweeps=sweeps):
         before = outside_counts(exported(schedule, tmp_path), 4000)
-        monkeypatch.setattr("mbqc_lattice.exports.stim_writer.expander_of", lambda _: sweeps)
+        monkeypatch.setattr("mbqc_lattice.exports.stim_writer.Expander", lambda _: sweeps)
         assert_same_source(before, outside_counts(exported(schedule, tmp_path), 4000))
     else:
         failure(schedule, sweeps=sweeps)
@@ -193,7 +194,7 @@ def test_a_random_change_to_a_layer_is_caught_or_harmless(seed, tmp_path, monkey
 def test_stim_catches_a_flow_that_propagation_got_wrong():
     schedule = mbqc_lattice.compile(layered(3))
     lattice, sweep = Lattice(schedule), Expander(schedule).sweep(0)
-    bonds, claims = lattice.run(sweep), flows.claimed_flows(sweep, [schedule.code] * len(sweep.steps))
+    bonds, claims = lattice.run(sweep), claimed_flows(sweep)
     inputs = flows.Propagation(sweep, claims, lattice.machine)
     inputs.run(bonds)
     stim_check.confirm_flows(sweep, bonds, claims, inputs)

@@ -14,15 +14,14 @@ from typing import Any
 import numpy as np
 
 from ...errors import CheckError
-from ...exports.controller_patches import PatchSweepWriter
 from ...exports.controller_sweep import SweepWriter
 from ...machine.layers import ACTIONS
-from ...schedule.grid_expand import PatchSweep
 from ...schedule.schedule import Schedule
 from ...schedule.sweep import NO_SIGNAL
 from ...support.arrays import Ints, ints
 from ...support.files import PathLike, atomic_write
 from ...support.progress import tracked
+from ...verification.extract import states_its_logic
 from ..chart import angle_text, entry_caption, program_columns, row_names, step_columns, with_rows_held
 from ..floor_plan import floor_plan
 from ..row_boxes import row_boxes
@@ -56,7 +55,7 @@ def write_page(schedule: Schedule, path: PathLike, sweep: Choice, rows: Choice) 
         "dead": schedule.dead_sites.tolist(),
         "focus": [box for row, box in boxes.items() if shown and row in shown],
         "rowBoxes": list(boxes.items()),
-        "hasPatches": schedule.patch_code is not None,
+        "hasFloor": states_its_logic(schedule),
         "actions": ACTIONS,
         "roles": ROLES,
         "rowNames": row_names(schedule),
@@ -102,11 +101,7 @@ def _steps_between(sites: Ints) -> list[int]:
 
 
 def _sweep_value(scene: SweepScene, schedule: Schedule) -> dict[str, Any]:
-    sweep, code, layers = scene.sweep, schedule.patch_code, []
-    if code and isinstance(sweep, PatchSweep):
-        writer: SweepWriter = PatchSweepWriter(sweep, schedule.width, len(code.check_sites))
-    else:
-        writer = SweepWriter(sweep, schedule.width)
+    writer, layers = SweepWriter(scene.sweep, schedule), []
     for part in scene.layers:
         layer, angles = part.layer, {}
         for index in np.flatnonzero(layer.signs != NO_SIGNAL).tolist():
@@ -119,7 +114,7 @@ def _sweep_value(scene: SweepScene, schedule: Schedule) -> dict[str, Any]:
             {
                 "index": layer.index,
                 "kind": layer.kind,
-                **({"repeats": True} if layer.index < scene.sweep.repeat_until else {}),
+                **({"repeats": True} if layer.index < scene.sweep.repeated_layers else {}),
                 "sites": _steps_between(layer.sites),
                 "actions": layer.actions.tolist(),
                 "roles": part.roles.tolist(),
@@ -129,5 +124,5 @@ def _sweep_value(scene: SweepScene, schedule: Schedule) -> dict[str, Any]:
         )
     blocks = [*scene.stored.items(), *((step.row, step.writes) for step in scene.sweep.steps)]
     stored = [site for block in scene.stored.values() for site in block]
-    plan = floor_plan(schedule, code, scene.sweep.index)._asdict() if code else None
+    plan = floor_plan(schedule, scene.sweep.index)._asdict() if scene.carries_checks else None
     return {"stored": stored, "blocks": blocks, "layers": layers, "plan": plan}

@@ -9,7 +9,7 @@ class RowNames {
     const boxes = data.rowBoxes.toSorted((a, b) => a[1][1] - b[1][1]);
     const inOneColumn = boxes.every(([, box], index) => !index || (box[1] + box[3]) / 2 > boxes[index - 1][1][3]);
     // Rows in one column are named in a gutter beside the lattice. Others get a tag each.
-    this.column = inOneColumn && !data.hasPatches ? boxes : [];
+    this.column = inOneColumn && !data.hasFloor ? boxes : [];
     const widest = Math.max(0, ...this.column.map(([row]) => textWidth(data.rowNames[row], NAME_SIZE)));
     this.gutter = this.column.length ? Math.ceil(Math.min(widest, 120, canvas.clientWidth / 5)) + 14 : 0;
     this.shown = []; // each name that is drawn, with its left, top, right and bottom

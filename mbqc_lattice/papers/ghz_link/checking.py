@@ -12,8 +12,10 @@ import stim
 
 from ...codes.catalogue import named_code
 from ...codes.decoding import decoder_table
-from ...schedule.tile import Tile, TileDecoder, frame_names
-from .rounds import NOTHING, ROUND, TURN, Operator, Rounds, Terms, block_sites
+from ...schedule.builder import NOTHING, Terms
+from ...schedule.interface import block_row, frame_names
+from ...schedule.tile import Tile, TileDecoder
+from .rounds import ROUND, TURN, Operator, Rounds, block_sites
 
 CODE = named_code("five-qubit")
 BLOCK_PITCH = 6
@@ -138,14 +140,5 @@ def row_tile(source: int | None, target: int | None) -> Tile:
     table = {syndrome: error for syndrome, error in sorted(decoder_table(CODE).items()) if error}
     decoder = TileDecoder(_SYNDROME, _ERRORS, table) if reads else None
     ports = tuple(f"shared_{name}" for name in SHARED)
-    return Tile(
-        "move" if reads and writes else "read" if reads else "enter",
-        (),
-        (),
-        signals,
-        ports,
-        reads,
-        writes,
-        not reads,
-        decoder,
-    )
+    name = "move" if reads and writes else "read" if reads else "enter"
+    return Tile(name, (), (), signals, ports, decoder=decoder, **block_row(CODE, reads, writes, not reads))

@@ -8,23 +8,20 @@ and along buses to reach qubits. So a fault on a bus touches one qubit of each b
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import stim
 
-from ...machine.layers import BASES, HORIZONTAL, VERTICAL, Site
-from ...routing.tile_builder import TileBuilder
-from ...schedule.tile import Operation, Term, Tile
+from ...machine.layers import HORIZONTAL, VERTICAL, Site
+from ...schedule.builder import NOTHING, ONE, Terms, TileBuilder
+from ...schedule.tile import Tile
 from ...support import cliffords
 
 ROUND = ("prepare", "local", HORIZONTAL, "prepare", VERTICAL, "measure", "measure")
 OPEN, TURN, ACROSS, EXTEND, DOWN, READ, READ_AT_ANGLE = range(len(ROUND))
 COLUMN_PITCH = 4
 
-Terms = frozenset[Hashable]  # an XOR of signals by name, and of outcomes as (layer, site)
 Operator = Mapping[int, stim.PauliString]  # by the line y of each block
-NOTHING: Terms = frozenset()
-ONE: Terms = frozenset({"one"})
 
 
 def block_sites(y: int) -> tuple[Site, ...]:
@@ -35,30 +32,17 @@ def paulis_of(operator: Operator) -> dict[Site, str]:
     return {block_sites(y)[q]: "IXYZ"[part[q]] for y, part in operator.items() for q in part.pauli_indices()}
 
 
-class Rounds:
+class Rounds(TileBuilder):
     """Collects one tile's rounds in time order, and follows the Pauli frame through them."""
 
     def __init__(self) -> None:
-        self.signals: dict[str, Terms] = {}
-        self.checks: list[str] = []
+        super().__init__()
         self.frame: dict[tuple[Site, str], Terms] = defaultdict(frozenset)
-        self._operations = TileBuilder()
-        self._angled: list[Operation] = []
-        self._pulses: set[int] = set()
         self._data: set[Site] = set()
         self._bases: dict[Site, str] = {}  # of the blocks made here: the Pauli that each site now holds as Z
 
-    def named(self, terms: Terms) -> Terms:
-        """The same value, as one term, so that later signals stay short."""
-        return terms if len(terms) < 3 else frozenset({self._name(terms)})
-
-    def _name(self, terms: Terms) -> str:
-        name = f"s{len(self.signals)}"
-        self.signals[name] = terms
-        return name
-
     def check(self, terms: Terms) -> None:
-        self.checks.append(self._name(terms))
+        self.checks.append(self.name(terms))
 
     def hold(self, y: int) -> None:
         """A block that comes in with data."""
@@ -67,7 +51,7 @@ class Rounds:
     def create(self, y: int) -> None:
         self.hold(y)
         self._bases |= dict.fromkeys(block_sites(y), "Z")
-        self._operations.add(0, "PLUS", block_sites(y))
+        self.add(0, "PLUS", block_sites(y))
 
     def apply(self, operator: Operator, when: Terms) -> None:
         for site, pauli in paulis_of(operator).items():
@@ -123,8 +107,8 @@ class Rounds:
 
     def ancillas(self, number: int, early: set[Site], late: set[Site], kept: Site | None = None) -> None:
         """Sites that are live for both pulses, and for the second only."""
-        start, add, sites = number * len(ROUND), self._operations.add, early | late
-        self._pulses |= {start + ACROSS, start + DOWN}
+        start, add, sites = number * len(ROUND), self.add, early | late
+        self.pulses |= {start + ACROSS, start + DOWN}
         add(start + OPEN, "PLUS", sorted(early))
         add(start + EXTEND, "PLUS", sorted(late))
         add(start + READ, "MX", sorted(sites - {kept}))
@@ -137,28 +121,19 @@ class Rounds:
     def set_bases(self, layer: int, paulis: Mapping[Site, str]) -> None:
         for site, pauli in paulis.items():
             if (old := self._bases.get(site, "Z")) != pauli:
-                self._operations.add(layer, cliffords.then(cliffords.TO_Z[old], cliffords.TO_Z[pauli]), [site])
+                self.add(layer, cliffords.then(cliffords.TO_Z[old], cliffords.TO_Z[pauli]), [site])
                 self._bases[site] = pauli
 
     def read_out(self, number: int, sites: Iterable[Site]) -> Terms:
         """Measure these data sites in X with the round's ancillas. Returns the true parity."""
         layer, parity = number * len(ROUND) + READ, NOTHING
         for site in sites:
-            self._operations.add(layer, "MX", [site])
-            self._operations.add(layer - READ + len(ROUND), "ZERO", [site])
+            self.add(layer, "MX", [site])
+            self.add(layer - READ + len(ROUND), "ZERO", [site])
             self._bases.pop(site, None)
             parity ^= self.frame[site, "Z"] ^ {(layer, site)}
         return self.named(parity)
 
-    def tile(self, name: str, ports: Sequence[str], last_layer: int) -> Tile:
+    def finish(self, name: str, ports: Sequence[str], last_layer: int) -> Tile:
         self.set_bases(last_layer, dict.fromkeys(self._bases, "Z"))
-        operations = (*self._operations.operations(), *self._angled)
-        outcomes = [(op.layer, site) for op in operations if op.action in BASES for site in op.sites]
-        numbers: dict[Hashable, int] = {outcome: number for number, outcome in enumerate(outcomes)}
-
-        def listed(terms: Terms) -> tuple[Term, ...]:
-            names = sorted(term for term in terms if isinstance(term, str))
-            return (*sorted(numbers[term] for term in terms if not isinstance(term, str)), *names)
-
-        signals = {signal: listed(terms) for signal, terms in self.signals.items()}
-        return Tile(name, operations, tuple(sorted(self._pulses)), signals, tuple(ports), checks=tuple(self.checks))
+        return self.tile(name, ports)

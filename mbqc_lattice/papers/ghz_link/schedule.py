@@ -8,7 +8,8 @@ from __future__ import annotations
 
 from ...program import gates
 from ...program.builder import ProgramBuilder
-from ...routing.assembly import SweepBuilder
+from ...schedule.builder import SweepBuilder
+from ...schedule.control import Until
 from ...schedule.schedule import Schedule
 from ...schedule.tile import Tile
 from .checking import (
@@ -56,7 +57,7 @@ def _tile() -> Tile:
     rounds.apply({_NEXT: light(Z)}, port.decoded(Z))
     rounds.apply({_NEXT: light(X)}, port.get("error_z"))
     port.give(_NEXT)
-    return rounds.tile("link by GHZ states", port.names, len(LAYER_KINDS) - 1)
+    return rounds.finish("link by GHZ states", port.names, len(LAYER_KINDS) - 1)
 
 
 def _entering_tile() -> Tile:
@@ -64,7 +65,7 @@ def _entering_tile() -> Tile:
     port = Port(rounds, 0)
     prepare_checked(rounds, [*code_generators(_DATA), Generator(Z_ROUND, {_DATA: light(X)}, _DATA)])
     port.give(_DATA)
-    return rounds.tile("prepare", port.names, len(LAYER_KINDS) - 1)
+    return rounds.finish("prepare", port.names, len(LAYER_KINDS) - 1)
 
 
 def ghz_link_schedule() -> Schedule:
@@ -76,6 +77,7 @@ def ghz_link_schedule() -> Schedule:
     sweeps = []
     for first_tile in (0, 2):
         sweep = SweepBuilder()
+        sweep.until = Until(layer=REPEAT_UNTIL)
         signals = [sweep.new_signal() for _ in SHARED]
         sweep.place(first_tile, *_ORIGIN, signals, row=0)
         sweep.place(first_tile + 1, *_ORIGIN, signals)
@@ -93,5 +95,4 @@ def ghz_link_schedule() -> Schedule:
         interface=source.interface,
         source=source,
         source_wires=(0,),
-        repeat_until=REPEAT_UNTIL,
     )

@@ -13,11 +13,12 @@ from ...codes.pentagon import paper_code
 from ...machine.layers import HORIZONTAL, VERTICAL, Site
 from ...planning.plan import ENTER, MOVE, READ
 from ...routing.bridges import Phase, Timing
-from ...routing.gadget import Gadget, RowTile, settled
-from ...routing.tile_builder import TileBuilder, facing
+from ...routing.gadget import Gadget, RowTile, facing, settled
 from ...routing.tile_editor import Turns
 from ...routing.tile_logic import Claims, with_logic
 from ...routing.tracks import RowShape
+from ...schedule.builder import TileBuilder
+from ...schedule.interface import block_row
 from ...schedule.tile import Tile
 
 _AXES = (HORIZONTAL, VERTICAL, HORIZONTAL, HORIZONTAL, VERTICAL, HORIZONTAL, VERTICAL)
@@ -50,10 +51,6 @@ _TIMING = Timing(_at(0, _PULSE), _at(1, _PULSE), _phase(0, 0), _phase(1, 1), _ph
 class _Row(TileBuilder):
     """The operations of one row tile, for a sweep from left to right. Its methods follow the paper's figures."""
 
-    def __init__(self) -> None:
-        super().__init__()
-        self.pulses: set[int] = set()
-
     def ancilla(self, site: Site, pulses: list[int]) -> None:
         phase = _phase(min(pulses), max(pulses))
         self.add(phase.prepare, "PLUS", [site])
@@ -62,7 +59,7 @@ class _Row(TileBuilder):
 
     def bridge(self, corners: list[Site], pulses: list[int]) -> None:
         """A CZ between the first point and the last, with each straight piece in its own pulse."""
-        self.pulses.update(pulses)
+        self.pulses.update(_at(pulse, _PULSE) for pulse in pulses)
         live: dict[Site, list[int]] = {}
         for ((x0, y0), (x1, y1)), pulse in zip(pairwise(corners), pulses, strict=True):
             for x in range(min(x0, x1), max(x0, x1) + 1):
@@ -111,7 +108,7 @@ class _Row(TileBuilder):
         self.add(_HADAMARDS, "SQRT_Y_DAG", block[:1])  # H, then Z
         self.add(_HADAMARDS, "H", block[1:])
         self.add(_SYNDROME, "MZ", block[1:])
-        self.measure_at_angle(_TELEPORT, block[0])
+        self.add_angle(_TELEPORT, "MXY", block[0])
         self.add(_CLEAR, "ZERO", block)
 
     def encode(self, block: tuple[Site, ...]) -> None:
@@ -119,7 +116,7 @@ class _Row(TileBuilder):
         # The port is a copy of the first qubit. The horseshoe's middle CZ joins two rows' ports.
         self.ancilla((_B + 1, _PORT[1]), [_LINK])
         self.ancilla(_PORT, [_LINK, _LINK + 1])
-        self.pulses.add(_LINK)
+        self.pulses.add(_at(_LINK, _PULSE))
         self.add(_at(_FIRST_HALF, _PREPARE), "PLUS", block[1:])
         self.add(_at(_FIRST_HALF, _LOCAL), "SQRT_Y", block[:1])  # Z, then H
         self.star(_B, _FIRST_HALF)
@@ -137,14 +134,8 @@ def _general_tile(kind: int) -> Tile:
         row.decode(a)
     if kind != READ:
         row.encode(b)
-    tile = Tile(
-        "paper",
-        row.operations(),
-        tuple(_at(pulse, _PULSE) for pulse in sorted(row.pulses)),
-        reads=b[:1] if kind == ENTER else a,
-        writes=() if kind == READ else b,
-        enters=kind == ENTER,
-    )
+    reads, writes = b[:1] if kind == ENTER else a, () if kind == READ else b
+    tile = row.tile("paper", **block_row(paper_code(), reads, writes, kind == ENTER))
     # A teleportation ends in H, which exchanges X and Z.
     axes, x, z = ("", "X", "Z") if kind == ENTER else ("Z", "Z", "X")
     claims = Claims(axes, x, z, None if kind == READ else _PORT, _TIMING.vertical_pulse)

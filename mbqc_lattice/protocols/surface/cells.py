@@ -14,7 +14,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ...codes.patch import PatchCode
-from ...schedule.grid_tile import GridTile
+from ...schedule.interface import carried_row
+from ...schedule.tile import Tile
 from ...support import cliffords
 from .rounds import Checks, Grid, Known, RoundsBuilder, Step
 
@@ -82,7 +83,7 @@ def basis_of_start(gate: str) -> tuple[str, bool]:
     return "IXYZ"[image[0]], image.sign == -1
 
 
-def patch_tile(code: PatchCode, rounds: int, role: PatchRole) -> GridTile:
+def patch_tile(code: PatchCode, rounds: int, role: PatchRole) -> Tile:
     """Its ports are the bus's `product`, the bus's `string` of readouts, and its own `readout`."""
     start, side, read_in = role
     tile = RoundsBuilder(rounds)
@@ -104,10 +105,7 @@ def patch_tile(code: PatchCode, rounds: int, role: PatchRole) -> GridTile:
     return tile.tile(
         ", ".join(filter(None, words)) or ("keep" if rounds else "hold"),
         ports=("product", "string") * bool(side) + ("readout",) * bool(read_in),
-        reads=() if start else code.data_sites,
-        writes=() if read_in else code.data_sites,
-        enters=bool(start),
-        start=start or "I",
+        **carried_row(code, start, leaves=bool(read_in)),
     )
 
 
@@ -136,7 +134,7 @@ def _add_seam(tile: RoundsBuilder, code: PatchCode, patch: Patch, side: Step) ->
     tile.include_outcomes(other, bridges.edge(UP if side[0] else LEFT), pulses)
 
 
-def bus_tile(code: PatchCode, rounds: int, buses: frozenset[Step], patches: frozenset[Step]) -> GridTile:
+def bus_tile(code: PatchCode, rounds: int, buses: frozenset[Step], patches: frozenset[Step]) -> Tile:
     """A cell with more bus on some sides, and patches on others. It fills the lines to a bus on its right and below.
 
     The `string` is a path of its data along the top line or the left column, by which each logical operator that does

@@ -9,10 +9,10 @@ from ...codes.patch import PatchCode
 from ...machine.device import Device
 from ...program.classical import TRUE
 from ...program.model import Interface, Program
-from ...routing.assembly import SweepBuilder, TileSet
+from ...schedule.builder import SweepBuilder, TileSet
+from ...schedule.control import FrameFlip, If, Measure, Until
 from ...schedule.schedule import Schedule
-from ...schedule.stored import Choice, Measure, StoredSweep
-from ...schedule.sweep import FrameFlip
+from ...schedule.stored import MATCHING, StoredSweep
 from ...support.progress import tracked
 from .angled_readout import angled_readout_tile
 from .cells import PatchRole, bus_tile, patch_tile, pauli_at
@@ -57,6 +57,7 @@ def lay_out(
         interface=interface,
         source=source,
         source_wires=tuple(range(interface.wires)),
+        decoder=MATCHING,
         helpers=max(0, 1 + max(max(step.cells) for step in steps) - interface.wires),
     )
 
@@ -102,7 +103,6 @@ class _Placer:
             sweep.measures.append(
                 Measure(variable, product, tuple((end, pauli_at(sides[end])) for end in (row, helper)))
             )
-        choices = []
         for row, cell in sorted(step.cells.items()):
             signals, read = ports.get(row, []), step.reads.get(row)
             if read:
@@ -110,7 +110,8 @@ class _Placer:
                 sweep.measures.append(Measure(read.variable, signals[-1], ((row, read.pauli),)))
             if row in step.in_z_when:
                 other = self.tiles.index(patch_tile, code, 0, PatchRole(read_in="Z"))
-                choices.append(Choice(len(sweep), other, "Z", step.in_z_when[row]))
+                in_z = (len(sweep.measures) - 1, ((row, "Z"),))
+                sweep.ifs.append(If(step.in_z_when[row], tiles=((len(sweep), other),), products=(in_z,)))
             sweep.place(self._tile(step, row, sides.get(row)), *self._site(cell), signals, row=row)
             if row in step.magic:
                 sweep.add_angles([0.25])
@@ -118,8 +119,9 @@ class _Placer:
                 # To read at an angle is to rotate by minus that angle, and to read X.
                 sweep.add_angles([-task.angle if task.when == TRUE else 0.0])
                 sweep.switch_last([-task.angle], task.when)
-        retry_tile = self.tiles.index(patch_tile, code, rounds, PatchRole()) if step.magic else None
-        return replace(sweep.finish(), choices=tuple(choices), retry_tile=retry_tile)
+        if step.magic:
+            sweep.until = Until(passed=self.tiles.index(patch_tile, code, rounds, PatchRole()))
+        return sweep.finish()
 
     def _tile(self, step: Step, row: int, side: tuple[int, int] | None) -> int:
         if row in step.twists:

@@ -10,15 +10,15 @@ the first value is random, or the last is carried on to the next sweep or is los
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ...codes.patch import NEIGHBOURS
 from ...machine.layers import HORIZONTAL, VERTICAL
-from ...schedule.grid_tile import CARRIED, Box, GridOperation, GridTile, Sums
+from ...schedule.builder import TileBuilder
+from ...schedule.tile import CARRIED, Box
 from ...support.arrays import as_ranges
 
 Step = tuple[int, int]
@@ -86,34 +86,29 @@ class Checks:
         return [start + (start + bool(step[1])) % 2 for start in self.starts]
 
 
-class RoundsBuilder:
+class RoundsBuilder(TileBuilder):
     """Collects one tile of a sweep with so many rounds."""
 
     def __init__(self, rounds: int) -> None:
+        super().__init__()
         self.rounds = rounds
         self.last_pulse = 2 * rounds if rounds else OPENING
-        self._operations: list[GridOperation] = []
-        # By a grid and an offset to outcomes: the layers of the detectors that hold those.
-        self._detectors: dict[tuple[Grid, tuple[int, int, int]], set[int]] = defaultdict(set)
-        self._carries: dict[Grid, set[tuple[int, int, int]]] = defaultdict(set)
-        self._parities: dict[str, list[str | Box]] = defaultdict(list)
+        self.pulses.update(layer(pulse, PULSE) for pulse in range(self.last_pulse + 1))
 
     def every_round(self, first_pulse: int) -> range:
         return range(first_pulse, self.last_pulse, 2)
 
     def operate(self, action: str, sites: Sequence[range], part: int, pulses: Iterable[int]) -> None:
         xs, ys = sites
-        for layers in as_ranges(layer(pulse, part) for pulse in pulses) if xs and ys else ():
-            self._operations.append(GridOperation(action, Box(xs, ys, layers)))
+        for layers in as_ranges(layer(pulse, part) for pulse in pulses):
+            self.add_box(action, Box(xs, ys, layers))
 
-    def operate_in(self, action: str, grid: Grid, at: int) -> None:
-        if grid.xs and grid.ys:
-            self._operations.append(GridOperation(action, Box(*grid, range(at, at + 1))))
+    def operate_in(self, action: str, grid: Grid, at: int, angle: int | None = None, sign: str | None = None) -> None:
+        self.add_box(action, Box(*grid, range(at, at + 1)), angle, sign)
 
-    def detect(self, checks: Grid, at: int, step: Step, outcome_layer: int) -> None:
+    def compare(self, checks: Grid, at: int, step: Step, outcome_layer: int) -> None:
         """Adds an outcome to the detector that each of these sites has in layer `at`."""
-        if checks.xs and checks.ys:
-            self._detectors[checks, (*step, outcome_layer - at)] ^= {at}
+        self.detect_in(*checks, at, (*step, outcome_layer - at))
 
     def wall(self, xs: range, ys: range, facing: Step) -> None:
         """Insulators. One that stayed flipped would spoil every round alike, so they are prepared for each pulse."""
@@ -190,32 +185,12 @@ class RoundsBuilder:
         if is_open or not (part.xs and part.ys):
             return
         if is_last and checks.after == Known.CARRIED:
-            self._carries[part] ^= {(*step, outcome_layer)}
+            self.carry_in(*part, (*step, outcome_layer))
             return
         at = layer(self.last_pulse + 1, PREPARE) if is_last else layer(checks.starts[slot] + 1 + later, MEASURE)
-        self.detect(part, at, step, outcome_layer)
-
-    def include(self, signal: str, *terms: str | Box) -> None:
-        self._parities[signal] += terms
+        self.compare(part, at, step, outcome_layer)
 
     def include_outcomes(self, signal: str, grid: Grid, pulses: Iterable[int]) -> None:
-        for layers in as_ranges(layer(pulse, MEASURE) for pulse in pulses) if grid.xs and grid.ys else ():
-            self._parities[signal].append(Box(*grid, layers))
-
-    def tile(self, name: str, prelude_pulses: tuple[int, ...] = (), **fields: Any) -> GridTile:
-        offsets_by_box: dict[Box, list[tuple[int, int, int]]] = defaultdict(list)
-        for (grid, offset), layers in self._detectors.items():
-            for run in as_ranges(layers):
-                offsets_by_box[Box(*grid, run)].append(offset)
-        return GridTile(
-            name,
-            (),
-            (*prelude_pulses, *(layer(pulse, PULSE) for pulse in range(self.last_pulse + 1))),
-            grid_operations=tuple(self._operations),
-            detectors=tuple(Sums(box, tuple(offsets)) for box, offsets in offsets_by_box.items()),
-            carries=tuple(
-                Sums(Box(*grid, range(1)), tuple(sorted(offsets))) for grid, offsets in self._carries.items()
-            ),
-            parities={signal: tuple(terms) for signal, terms in self._parities.items()},
-            **fields,
-        )
+        if grid.xs and grid.ys:
+            for layers in as_ranges(layer(pulse, MEASURE) for pulse in pulses):
+                self.include(signal, Box(*grid, layers))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from ...program.classical import Parity
-from ...schedule.sweep import FrameFlip
+from ...schedule.control import FrameFlip
 from .floor import Cell
 from .tracking import Read, Rotate
 

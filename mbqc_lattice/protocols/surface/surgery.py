@@ -18,7 +18,7 @@ from itertools import count, islice, takewhile
 from ...planning.readiness import Readiness
 from ...program.classical import TRUE, Parity
 from ...program.model import MEASURE, Program
-from ...schedule.sweep import FrameFlip
+from ...schedule.control import FrameFlip
 from .cells import OTHER_PAULI, pauli_at
 from .floor import Cell, Floor, block_at
 from .steps import Merge, Step, side_towards, with_magic_made_apart

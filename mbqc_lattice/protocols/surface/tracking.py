@@ -22,10 +22,9 @@ from ...program.classical import TRUE, Parity
 from ...program.formulas import OpenGate
 from ...program.model import CZ, GATE, MEASURE, ZZ, Instruction, Program
 from ...program.two_czs import zz_from_two_czs
-from ...support.cliffords import ORIENTATIONS, inverse, tableaus, then
+from ...support.cliffords import ORIENTATIONS, QUARTER_TURN_GATES, inverse, tableaus, then
 from .cells import OTHER_PAULI
 
-QUARTER_TURNS = {"Z": "S", "X": "SQRT_X"}
 
 
 @dataclass(frozen=True)
@@ -135,7 +134,7 @@ def _orientation(frame: str) -> str:
 
 
 def _turned(frame: str, pauli: str) -> str:
-    return then(inverse(QUARTER_TURNS[pauli]), frame)
+    return then(inverse(QUARTER_TURN_GATES[pauli][1]), frame)
 
 
 @cache

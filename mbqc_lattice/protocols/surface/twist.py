@@ -12,7 +12,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ...codes.patch import PatchCode
-from ...schedule.grid_tile import GridTile
+from ...schedule.interface import carried_row
+from ...schedule.tile import Tile
 from .cells import DOWN, LEFT, RIGHT, UP, Patch
 from .rounds import Checks, Grid, Known, RoundsBuilder
 
@@ -23,7 +24,7 @@ def twist_rounds(code: PatchCode) -> int:
     return 2 * code.distance - 1
 
 
-def twist_tile(code: PatchCode) -> GridTile:
+def twist_tile(code: PatchCode) -> Tile:
     tile = RoundsBuilder(twist_rounds(code))
     patch = Patch(tile, code, 0, "Z", None)
     c, end = code.side - 1, 2 * code.side - 1  # the patch's corner, and the bus's last column and line
@@ -94,4 +95,4 @@ def twist_tile(code: PatchCode) -> GridTile:
     span, ends = range(end + 1), range(-1, end + 2, end + 2)
     tile.wall(ends, span, LEFT)
     tile.wall(span, ends, UP)
-    return tile.tile("enter in Y", writes=code.data_sites, enters=True, start=Y_START)
+    return tile.tile("enter in Y", **carried_row(code, Y_START))

@@ -13,16 +13,16 @@ gate. A joint tells whether its two nodes differ, so the joints of a closed ring
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from functools import reduce
 from operator import xor
 
 import stim
 
 from ...codes.catalogue import named_code
-from ...machine.layers import BASES, HORIZONTAL, VERTICAL, Site
-from ...routing.tile_builder import TileBuilder
-from ...schedule.tile import Operation, Term, Tile
+from ...machine.layers import HORIZONTAL, VERTICAL, Site
+from ...schedule.builder import NOTHING, ONE, Terms, TileBuilder
+from ...schedule.tile import Operation
 from ...support import cliffords
 
 CODE = named_code("five-qubit")
@@ -36,10 +36,6 @@ _ARM_ENDS = {3: (3, -1), 4: (3, 1)}
 _EXITS = {0: ((0, -1),), 2: ((0, 1),), 3: ((1, 0), (0, -1)), 4: ((1, 0), (0, 1))}
 # Each of these insulators touches both a qubit and a joint. A last round reads them, since no later one would tell.
 _WATCHED = ((-1, 2), (1, 2))
-
-Terms = frozenset[Hashable]  # an XOR of signals by name, and of outcomes as (layer, site)
-NOTHING: Terms = frozenset()
-ONE: Terms = frozenset({"one"})
 
 
 def beside(sites: Iterable[Site]) -> set[Site]:
@@ -59,39 +55,32 @@ LEFT, TOP = (min(site[axis] for site in SITES) for axis in (0, 1))
 WIDTH, HEIGHT = (1 + max(site[axis] for site in SITES) - low for axis, low in enumerate((LEFT, TOP)))
 
 
-class Block:
+class Block(TileBuilder):
     """Collects a row's rounds in time order, and follows the Pauli frame through them."""
 
     def __init__(self, renewed: Iterable[Site] = ()) -> None:
         """The insulators beside the data are prepared only as the sweep starts, except for the `renewed` ones."""
-        self.signals: dict[str, Terms] = {}
+        super().__init__()
         self.flags: list[Terms] = []
         self.frame: dict[tuple[int, str], Terms] = defaultdict(frozenset)  # by qubit, and X or Z
         self.rounds = 0
-        self._operations = TileBuilder()
-        self._angled: list[Operation] = []
         self._renewed = set(renewed)
         self._used: set[Site] = set()  # by the last round, and not yet back in |0>
         self._bases = ["I"] * CODE.n  # for each qubit, the gate that takes the code's state to the lattice's
 
-    def named(self, terms: Terms) -> Terms:
-        """The same value, as one term, so that later signals stay short."""
-        return terms if len(terms) < 3 else frozenset({self._name(terms)})
-
-    def _name(self, terms: Terms) -> str:
-        name = f"s{len(self.signals)}"
-        self.signals[name] = terms
-        return name
-
     def _layer(self, part: int) -> int:
         return self.rounds * len(ROUND) + part
+
+    def _end_round(self) -> None:
+        self.pulses |= {self._layer(ACROSS), self._layer(DOWN)}
+        self.rounds += 1
 
     def start_in(self, paulis: str, first: stim.PauliString) -> None:
         """There is no data yet. Each qubit starts in the +1 state of its Pauli, which is |+> on the lattice.
 
         The `first` operator to be measured has another Pauli on each of its qubits, which is Z on the lattice.
         """
-        self._operations.add(OPEN, "PLUS", DATA)
+        self.add(OPEN, "PLUS", DATA)
         for qubit, pauli in enumerate(paulis):
             measured = "IXYZ"[first[qubit]]
             self._bases[qubit] = next(
@@ -120,7 +109,7 @@ class Block:
         """Turn this Pauli of a qubit into its site's Z. Returns whether their values differ."""
         seen = cliffords.after(self._bases[qubit], pauli)
         if seen[1] != "Z":
-            self._operations.add(self._layer(TURN), cliffords.TO_Z[seen[1]], [DATA[qubit]])
+            self.add(self._layer(TURN), cliffords.TO_Z[seen[1]], [DATA[qubit]])
             self._bases[qubit] = cliffords.then(self._bases[qubit], cliffords.TO_Z[seen[1]])
         return self._negates(qubit, pauli) ^ (ONE if seen[0] == "-" else NOTHING)
 
@@ -134,22 +123,22 @@ class Block:
     def _open(self, live: set[Site]) -> None:
         """An insulator that had flipped would spoil round after round alike, so a cat's are prepared with it."""
         insulators = self._used | (beside(live) | self._renewed if self.rounds else set())
-        self._operations.add(self._layer(OPEN), "ZERO", sorted(insulators - live - set(DATA)))
-        self._operations.add(self._layer(OPEN), "PLUS", sorted(live))
+        self.add(self._layer(OPEN), "ZERO", sorted(insulators - live - set(DATA)))
+        self.add(self._layer(OPEN), "PLUS", sorted(live))
         self._used = set(live)
 
     def measure(self, operator: stim.PauliString, is_last: bool = False) -> Terms:
         """It cannot be on both qubit 3 and qubit 4. A last round can tell where its ring broke."""
         value = self._cat(operator, is_last, None)
-        self.rounds += 1
+        self._end_round()
         return value
 
-    def rotate(self, operator: stim.PauliString, angle: int) -> None:
+    def rotate(self, operator: stim.PauliString) -> None:
         """One node is kept. It holds the operator's value in X, and is measured at an angle. This is not protected."""
         root, layer = _NODES[operator.pauli_indices()[0]], self._layer(READ_AT_ANGLE)
-        self._angled.append(Operation(layer, "MYZ", (root,), angle, self._name(self._cat(operator, False, root))))
+        self.add_angle(layer, "MYZ", root, self.name(self._cat(operator, False, root)))
         self.apply(operator, frozenset({(layer, root)}))
-        self.rounds += 1
+        self._end_round()
 
     def _cat(self, operator: stim.PauliString, is_last: bool, kept: Site | None) -> Terms:
         paulis = {qubit: "IXYZ"[operator[qubit]] for qubit in operator.pauli_indices()}
@@ -163,13 +152,13 @@ class Block:
         self._open(nodes | joints | in_y)
         neighbours = {joint: beside([joint]) & nodes for joint in joints}
         if is_last and {_NODES[0], _NODES[2]} <= nodes:
-            self._operations.add(self._layer(EXTEND), "PLUS", [_CHORD])
+            self.add(self._layer(EXTEND), "PLUS", [_CHORD])
             self._used.add(_CHORD)
             neighbours[_CHORD] = {_NODES[0], _NODES[2]}
-        self._operations.add(read, "MX", sorted(self._used - in_y - {kept}))
-        self._operations.add(read, "MY", sorted(in_y))
+        self.add(read, "MX", sorted(self._used - in_y - {kept}))
+        self.add(read, "MY", sorted(in_y))
         if is_last:
-            self._operations.add(read, "MZ", _WATCHED)
+            self.add(read, "MZ", _WATCHED)
             self._used.update(_WATCHED)
             self.flags += (frozenset({(read, site)}) for site in _WATCHED)
 
@@ -205,7 +194,7 @@ class Block:
         difference = self.expose(qubit, pauli)
         self._open(set())
         self._flip(qubit, pauli, byproduct)
-        self.rounds += 1
+        self._end_round()
         return difference ^ (ONE if operator.sign == -1 and qubit == operator.pauli_indices()[0] else NOTHING)
 
     def finish(self, keeps_data: bool = True) -> None:
@@ -216,24 +205,9 @@ class Block:
         cleared = self._used | (beside(DATA) if keeps_data else set(DATA))
         for site, basis in zip(DATA, self._bases, strict=True):
             if keeps_data and basis != "I":
-                self._operations.add(self._layer(TURN), cliffords.inverse(basis), [site])
-        self._operations.add(self._layer(OPEN), "ZERO", sorted(cleared))
+                self.add(self._layer(TURN), cliffords.inverse(basis), [site])
+        self.add(self._layer(OPEN), "ZERO", sorted(cleared))
 
     def operations(self) -> tuple[Operation, ...]:
-        return (*self._operations.operations(), *self._angled)
-
-    @property
-    def pulses(self) -> tuple[int, ...]:
-        return tuple(number * len(ROUND) + part for number in range(self.rounds) for part in (ACROSS, DOWN))
-
-    def tile(self, name: str, ports: Sequence[str]) -> Tile:
-        operations = self.operations()
-        outcomes = [(op.layer, site) for op in operations if op.action in BASES for site in op.sites]
-        numbers: dict[Hashable, int] = {outcome: number for number, outcome in enumerate(outcomes)}
-
-        def listed(terms: Terms) -> tuple[Term, ...]:
-            names = sorted(term for term in terms if isinstance(term, str))
-            return (*sorted(numbers[term] for term in terms if not isinstance(term, str)), *names)
-
-        signals = {signal: listed(terms) for signal, terms in self.signals.items()}
-        return Tile(name, operations, self.pulses, signals, tuple(ports))
+        """Those with an angle come last, so that the other outcomes have the same numbers with them as without."""
+        return tuple(sorted(super().operations(), key=lambda operation: operation.angle is not None))

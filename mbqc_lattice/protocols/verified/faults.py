@@ -14,6 +14,7 @@ from ...machine.noise import Noise, noisy_sweep, parse_noise
 from ...machine.state import LIVE, Machine
 from ...machine.stim_text import clifford_lines, joined
 from ...support.arrays import Floats, Ints, ints
+from ...support.cliffords import errors_of, instructions_of
 from .block import ACROSS, CODE, DATA, HEIGHT, LEFT, ROUND, TOP, WIDTH, Terms
 from .gadgets import BRIDGES, ENDS, LOGICAL, PREPARE, READ, STABILIZERS, Gadget, bridge_rounds, gadget_on, new_block
 
@@ -35,10 +36,9 @@ def faults_of(kinds: Sequence[str], in_storage: bool = False) -> Faults:
     """Of one block, or of the two ends of a link. With `in_storage`, the errors that they may come in with."""
     model = _Model(kinds, Noise(storage=_RATE) if in_storage else parse_noise({"circuit": _RATE}))
     weights, flipped = [], []
-    for error in model.circuit.detector_error_model():
-        if error.type == "error":
-            weights.append(error.args_copy()[0] / _RATE)
-            flipped.append(sum(1 << target.val for target in error.targets_copy()))
+    for error in errors_of(model.circuit.detector_error_model()):
+        weights.append(error.args_copy()[0] / _RATE)
+        flipped.append(sum(1 << target.val for group in error.target_groups() for target in group))
     seen, left = (
         ints([[mask >> span.start & (1 << len(span)) - 1 for span in spans] for mask in flipped]).reshape(
             -1, len(kinds)
@@ -84,7 +84,7 @@ class _Model:
                 data = [self._qubit(row, site) for site in DATA]
                 self._machine.states[data] = LIVE
                 yield f"H {self._reference(row)}\nCX {self._reference(row)} {data[-1]}"
-                for gate in CODE.encoder.to_circuit():
+                for gate in instructions_of(CODE.encoder.to_circuit()):
                     yield f"{gate.name} {' '.join(str(data[target.value]) for target in gate.targets_copy())}"
 
     def _layers(self) -> Iterator[Layer]:

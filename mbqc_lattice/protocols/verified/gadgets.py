@@ -1,6 +1,6 @@
 """The sequences of rounds that keep, prepare, read and link a block. docs/verified.md explains each.
 
-Each sequence is the best that a search found: no single fault may fail, and then as few pairs as possible.
+No single fault fails any of them, which `verify` proves for each schedule. They are not claimed to be the shortest.
 """
 
 from __future__ import annotations
@@ -8,10 +8,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cache, reduce
 from operator import xor
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import stim
 
+from ...support.cliffords import instructions_of
 from ...support.gf2 import members
 from .block import CODE, NOTHING, ONE, Block, Terms, exits_of
 
@@ -124,7 +125,8 @@ def preparing(block: Block) -> Gadget:
         if outcomes is None:
             raise ValueError("the sequence does not prepare the state")
         block.apply(partners.x_output(index), parity(outcomes, state.peek_observable_expectation(targets[index]) < 0))
-    checks = [[target.value for target in detector.targets_copy()] for detector in ideal.missing_detectors()]
+    detectors = instructions_of(cast(stim.Circuit, ideal.missing_detectors()))
+    checks = [[target.value for target in detector.targets_copy()] for detector in detectors]
     return Gadget(block, [*map(parity, checks), *block.flags])
 
 

@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 
 from ...machine.layers import Site
 from ...program.model import Interface, Program
-from ...routing.assembly import SweepBuilder, TileSet
+from ...schedule.builder import SweepBuilder, TileSet
+from ...schedule.control import Measure
 from ...schedule.schedule import Schedule
 from ...schedule.stored import StoredSweep
 from ...support.progress import tracked
@@ -60,7 +61,7 @@ def _sweep(steps: Mapping[int, Step], ground: Ground, tiles: TileSet) -> StoredS
             if turn.switch:
                 sweep.switch_last([turn.switch[1]], turn.switch[0])
         if step.kind == READ:
-            sweep.results.append((row, step.variable))
+            sweep.measures.append(Measure.readout(row, step.variable))
         if step.kind == UPPER:
             origin = ground.origins[row]
             paths, insulators = (

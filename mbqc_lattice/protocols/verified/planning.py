@@ -18,7 +18,7 @@ from ...program.classical import TRUE, Parity
 from ...program.model import ZZ, Program, Recorder
 from ...program.two_czs import zz_from_two_czs
 from ...routing.tile_editor import QUARTER_TURNS
-from ...schedule.sweep import FrameFlip
+from ...schedule.control import FrameFlip
 from ...support import cliffords
 from .gadgets import KEEP, LOWER, PREPARE, READ, UPPER
 from .symmetries import symmetry_for

@@ -9,7 +9,8 @@ from itertools import product
 
 from ...machine.layers import Site
 from ...routing.bridges import bridge_bases, byproduct_sites
-from ...schedule.tile import Operation, Term, Tile, TileDecoder, frame_names
+from ...schedule.interface import block_row, frame_names
+from ...schedule.tile import Operation, Term, Tile, TileDecoder
 from .block import CODE, DATA, OPEN, ROUND, SITES, WORKING
 from .block import READ as READ_LAYER
 from .decoding import table_for
@@ -48,20 +49,19 @@ def row_tile(kind: str, opening: str, axes: str, closing: str) -> Tile:
         if kind in ENDS:
             block.signals["own_report"] = frozenset(outputs[-1:])
             block.apply(LOGICAL["Z"], frozenset({"their_report"}))
-        for angle, axis in enumerate(axes):
-            block.rotate(logical_on(axis, _ROTATED_QUBITS), angle)
+        for axis in axes:
+            block.rotate(logical_on(axis, _ROTATED_QUBITS))
         _, gate, order = symmetry_for(closing)
         block.transversal(gate)
         writes = tuple(DATA[qubit] for qubit in order)
         for (pauli, qubit), name in zip(qubits, frame_names("out", CODE.n), strict=True):
             block.signals[name] = block.frame[order[qubit], pauli]
     block.finish(keeps_data=kind != READ)
-    return replace(
-        block.tile(kind, (*BRIDGE_PORTS, *MESSAGE_PORTS) if kind in ENDS else ()),
-        reads=() if kind == PREPARE else DATA,
-        writes=writes,
-        enters=kind == PREPARE,
+    return block.tile(
+        kind,
+        (*BRIDGE_PORTS, *MESSAGE_PORTS) if kind in ENDS else (),
         decoder=TileDecoder(bits, outputs, table.entries),
+        **block_row(CODE, () if kind == PREPARE else DATA, writes, kind == PREPARE),
     )
 
 

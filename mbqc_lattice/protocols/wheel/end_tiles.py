@@ -17,8 +17,9 @@ from ...program import gates
 from ...routing.bridges import Timing
 from ...routing.tile_editor import QUARTER_TURNS, TileEditor, Turns
 from ...routing.tile_logic import Claims, with_logic
+from ...schedule.interface import block_row, frame_names
 from ...schedule.layout import Layout
-from ...schedule.tile import Term, Tile, frame_names
+from ...schedule.tile import Term, Tile
 from .halves import (
     BLOCK,
     FIRST_BRIDGES,
@@ -78,7 +79,7 @@ class Ends:
         for order, site in enumerate(hubs):
             builder.hub(site, BLOCK + 1 + order)
         claims = Claims("ZXZ"[: len(turns)], port=hubs[-1], port_layer=SECOND_PULSE, result="X")
-        tile = Tile("", builder.operations(), _PULSES, reads=reads, enters=enters)
+        tile = Tile("", builder.operations(), _PULSES, **block_row(self.layout.code, reads, (), enters))
         return _renamed(self._solved(tile, claims, turns), {"result": "z"})
 
     def output_end(self, gate: str) -> Tile:
@@ -87,7 +88,7 @@ class Ends:
         for order in range(ROW_ANGLES):
             builder.hub((self.port - order, 0), BLOCK + 1 + order)
         writes = builder.new_block(self._on_hub_line)
-        tile = Tile("", builder.operations(), _PULSES, reads=((self.port, 0),), writes=writes, enters=True)
+        tile = Tile("", builder.operations(), _PULSES, **block_row(self.layout.code, [(self.port, 0)], writes, True))
         tile = self._solved(tile, Claims("ZXZ"), _turns(gate))
         no_frame = frame_names("in", 1)
         signals = {name: tuple(term for term in terms if term not in no_frame) for name, terms in tile.signals.items()}
@@ -99,7 +100,9 @@ def _renamed(tile: Tile, names: dict[str, str], offset: int = 0) -> Tile:
     """With other names for some signals, and with its outcomes counted from `offset`."""
 
     def renamed(term: Term) -> Term:
-        return term + offset if isinstance(term, int) else names.get(term, term)
+        if isinstance(term, int):
+            return term + offset
+        return names.get(term, term) if isinstance(term, str) else term
 
     signals = {names.get(name, name): tuple(map(renamed, terms)) for name, terms in tile.signals.items()}
     return replace(tile, signals=signals)
@@ -127,5 +130,5 @@ def row_tile(ends: Ends, width: int, spacing: int, side: int, enters: bool, gate
         operations=old.operations + new.operations,
         signals={**old.signals, **new.signals},
         ports=(*_INPUT_PORTS, *_OUTPUT_PORTS),
-        writes=new.writes,
+        gives=new.gives,
     )

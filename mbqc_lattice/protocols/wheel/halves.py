@@ -7,7 +7,7 @@ from functools import cache
 
 from ...machine.layers import HORIZONTAL, VERTICAL, Site
 from ...routing.bridges import Phase, Timing
-from ...routing.tile_builder import TileBuilder
+from ...schedule.builder import TileBuilder
 from ...schedule.layout import CROSSING, HADAMARD_VIA, HORIZONTAL_BRIDGE, VERTICAL_BRIDGE, VIA, Layout, measured_in_y
 from ...support import cliffords
 
@@ -75,7 +75,7 @@ class WheelBuilder(TileBuilder):
         if basis:
             self.add(layer, f"M{basis}", [site])
         else:
-            self.measure_at_angle(layer, site)
+            self.add_angle(layer, "MXY", site)
         self.add(self._clear, "ZERO", [site])
 
     def old_block(self, placed: Callable[[Site], Site]) -> tuple[Site, ...]:

@@ -15,14 +15,14 @@ from ...planning.rotation_sweeps import RotationSweep, rotation_sweeps
 from ...planning.sweep_graph import SweepGraph, sweep_graph
 from ...planning.variant import Variant
 from ...program.classical import Parity, xor_all
-from ...routing.assembly import SweepBuilder, TileSet
 from ...routing.crossbar import Crossbar, Line, Terminal, Wiring
 from ...routing.crossbar_placing import WITH_CROSSINGS, WITH_CROSSOVERS, Angle, CrossbarPlacer, Grid
 from ...routing.crossbar_tiles import Turn
+from ...schedule.builder import SweepBuilder, TileSet
+from ...schedule.control import FrameFlip, Measure
 from ...schedule.layout import Layout
 from ...schedule.schedule import Schedule
 from ...schedule.stored import StoredSweep
-from ...schedule.sweep import FrameFlip
 from ...support import limits
 from ...support.progress import tracked
 from .end_tiles import Ends, row_tile
@@ -159,7 +159,7 @@ class RotationPlacer:
                 signals += map(placer.signal_for, graph.frames[going])
             else:
                 signals.append(placer.signal_for(graph.results[going]))
-                sweep.results.append((row, self._circuit.variables[going]))
+                sweep.measures.append(Measure.readout(row, self._circuit.variables[going]))
                 self._values[going] ^= self._parity(planned.results[going].records)
             shape = (self._ends, width, self._spacing, terminal.side)
             tile = self._tiles.index(row_tile, *shape, coming in entering, graph.gates[vertex], last_gate)

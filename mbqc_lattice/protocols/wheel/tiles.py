@@ -6,11 +6,11 @@ from functools import cache, lru_cache
 
 from ...machine.layers import Site
 from ...planning.plan import ENTER, MOVE, READ
-from ...routing.gadget import Gadget, RowTile, settled
-from ...routing.tile_builder import facing
+from ...routing.gadget import Gadget, RowTile, facing, settled
 from ...routing.tile_editor import Turns
 from ...routing.tile_logic import Claims, with_logic
 from ...routing.tracks import RowShape
+from ...schedule.interface import block_row
 from ...schedule.layout import HORIZONTAL_BRIDGE, VIA, Layout
 from ...schedule.tile import Tile
 from .halves import BLOCK, ROW_ANGLES, SECOND_PULSE, WheelBuilder, sweep_layers, sweep_timing
@@ -44,7 +44,7 @@ def _general_tile(layout: Layout, kind: int, hubs: str) -> Tile:
         writes = row.new_block(lambda site: (2 * layout.width + 2 - site[0], site[1]))
         claims = Claims(axes, port=sites["h"], port_layer=SECOND_PULSE)
     pulses = (_TIMING.horizontal_pulse, _TIMING.vertical_pulse)
-    tile = Tile(layout.code.name, row.operations(), pulses, reads=reads, writes=writes, enters=kind == ENTER)
+    tile = Tile(layout.code.name, row.operations(), pulses, **block_row(layout.code, reads, writes, kind == ENTER))
     return with_logic(tile, _LAYERS, layout.code, claims)
 
 

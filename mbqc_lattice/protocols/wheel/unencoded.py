@@ -13,6 +13,7 @@ from ...routing.gadget import Gadget, RowTile
 from ...routing.tile_editor import Turns
 from ...routing.tile_logic import Claims, with_logic
 from ...routing.tracks import RowShape
+from ...schedule.interface import block_row
 from ...schedule.tile import Operation, Tile
 from ...support import cliffords
 
@@ -25,7 +26,6 @@ _TIMING = Timing(4, 7, Phase(0, 5, 6), Phase(6, 9, 11), node=Phase(0, 9, 11), mi
 _SITE = (0, 0)
 _NAMES = {ENTER: "enter", MOVE: "turn", READ: "read"}
 _AXES = "ZXZ"
-_QUARTER_TURN = {"Z": "S", "X": "SQRT_X"}
 
 
 def _row_tile(kind: int, side: int, turns: Turns, is_linked: bool) -> RowTile:
@@ -41,7 +41,7 @@ def _tile(kind: int, turns: Turns) -> RowTile:
     slots = tuple(slot for slot, count in enumerate(turns) if count != 0) if None in turns else ()
     operations += [Operation(1 + index, f"ROT_{_AXES[slot]}", here, index) for index, slot in enumerate(slots)]
     if not slots:
-        quarters = (_QUARTER_TURN[axis] for axis, count in zip(_AXES, turns, strict=False) for _ in range(count or 0))
+        quarters = (cliffords.QUARTER_TURN_GATES[axis][count or 0] for axis, count in zip(_AXES, turns, strict=False))
         gate = reduce(cliffords.then, quarters, "I")
     x, z = (cliffords.before(gate, pauli) for pauli in "XZ")
     if kind == READ:
@@ -49,9 +49,8 @@ def _tile(kind: int, turns: Turns) -> RowTile:
         operations += (Operation(_TIMING.node.measure, f"M{z[1]}", here), Operation(_TIMING.node.clear, "ZERO", here))
     elif (x[1], z[1]) != ("X", "Z"):
         operations.append(Operation(1, gate, here))
-    tile = Tile(
-        _NAMES[kind], tuple(operations), (), reads=here, writes=() if kind == READ else here, enters=kind == ENTER
-    )
+    row = block_row(UNENCODED, here, () if kind == READ else here, kind == ENTER)
+    tile = Tile(_NAMES[kind], tuple(operations), (), **row)
     axes = "".join(_AXES[slot] for slot in slots)
     claims = Claims(axes, x, z, None if kind == READ else _SITE, _TIMING.vertical_pulse)
     return RowTile(with_logic(tile, _LAYERS, UNENCODED, claims), slots)

@@ -9,17 +9,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from ...codes.patch import PatchCode
+from ...exports.part_circuits import Piece, window_circuit
 from ...machine.noise import Noise
 from ...schedule.schedule import Schedule
 from ...support import limits
 from ...support.arrays import Flags, Ints
-from ..matchers import EdgeMatcher, as_the_decoder_assumes
-from .circuits import Piece, window_circuit
+from ..matchers import EdgeMatcher
 from .pieces import PieceModel
 
 
@@ -42,15 +42,15 @@ class Run:
 
 
 class WindowDecoder:
-    def __init__(self, schedule: Schedule, code: PatchCode, noise: Noise) -> None:
-        self._schedule, self._code, self._noise = schedule, code, noise
+    def __init__(self, schedule: Schedule, noise: Noise) -> None:
+        self._schedule, self._noise = schedule, noise
         self._models: dict[tuple[object, ...], PieceModel] = {}
         self._matchers: dict[tuple[object, ...], EdgeMatcher] = {}
         self._detectors = 0
 
     def model(self, piece: Piece) -> PieceModel:
         if piece.key not in self._models:
-            self._models[piece.key] = PieceModel(self._schedule, self._code, self._noise, piece)
+            self._models[piece.key] = PieceModel(self._schedule, self._noise, piece)
         return self._models[piece.key]
 
     def decode(self, window: Sequence[Sequence[Run]], shots: Ints, errors: dict[int, Flags], closed: bool) -> None:
@@ -64,14 +64,14 @@ class WindowDecoder:
                 self._decode_group(versions, shots[pattern_of.ravel() == number], errors, closed)
 
     def _decode_group(self, sweeps: list[list[Version]], shots: Ints, errors: dict[int, Flags], closed: bool) -> None:
-        checks, tables = len(self._code.check_sites), []
+        tables = []
         passing: dict[int, Flags] = {}  # by row, in the order in which the window's circuit holds them
         for version in (version for sweep in sweeps for version in sweep):
             model, rows, flips = version.model, version.piece.part.rows, version.flips[shots]
             entries = [passing.pop(rows[i]) if rows[i] in passing else errors[rows[i]][shots] for i in model.inputs]
             if entries:
                 flips ^= model.response(np.hstack(entries))
-            passing |= _exits(model, rows, flips, checks)
+            passing |= _exits(model, rows, flips)
             tables.append((model.detectors, flips))
         detectors = np.hstack([flips[:, :count] for count, flips in tables] + [*passing.values()] * closed)
         matcher = self._matcher([[version.piece for version in sweep] for sweep in sweeps], closed)
@@ -80,8 +80,10 @@ class WindowDecoder:
             own, guess = np.split(guess, [flips.shape[1] - count], axis=1)
             flips[:, count:] ^= own
             version.flips[shots] = flips
-            for row, left in _exits(version.model, version.piece.part.rows, flips, checks).items():
-                errors.setdefault(row, np.zeros((len(version.flips), checks), bool))[shots] = left
+            for row, left in _exits(version.model, version.piece.part.rows, flips).items():
+                if row not in errors or errors[row].shape[1] != left.shape[1]:
+                    errors[row] = np.zeros((len(version.flips), left.shape[1]), bool)
+                errors[row][shots] = left
 
     def _matcher(self, sweeps: list[list[Piece]], closed: bool) -> EdgeMatcher:
         parts = [piece.part for sweep in sweeps for piece in sweep]
@@ -89,16 +91,16 @@ class WindowDecoder:
         places = tuple((p.corner[0] - left, p.corner[1] - top, *map(list(names).index, p.rows)) for p in parts)
         key = (closed, places, *(tuple(piece.key for piece in sweep) for sweep in sweeps))
         if key not in self._matchers:
-            circuit = window_circuit(self._schedule, as_the_decoder_assumes(self._noise), sweeps, closed)
+            circuit = window_circuit(self._schedule, self._noise.for_matching(), sweeps, closed)
             self._detectors += circuit.num_detectors
             limits.check_limit(self._detectors, limits.DETECTORS_IN_WINDOWS, "detectors in the decoder's graphs")
             self._matchers[key] = EdgeMatcher(circuit)
         return self._matchers[key]
 
 
-def _exits(model: PieceModel, rows: list[int], flips: Flags, checks: int) -> dict[int, Flags]:
-    starts = range(model.detectors + model.flows, flips.shape[1], checks)
-    return {rows[index]: flips[:, start : start + checks] for index, start in zip(model.outputs, starts, strict=True)}
+def _exits(model: PieceModel, rows: list[int], flips: Flags) -> dict[int, Flags]:
+    bounds = pairwise(accumulate(model.outputs.values(), initial=model.detectors + model.flows))
+    return {rows[index]: flips[:, start:stop] for index, (start, stop) in zip(model.outputs, bounds, strict=True)}
 
 
 def _groups(window: Sequence[Sequence[Run]]) -> Iterator[list[list[Run]]]:

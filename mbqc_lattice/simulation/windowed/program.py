@@ -7,24 +7,23 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 import stim
 
-from ...codes.patch import PatchCode
 from ...errors import InputError
+from ...exports.matching_graphs import require_carried_checks
+from ...exports.part_circuits import Piece, pieces_by_sweep, window_circuit
 from ...machine.noise import Noise
 from ...schedule.schedule import Schedule
 from ...support.arrays import Flags, Ints
 from ...support.progress import tracked
 from ...support.shots import Shots, packed
 from ...verification.extract import extract
-from ...verification.patches.parts import Splitter, other_parts
 from ..outcome import Outcome, harms_of
-from .circuits import Piece, window_circuit
 from .decoding import Run, Version, WindowDecoder
-from .frames import PatchFrame
+from .frames import StatedFrame
 
 _FLIPS_AT_ONCE = 2**28
 
@@ -40,18 +39,15 @@ class _Faults(NamedTuple):
 
 class WindowedProgram:
     def __init__(self, schedule: Schedule, noise: Noise) -> None:
-        extraction, splitter = extract(schedule), Splitter(schedule)
+        extraction = extract(schedule)
+        require_carried_checks(schedule)
+        if extraction.angled is None or schedule.repeated_layers:
+            raise InputError("noise is only simulated with angles and choices that are part of a gate on one row")
         self.schedule, self.program, self._angled, self._noise = schedule, extraction.program, extraction.angled, noise
-        self._decoder = WindowDecoder(schedule, cast(PatchCode, schedule.code), noise)
-        # By sweep and part: the part, and what may take its place.
-        self._pieces: list[list[list[Piece]]] = []
-        for index, sweep in enumerate(schedule.sweeps):
-            parts, layers = list(splitter.parts(sweep)), frozenset(schedule.busy_layers(sweep))
-            others = other_parts(splitter, sweep, parts)
-            versions = ([part, *(others[row] for row in part.rows if row in others)] for part in parts)
-            waits = schedule.waiting_layers(sweep, index) if noise.decay else frozenset()
-            self._pieces.append([[Piece(part, layers, waits) for part in both] for both in versions])
-            if any(later.retry_tile is not None for later in schedule.sweeps[index + 1 : schedule.horizon_of(index)]):
+        self._decoder = WindowDecoder(schedule, noise)
+        self._pieces = list(pieces_by_sweep(schedule, noise))
+        for index in range(len(schedule.sweeps)):
+            if any(later.until for later in schedule.sweeps[index + 1 : schedule.horizon_of(index)]):
                 raise InputError(
                     f"the horizon of sweep {index} lies beyond a sweep that repeats, which is not simulated"
                 )
@@ -82,7 +78,7 @@ class WindowedProgram:
         sizes = [sum(self._decoder.model(both[0]).detectors for both in sweep) for sweep in self._pieces]
         most = max(256, _FLIPS_AT_ONCE // max(1, 3 * max(sizes)))
         batches = [self._faults(min(most, shots - start), random) for start in range(0, shots, most)]
-        frame = PatchFrame(self.program.interface, shots, self._angled)
+        frame = StatedFrame(self.program.interface, shots, self._angled)
         for sweep, *parts in zip(self.schedule.sweeps, *batches, strict=True):
             paulis, results, angles, taken = (_joined(tables) for tables in zip(*parts, strict=True))
             frame.sweep(self.schedule, sweep, taken, results, angles)
@@ -102,12 +98,12 @@ class WindowedProgram:
                 i: [self._run(both, shots, random) for both in self._pieces[i]] for i in window if i not in sampled
             }
             faults = _Faults(*(defaultdict(lambda: np.zeros(shots, bool)) for _ in _Faults._fields))
-            if sweeps[index].retry_tile is not None:
+            if sweeps[index].until:
                 self._repeat(sampled[index], self._pieces[index], errors, faults, random)
             self._decoder.decode([sampled[i] for i in window], everyone, errors, closed=window[-1] == len(sweeps) - 1)
             for run in sampled.pop(index):
                 _add_faults(faults, run, everyone)
-                if sweeps[index].choices and len(run.versions) > 1:
+                if sweeps[index].tile_choices and len(run.versions) > 1:
                     faults.taken[run.rows[0]] = run.chosen == 1
             found.append(faults)
         return found

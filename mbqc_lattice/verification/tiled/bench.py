@@ -14,7 +14,9 @@ from ...machine.layers import ACTIONS, PULSES, ROTATIONS
 from ...machine.state import LIVE, MEASURED, Machine
 from ...program import gates
 from ...program.gates import Gate
-from ...schedule.expand import Expander
+from ...schedule.control import Measure
+from ...schedule.expand import expanded
+from ...schedule.interface import block_row
 from ...schedule.stored import NO_ROW, StoredSchedule, StoredSweep
 from ...schedule.sweep import Sweep
 from ...schedule.tile import Tile
@@ -31,8 +33,7 @@ _STAND_IN = Tile(
     pulses=(),
     signals={"told": ("in_x0",), "out_x0": ("in_x0",), "out_z0": ("in_z0", "taken")},
     ports=("told", "taken"),
-    reads=((0, 0),),
-    writes=((0, 0),),
+    **block_row(UNENCODED, [(0, 0)], [(0, 0)], enters=False),
 )
 OFFERED = 2  # a stand-in's place; 0 and 1 are those of the nodes that a tile takes
 
@@ -79,18 +80,15 @@ class Bench:
     def __init__(self, schedule: StoredSchedule) -> None:
         self.pulses = [layer for layer, kind in enumerate(schedule.layer_kinds) if kind in PULSES]
         require(len(self.pulses) < 63)
-        self._tiles, self._code = schedule.tiles, schedule.code
+        self._tiles = schedule.tiles
         self._origins, self._width, self._height = _spread_out(schedule.tiles)
         # Below the tiles are three empty copies of their ground, one for the stand-ins of each place.
-        tiles = (*schedule.tiles, _STAND_IN, Tile("all pulses", (), tuple(self.pulses)))
+        tiles = (*schedule.tiles, _STAND_IN)
         self._schedule = replace(schedule, tiles=tiles, width=self._width, height=4 * self._height, dead=())
-        self._expander = Expander(self._schedule)
         self._first_angles = offsets([tile.angles for tile in self._tiles])
         self._alone = self._sweep(())
         lattice = Lattice(replace(self._schedule, height=self._height))
-        for step in self._alone.steps:
-            if not step.enters:
-                lattice.hold(step.row, step.reads)
+        lattice.hold_all(self._alone)
         self._bonds = lattice.run(self._alone)
         self._sites, self.footprints = self._footprints()
 
@@ -101,6 +99,8 @@ class Bench:
             (index, *self._origins[index], index if tile.reads or tile.writes else NO_ROW)
             for index, tile in enumerate(tiles)
         ]
+        # Any row's result is read, as the schedule's own sweeps do.
+        readouts = tuple(Measure.readout(row, row) for row, tile in enumerate(tiles) if tile.takes and not tile.gives)
         first_ports = offsets([len(tile.ports) for tile in tiles]).tolist()
         ports = list(range(first_ports[-1]))
         for number, (tile, place, site, _) in enumerate(stand_ins):
@@ -111,7 +111,7 @@ class Bench:
             ports += (first_ports[tile] + port for port in own)
         # An angle's value tells which slot it came from.
         angles = np.arange(self._first_angles[-1], dtype=float)
-        return self._expander.expand(StoredSweep(ints([*placements, (size + 1, 0, 0, NO_ROW)]), ints(ports), angles), 0)
+        return expanded(self._schedule, StoredSweep(ints(placements), ints(ports), angles, readouts), 0, self.pulses)
 
     def _footprints(self) -> tuple[Ints, Footprints]:
         """With each site's number on the bench."""
@@ -143,8 +143,7 @@ class Bench:
     def prove(self, stand_ins: Sequence[StandIn]) -> tuple[list[TileAction], int]:
         """What each tile does, and the number of flows that show it."""
         sweep, bonds = self._with_bonds_to(stand_ins)
-        codes = [self._code if step.row < len(self._tiles) else UNENCODED for step in sweep.steps]
-        action = sweep_action(sweep, bonds, codes, Machine(self._width, 4 * self._height), with_stim=True)
+        action = sweep_action(sweep, bonds, Machine(self._width, 4 * self._height), with_stim=True)
         require(not action.mixing)
         steps = [(step.row, 0) for step in self._alone.steps] + [part[:2] for part in stand_ins]
         return self._by_tile(sweep, action, steps), action.flows

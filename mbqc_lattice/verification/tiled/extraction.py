@@ -10,10 +10,11 @@ from ...errors import CheckError, InputError
 from ...program.model import Program
 from ...schedule.schedule import Schedule
 from ...schedule.stored import NO_ROW, StoredSchedule, StoredSweep
+from ...schedule.validation import require_valid
 from ...support import limits
 from ...support.arrays import Ints, gather, grouped, ints, offsets
 from ...support.progress import progress
-from ..extract import extract
+from ..extract import extract, states_its_logic
 from ..transcript import Extraction
 from .bench import OFFERED, Bench
 from .contacts import Contacts
@@ -32,7 +33,8 @@ def logical_program(schedule: Schedule) -> Program:
 
 def extract_by_tiles(schedule: StoredSchedule) -> Extraction | None:
     """None if the schedule is not made of such tiles, or if anything is wrong with it."""
-    if schedule.patch_code or schedule.is_protected or schedule.merged is not None:
+    require_valid(schedule)
+    if schedule.is_protected or schedule.merged is not None or states_its_logic(schedule):
         return None
     try:
         return _extract(schedule)
@@ -43,7 +45,7 @@ def extract_by_tiles(schedule: StoredSchedule) -> Extraction | None:
 def _extract(schedule: StoredSchedule) -> Extraction:
     roles = ints(list(map(role_of, schedule.tiles)))
     placed = Placements(schedule.sweeps)
-    require(np.diff(placed.starts) > 0)
+    require(not any(sweep.until or (sweep.ifs and sweep.tile_choices) for sweep in schedule.sweeps))
     rows, bench = Rows(schedule, placed), Bench(schedule)
     contacts = Contacts(schedule, bench.footprints, bench.pulses, rows.homes())
     distinct, kinds = _distinct_sweeps(schedule.sweeps)

@@ -72,8 +72,8 @@ class ProgramWriter:
         for sweep in self._schedule.sweeps:
             for _, _, when in (*sweep.flips, *sweep.switches):
                 variables.require_known(when)
-            for _, variable in sweep.results:
-                variables.set(variable)
+            for measure in sweep.measures:
+                variables.set(measure.variable)
         for flip in self._schedule.final_flips:
             variables.require_known(flip.when)
         variables.check_ending(self._rows.stored_at_the_end())
@@ -97,9 +97,8 @@ class ProgramWriter:
         sweeps, wires = placed.sweeps[owners], self._ends[owners, ends]
         others = np.where((kinds == CZ) | (kinds == ZZ), self._ends[owners, 1], 0)
         reads = np.flatnonzero(kinds == MEASURE)
-        results = {(index, row): v for index, sweep in enumerate(schedule.sweeps) for row, v in sweep.results}
-        read = list(zip(sweeps[reads].tolist(), wires[reads].tolist(), strict=True))
-        require(results.keys() == set(read) and len(read) == sum(len(sweep.results) for sweep in schedule.sweeps))
+        results = {(i, m.paulis[0][0]): m.variable for i, sweep in enumerate(schedule.sweeps) for m in sweep.measures}
+        read = zip(sweeps[reads].tolist(), wires[reads].tolist(), strict=True)
         others[reads] = [results[key] for key in read]
         sites = (placed.ys[owners] + ys) * schedule.width + placed.xs[owners] + xs
         table, origins = (kinds, wires, others, conditions), (sweeps, layers, sites, slots != _NO_ANGLE)
@@ -110,13 +109,11 @@ class ProgramWriter:
         schedule, placed = self._schedule, self._placed
         first_slots = offsets(ints([tile.angles for tile in schedule.tiles])[placed.tiles])
         starts = offsets([len(sweep.angles) for sweep in schedule.sweeps])
-        require(first_slots[placed.starts] == starts)
         # The remainder is exact, and leaves a number that adding to loses nothing. The last slot is for no angle.
         angles = np.fmod(np.concatenate([*(sweep.angles for sweep in schedule.sweeps), [0.0]]), 2)
         changes, conditions, is_switched = np.zeros_like(angles), *np.zeros((2, len(angles)), np.int64)
         for start, sweep in zip(starts.tolist(), schedule.sweeps, strict=False):
             for slot, angle, when in sweep.switches:
-                require(0 <= slot < len(sweep.angles))
                 changes[start + slot] = gates.reduced(angle) - angles[start + slot]
                 conditions[start + slot], is_switched[start + slot] = self._number(when), 1
         slots = np.where(slots == _NO_ANGLE, -1, first_slots[owners] + slots)

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...codes.stabilizer import StabilizerCode
 from ...machine.layers import Site
+from ...schedule.interface import RowInterface
 from ...schedule.stored import NO_ROW, StoredSchedule
 from ...support.arrays import Ints, find, ints
 from .placements import Placements, require
@@ -31,27 +33,28 @@ class Rows:
 
     def __init__(self, schedule: StoredSchedule, placed: Placements) -> None:
         self._schedule = schedule
-        self._shapes: dict[tuple[Site, ...], int] = {}
+        self._shapes: dict[tuple[StabilizerCode, tuple[Site, ...]], int] = {}
         steps = np.flatnonzero(placed.rows != NO_ROW)
         steps = steps[placed.rows[steps].argsort(kind="stable")]
         self._rows, sweeps, tiles = placed.rows[steps], placed.sweeps[steps], placed.tiles[steps]
         self._times = self._rows * len(schedule.sweeps) + sweeps
         require(np.diff(self._times) > 0)
         origins = np.stack((np.zeros_like(steps), placed.xs[steps], placed.ys[steps]), axis=1)
-        reads = ints([self._block(() if tile.enters else tile.reads) for tile in schedule.tiles])[tiles]
-        writes = ints([self._block(tile.writes) for tile in schedule.tiles])[tiles]
+        reads = ints([self._block(None if tile.enters else tile.takes) for tile in schedule.tiles])[tiles]
+        writes = ints([self._block(tile.gives) for tile in schedule.tiles])[tiles]
         reads, self._writes = (blocks + origins * (blocks[:, :1] >= 0) for blocks in (reads, writes))
         goes_on = np.diff(self._rows, prepend=-1) == 0
         require(reads == np.where(goes_on[:, None], np.roll(self._writes, 1, axis=0), _NO_BLOCK))
         self._enters = ints([tile.enters for tile in schedule.tiles])[tiles] > 0
         require(self._enters == (reads[:, 0] < 0))
 
-    def _block(self, sites: tuple[Site, ...]) -> tuple[int, int, int]:
-        """A number for its shape, and its first site."""
-        if not sites:
+    def _block(self, interface: RowInterface | None) -> tuple[int, int, int]:
+        """A number for its code and its shape, and its first site."""
+        if not interface:
             return _NO_BLOCK
-        x, y = sites[0]
-        return self._shapes.setdefault(tuple((a - x, b - y) for a, b in sites), len(self._shapes)), x, y
+        x, y = interface.sites[0]
+        shape = tuple((a - x, b - y) for a, b in interface.sites)
+        return self._shapes.setdefault((interface.code, shape), len(self._shapes)), x, y
 
     def are_present(self, rows: Ints, sweeps: Ints) -> np.ndarray:
         """Whether each of these rows is stored before that sweep, or enters in it."""
@@ -69,7 +72,7 @@ class Rows:
         """Checks that no pulse joins two sites that hold: those of different rows, or those of one block."""
         schedule, (shapes, xs, ys) = self._schedule, self._writes.T
         found = [np.zeros((0, 2), np.int64)]
-        for shape, number in self._shapes.items():
+        for (_, shape), number in self._shapes.items():
             require(not any((x + 1, y) in shape or (x, y + 1) in shape for x, y in shape))
             here = shapes == number
             firsts, places = np.unique(site_numbers(schedule, xs[here], ys[here]), return_inverse=True)

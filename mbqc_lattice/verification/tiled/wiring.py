@@ -10,7 +10,7 @@ import numpy as np
 
 from ...machine.layers import BASES
 from ...schedule.stored import NO_ROW, StoredSweep
-from ...schedule.tile import Term, Tile
+from ...schedule.tile import Box, Term, Tile
 from ...support.arrays import Ints, ints, offsets
 from .placements import Placements, require
 
@@ -27,14 +27,15 @@ class Role(NamedTuple):
 
 
 def role_of(tile: Tile) -> Role:
-    is_row, ports = bool(tile.reads or tile.writes), tile.ports
+    is_row, ports = tile.has_row, tile.ports
+    require(not (tile.boxes or tile.detectors or tile.carries))
     require(len(ports) in ((0, 2) if is_row else (3, 4)) and len(set(ports)) == len(ports) and not tile.checks)
     takes = 0 if is_row else len(ports) // 2
     offers = {2: 0, 3: 2}.get(len(ports), -1)
     # Other tiles share these signals, so a bridge may not add to an `x` that it takes, nor read a `z`.
     read = {op.sign for op in tile.operations}.union(*tile.signals.values())
     require(not any(tile.signals.get(ports[2 * k]) or ports[2 * k + 1] in read for k in range(takes)))
-    require(is_row or not tile.decoder)
+    require(not any(isinstance(term, Box) for term in read))
     angled = [op.layer for op in tile.operations if op.angle is not None and not is_row]
     return Role(
         takes, offers, _known_after(tile, ports[offers]) if offers >= 0 else AT_ONCE, min(angled, default=NEVER)
@@ -44,7 +45,9 @@ def role_of(tile: Tile) -> Role:
 def _known_after(tile: Tile, signal: str) -> int:
     layers = [op.layer for op in tile.operations if op.action in BASES for _ in op.sites]
     decoded = dict.fromkeys(tile.decoder.outputs, tile.decoder.syndrome) if tile.decoder else {}
-    needs = {**tile.signals, **decoded}
+    needs: dict[Term, tuple[Term, ...]] = {}
+    needs |= tile.signals.items()
+    needs |= decoded.items()
 
     @cache
     def known_after(term: Term) -> int:

@@ -1,4 +1,4 @@
-"""Turns a schedule of patches into the logical program that it carries out.
+"""Turns a schedule that states its measurements into the logical program that it carries out.
 
 Each sweep is split into parts, and each distinct part is proved to do the logical measurements that it lists.
 """
@@ -9,9 +9,8 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ...codes.patch import PatchCode
 from ...errors import CheckError
-from ...schedule.grid_expand import expanded
+from ...schedule.expand import expanded
 from ...schedule.stored import StoredSchedule
 from ...support.progress import tracked
 from ..check import UndecidedError
@@ -22,8 +21,8 @@ from .parts import Part, Splitter, on_its_own_lattice, other_parts
 from .proof import Proved, prove
 
 
-def extract_patches(schedule: StoredSchedule, code: PatchCode, with_stim: bool) -> Extraction:
-    logic, splitter, causality = Logic(schedule), Splitter(schedule), Causality(schedule, code.distance)
+def extract_stated(schedule: StoredSchedule, with_stim: bool) -> Extraction:
+    logic, splitter, causality = Logic(schedule), Splitter(schedule), Causality(schedule)
     proofs: dict[tuple[object, ...], Proved] = {}
     totals = [0, 0, 0]
     undecided: list[UndecidedError] = []
@@ -36,7 +35,7 @@ def extract_patches(schedule: StoredSchedule, code: PatchCode, with_stim: bool) 
             causality.add(index, sweep, parts)
             for part in (*parts, *other_parts(splitter, sweep, parts).values()):
                 if (key := (layers, *part.key)) not in proofs:
-                    proofs[key] = _prove_part(schedule, part, layers, code, with_stim)
+                    proofs[key] = _prove_part(schedule, part, layers, with_stim)
                 totals = [total + count for total, count in zip(totals, proofs[key], strict=True)]
     if undecided:
         raise undecided[0]
@@ -56,13 +55,11 @@ def _in_sweep(index: int, undecided: list[UndecidedError]) -> Iterator[None]:
         undecided.append(error)
 
 
-def _prove_part(
-    schedule: StoredSchedule, part: Part, layers: frozenset[int], code: PatchCode, with_stim: bool
-) -> Proved:
+def _prove_part(schedule: StoredSchedule, part: Part, layers: frozenset[int], with_stim: bool) -> Proved:
     """The part gets every pulse of the sweep, whichever tile asked for it, and at least one layer."""
     small = on_its_own_lattice(schedule, part)
     try:
-        return prove(small, expanded(small, part.sweep, 0, layers), code, with_stim)
+        return prove(small, expanded(small, part.sweep, 0, layers), with_stim)
     except CheckError as error:
         x, y = error.site or (0, 0)
         error.site = (part.corner[0] + x, part.corner[1] + y)

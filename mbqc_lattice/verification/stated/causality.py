@@ -10,15 +10,15 @@ from collections.abc import Iterable
 from ...errors import CheckError
 from ...machine.layers import Site
 from ...program.classical import Parity, needed_variables
-from ...schedule.grid_tile import GridTile
 from ...schedule.stored import StoredSchedule, StoredSweep
+from ...schedule.tile import Tile
 from .parts import Part
 
 
 class Causality:
-    def __init__(self, schedule: StoredSchedule, distance: int) -> None:
+    def __init__(self, schedule: StoredSchedule) -> None:
         self._schedule = schedule
-        self._distance = distance
+        self._distance = schedule.code_distance or 0
         self._measured_in: dict[int, int] = {}  # by variable
         # By row: the last sweep whose decoding by itself does not give the row's frame.
         self._tied_to: dict[int, int] = {}
@@ -30,16 +30,17 @@ class Causality:
         for row, _, when in sweep.flips:
             self._tied_to[row] = max(self._tied_to.get(row, -1), self._latest(when))
         placements = sweep.placements.tolist()
-        for choice in sweep.choices:
-            self._require_decoded(self._latest(choice.when), index, tuple(placements[choice.placement][1:3]))
-        turned = [placement for placement in placements if self._schedule.tiles[placement[0]].angles]
+        for branch in sweep.tile_choices:
+            placement = branch.tiles[0][0] if branch.tiles else 0
+            self._require_decoded(self._latest(branch.when), index, tuple(placements[placement][1:3]))
+        tiles = self._schedule.tiles
+        turned = [placement for placement in placements for _ in range(tiles[placement[0]].angles)]
         for slot, _, when in sweep.switches:
             self._require_decoded(self._latest(when), index, tuple(turned[slot][1:3]))
         for number, x, y, row in turned:
-            tile = self._schedule.tiles[number]
-            if isinstance(tile, GridTile) and not tile.enters:
+            if not tiles[number].enters:
                 self._require_decoded(self._tied_to.get(row, -1), index, (x, y))
-                _require_earlier_detectors(tile, (x, y))
+                _require_earlier_detectors(tiles[number], (x, y))
         for part in parts:
             self._tied_to |= dict.fromkeys(part.rows if len(part.sweep.placements) > 1 else (), index)
         self._measured_in |= {measure.variable: index for measure in sweep.measures}
@@ -68,11 +69,10 @@ class Causality:
             raise CheckError(cause, site=site)
 
 
-def _require_earlier_detectors(tile: GridTile, site: Site) -> None:
-    """The sign of a patch's angle is decoded from that patch's own detectors."""
-    assert tile.rotation
-    layer = tile.rotation.box.layers[0]
+def _require_earlier_detectors(tile: Tile, site: Site) -> None:
+    """The sign of a row's angle is decoded from that row's own detectors."""
+    layer = tile.angled_sites[0].layer
     if any(box.layers[-1] + later >= layer for box, offsets in tile.detectors for _, _, later in offsets):
         raise CheckError(
-            "a basis uses a later detector: one of its own patch is not complete yet", layer=layer, site=site
+            "a basis uses a later detector: one of its own row is not complete yet", layer=layer, site=site
         )
