@@ -256,8 +256,8 @@ def export(
     Args:
         schedule: A schedule, or the path of one.
         path: The file to write: a stim circuit (`.stim`), layers for a controller (`.jsonl`), OpenQASM 3 (`.qasm`)
-            or a pattern (`.mbqc`). `.stim.gz` and `.jsonl.gz` are compressed.
-        noise: Error rates to write into a stim circuit, as for `run`.
+            or a pattern (`.mbqc`). A name that ends in `.gz` is compressed.
+        noise: Error rates, as for `run`, for a stim circuit or for the matching graphs in a controller's layers.
         observables: "bits" for the program's classical bits, or "deterministic" for those parities of its results
             that are not random. A detector error model, and so sinter, needs the second.
         device: A device to take the noise from, as for `run`.

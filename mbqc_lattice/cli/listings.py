@@ -75,8 +75,8 @@ WRITTEN_GRAPH_EXTENSIONS = (".edgelist", ".adjlist", ".g6", ".s6", ".graphml", "
 EXPORTS = Listing(
     "Export formats, chosen by the name of the output",
     {
-        ".stim": "A stim circuit with a qubit for each site. Only this format takes noise.",
-        ".jsonl": "The layers and their classical logic, as JSON lines for a hardware controller.",
+        ".stim": "A stim circuit with a qubit for each site. It takes noise.",
+        ".jsonl": "The layers and their classical logic, as JSON lines for a controller. Noise adds matching graphs.",
         ".qasm .qasm3": "An OpenQASM 3 circuit with a qubit for each site, and every pulse in full.",
         ".mbqc .pattern": "The logical program that the layers carry out, as a measurement pattern.",
     },

@@ -13,7 +13,7 @@ import stim
 from ..errors import InputError, warn
 from ..support import limits
 from ..support.files import TextFile
-from ..support.gf2 import Span
+from ..support.gf2 import dependencies
 from .stabilizer import StabilizerCode, mask_of, pauli_text
 
 Listed = tuple[int, stim.PauliString]  # an operator, after its line
@@ -104,16 +104,13 @@ def _independent(found: Sequence[Listed], file: TextFile) -> list[str]:
             which = f"the stabilizers on lines {first_line} and {line}"
             which = which if first_line != line else f"{pauli_text(first)[:40]} and {pauli_text(second)[:40]}"
             raise file.error(f"{which} anticommute", line)
-    # The low bits of each vector record which lines it is the product of.
-    span, kept, count = Span(), [], len(found)
-    for index, (line, pauli) in enumerate(found):
-        vector = span.remainder(mask_of(pauli) << count | 1 << index)
-        if vector >> count:
-            span.add(vector)
+    kept = []
+    for (line, pauli), earlier in zip(found, dependencies([mask_of(pauli) for _, pauli in found]), strict=True):
+        if earlier is None:
             kept.append(pauli_text(pauli))
             continue
-        product = stim.PauliString(len(pauli))
-        for other in (other for other in range(count) if vector >> other & 1):
+        product = pauli.copy()
+        for other in earlier:
             product *= found[other][1]
         if product.sign != 1:
             raise file.error("with the lines above it, this stabilizer gives -1, so no state satisfies them all", line)

@@ -22,7 +22,7 @@ _LABEL = re.compile(r"([^\W\d](?:[\w{}^()-]| (?![\d\s]))*)\s*[\"']?\s*(?::=|[=:]
 _ROW = re.compile(r"[\[(\s]*[+-]?([01][\s,;|]+[01][\s,;|\])01]*|[01]+\|[01|]+[\])]*)")
 
 
-class Row(NamedTuple):
+class MatrixRow(NamedTuple):
     line: int
     label: str
     bits: str  # with the sign and the bars of an (X|Z) matrix
@@ -37,9 +37,9 @@ def looks_like_matrix(file: TextFile) -> bool:
     return False
 
 
-def text_rows(file: TextFile) -> list[Row]:
+def text_rows(file: TextFile) -> list[MatrixRow]:
     """Any words are a label for the rows that follow. `Hx = Hz =` gives them two."""
-    rows: list[Row] = []
+    rows: list[MatrixRow] = []
     labels: list[str] = [""]
     is_used, waiting = True, ""
     # A row in brackets of its own may run over several lines, as numpy prints it.
@@ -69,7 +69,7 @@ def text_rows(file: TextFile) -> list[Row]:
                 if not re.fullmatch(r"[+-]?[01|]*", bits):
                     raise file.error(f'"{row.strip()[:40]}" is not a row of a matrix of 0 and 1', line)
                 if bits:
-                    rows += [Row(line, label, bits) for label in labels]
+                    rows += [MatrixRow(line, label, bits) for label in labels]
                     is_used = True
     if re.search(r"\d", waiting):
         raise file.error("the last [ is never closed", file.line_at(len(file.text.rstrip())))
@@ -78,7 +78,7 @@ def text_rows(file: TextFile) -> list[Row]:
     return rows
 
 
-def array_rows(value: Any, label: str, file: TextFile) -> list[Row]:
+def array_rows(value: Any, label: str, file: TextFile) -> list[MatrixRow]:
     line = file.line_of(label)
     try:
         matrix = np.atleast_2d(value.toarray() if hasattr(value, "toarray") else value)
@@ -93,7 +93,7 @@ def array_rows(value: Any, label: str, file: TextFile) -> list[Row]:
         raise file.error(f"expected a matrix of 0 and 1 for {label or 'the stabilizers'}", line)
     texts = [["".join(map(str, row)) for row in half.astype(int).tolist()] for half in halves]
     rows = ["|".join(parts) for parts in zip(*texts, strict=True)]
-    return [Row(line if file.text else number, label, bits) for number, bits in enumerate(rows, 1) if bits]
+    return [MatrixRow(line if file.text else number, label, bits) for number, bits in enumerate(rows, 1) if bits]
 
 
 def other_half(path: Path) -> tuple[str, Path] | None:
@@ -106,7 +106,7 @@ def other_half(path: Path) -> tuple[str, Path] | None:
     return letter.upper(), path.with_name(path.name[:start] + swapped + path.name[end:])
 
 
-def entries_of(rows: list[Row], file: TextFile, names_both_halves: bool = False) -> list[Entry]:
+def entries_of(rows: list[MatrixRow], file: TextFile, names_both_halves: bool = False) -> list[Entry]:
     """A row under a label with X or Z in it is all of that kind, unless it has a bar."""
     checks = [row for row in rows if role_of(row.label) in ("stabilizers", "unknown")]
     letters = {letter_of(row.label) for row in checks if "|" not in row.bits}

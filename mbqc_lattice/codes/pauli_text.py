@@ -21,7 +21,7 @@ _WRAPPERS = re.compile(r"stim\.PauliString|[\[\]<>⟨⟩()\"']|^\s*\{|(?<!\d)\}\
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉−–⊗·@", "0123456789--***")
 
 
-class Line(NamedTuple):
+class PauliLine(NamedTuple):
     number: int
     text: str
     heading: str | None = None  # the key that it stands under, if the file has keys
@@ -40,7 +40,7 @@ def uncommented_lines(file: TextFile) -> list[tuple[int, str]]:
     return [(number, text) for number, text in lines if text.strip(" \t,;\"'")]
 
 
-def parse_paulis(lines: list[Line], file: TextFile, qubits: int | None = None) -> list[Entry]:
+def parse_paulis(lines: list[PauliLine], file: TextFile, qubits: int | None = None) -> list[Entry]:
     """`qubits` is how many the file says there are, which sparse operators do not show."""
     texts = [line.text for line in lines]
     if len(lines) > 1 and lines[0].heading is None and all(re.match(r"[-*] ", text) for text in texts):
@@ -54,7 +54,7 @@ def parse_paulis(lines: list[Line], file: TextFile, qubits: int | None = None) -
     ]
 
 
-def _entries(lines: list[Line], file: TextFile) -> list[_Entry]:
+def _entries(lines: list[PauliLine], file: TextFile) -> list[_Entry]:
     entries, heading = [], ""
     for line, text, key in lines:
         if products := re.fullmatch(r"MPP\s+(.*)", text):  # as stim measures stabilizers

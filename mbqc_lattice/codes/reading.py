@@ -15,8 +15,8 @@ from ..support.formats import CODE, Content, describe, read_content
 from ..support.objects import holds_paulis, paulis_of
 from .code_file import Entry, ListedOperators, letter_of, role_of
 from .codewords import Codewords, parse_codewords, stabilizers_of
-from .matrices import Row, array_rows, entries_of, is_symplectic_code, looks_like_matrix, other_half, text_rows
-from .pauli_text import Line, parse_paulis, uncommented_lines
+from .matrices import MatrixRow, array_rows, entries_of, is_symplectic_code, looks_like_matrix, other_half, text_rows
+from .pauli_text import PauliLine, parse_paulis, uncommented_lines
 from .stabilizer import StabilizerCode, pauli_text
 
 _OUR_REPORT = re.compile(r"\s*.*: \[\[\d+, [\d.e+]+, [\w ]+\]\]\s+(witness|X distance|the codewords)")
@@ -81,7 +81,7 @@ def _from_text(file: TextFile) -> Stated:
     check_cells(file)
     if _OUR_REPORT.match(file.text):
         found = re.finditer(r"(?m)^(stabilizers|logical [XZ]): (.*)", file.text)
-        lines = [Line(file.line_at(m.start()), text, m[1]) for m in found for text in m[2].split()]
+        lines = [PauliLine(file.line_at(m.start()), text, m[1]) for m in found for text in m[2].split()]
         return Stated(ListedOperators.of(parse_paulis(lines, file), file), {})
     sizes = {name: int(size) for name, size in _SIZE.findall(file.text) if name != "d"}
     if title := _TITLE.search(file.text):
@@ -96,14 +96,14 @@ def _from_text(file: TextFile) -> Stated:
         if are_bare_bits:
             _say_if_it_may_be_a_matrix(file, texts, words)
         return Stated(words, sizes)
-    lines = [Line(number, text) for number, text in uncommented_lines(file)]
+    lines = [PauliLine(number, text) for number, text in uncommented_lines(file)]
     return Stated(ListedOperators.of(parse_paulis(lines, file, sizes.get("n")), file), sizes)
 
 
 def _from_value(value: Any, file: TextFile) -> Stated:
     record, sizes = _as_record(value, file), {}
-    lines: list[Line] = []
-    rows: list[Row] = []
+    lines: list[PauliLine] = []
+    rows: list[MatrixRow] = []
     entries: list[Entry] = []
     for key, part in record.items():
         label = str(key)
@@ -118,9 +118,9 @@ def _from_value(value: Any, file: TextFile) -> Stated:
         elif _are_texts(part) or isinstance(part, str):
             for text in [part] if isinstance(part, str) else part:
                 if re.fullmatch(r"[+-]?[01| ]+", text):
-                    rows.append(Row(file.line_of(text), label, text.replace(" ", "")))
+                    rows.append(MatrixRow(file.line_of(text), label, text.replace(" ", "")))
                 else:
-                    lines.append(Line(file.line_of(text), text, label))
+                    lines.append(PauliLine(file.line_of(text), text, label))
         elif holds_paulis(part) or (isinstance(part, list | tuple) and any(map(holds_paulis, part))):
             entries += [Entry(number, label, pauli) for number, pauli in enumerate(paulis_of(part), 1)]
         else:
@@ -156,7 +156,7 @@ def _is_matrix(value: Any) -> bool:
     return isinstance(value, list | tuple) and all(isinstance(row, list | tuple | np.ndarray) for row in value)
 
 
-def _matrix_entries(rows: list[Row], file: TextFile, keys: Iterable[str] = ()) -> list[Entry]:
+def _matrix_entries(rows: list[MatrixRow], file: TextFile, keys: Iterable[str] = ()) -> list[Entry]:
     """One matrix with no heading may be half of a code, by its file's name."""
     half = other_half(Path(file.name))
     if half and rows and not any(row.label or "|" in row.bits for row in rows):

@@ -15,14 +15,14 @@ _WIDEST, _TALLEST = 85, 190
 _LEGEND_AREA = 280  # roughly; the narrower a picture is, the more lines its legend takes
 
 
-class Part(Protocol):
+class FigurePart(Protocol):
     @property
     def size(self) -> Point: ...
 
     def draw(self, legend: Legend, corner: Point, index: int) -> None: ...
 
 
-def draw_parts(legend: Legend, first: Sequence[Part], second: Sequence[Part] = ()) -> None:
+def draw_parts(legend: Legend, first: Sequence[FigurePart], second: Sequence[FigurePart] = ()) -> None:
     """Each group is read in lines. The second stands to the right of the first, or under it."""
     choices = []
     for corners, (width, height) in _grids(first):
@@ -39,7 +39,7 @@ def draw_parts(legend: Legend, first: Sequence[Part], second: Sequence[Part] = (
         part.draw(legend, corner, index)
 
 
-def _grids(parts: Sequence[Part]) -> list[tuple[list[Point], Point]]:
+def _grids(parts: Sequence[FigurePart]) -> list[tuple[list[Point], Point]]:
     """For each number of lines, the parts' corners and the size of the whole."""
     if not parts:
         return [([], (0, 0))]

@@ -29,7 +29,7 @@ _PRINTED_SIZE = re.compile(r"\s*(\d+) vertices, (\d+) edges *\n(gates: .*)?")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
-class Row(NamedTuple):
+class TextRow(NamedTuple):
     line: int
     fields: list[str]
     weight: object = 1  # from the attributes in braces
@@ -55,7 +55,7 @@ def read_typed_text(file: TextFile, is_adjacency_list: bool) -> nx.Graph:
     return graph
 
 
-def _rows(file: TextFile) -> list[Row]:
+def _rows(file: TextFile) -> list[TextRow]:
     # What our own commands print above a graph, and Excel's line that names the delimiter.
     preamble = _PRINTED_SIZE.match(file.text) or re.match("sep=.", file.text)
     text = "\n" * preamble[0].count("\n") + file.text[preamble.end() :] if preamble else file.text
@@ -63,7 +63,7 @@ def _rows(file: TextFile) -> list[Row]:
     lines = [(line, part) for line, part in lines if part.strip("\t,; ") and not part.lstrip().startswith(("#", "%"))]
     if _BRACKETED_DASHES.fullmatch(" ".join(part for _, part in lines)):
         chain = re.compile(rf"\d+(?:\s*{_DASH}\s*\d+)+")
-        return [Row(line, [re.sub(r"\s", "", found)]) for line, part in lines for found in chain.findall(part)]
+        return [TextRow(line, [re.sub(r"\s", "", found)]) for line, part in lines for found in chain.findall(part)]
     if matlab := re.fullmatch(r"\s*(?:\w+\s*=\s*)?\[([\d\s,]*;[\d\s,;]*)\];?\s*", text):
         lines = [(lines[0][0], row) for row in matlab[1].split(";") if row.strip()]
     elif lines and (delimiter := _delimiter(file, lines[0][1])) and not re.search(r"[({#%]", lines[-1][1]):
@@ -71,10 +71,10 @@ def _rows(file: TextFile) -> list[Row]:
             tables = (
                 (line, next(csv.reader([part], delimiter=delimiter, skipinitialspace=True))) for line, part in lines
             )
-            return [Row(line, _trimmed(cells)) for line, cells in tables]
+            return [TextRow(line, _trimmed(cells)) for line, cells in tables]
         except csv.Error as error:
             raise file.error(f"not usable CSV: {error}", 1) from None
-    rows: list[Row] = []
+    rows: list[TextRow] = []
     for line, part in lines:
         if rows and re.match(r'\s*("")?[,;]\s*\w', part):
             raise file.error("a cell of this line is empty", line)
@@ -83,7 +83,7 @@ def _rows(file: TextFile) -> list[Row]:
         if any(field.startswith("{") for field in fields):
             raise file.error("this { is never closed", line)
         if fields:
-            rows.append(Row(line, fields, _weight_in("".join(braces for braces, *_ in found))))
+            rows.append(TextRow(line, fields, _weight_in("".join(braces for braces, *_ in found))))
     return rows
 
 
@@ -110,12 +110,12 @@ def _weight_in(braces: str) -> object:
     return stated_weight(attributes if isinstance(attributes, dict) else dict(_WEIGHT.findall(braces)))
 
 
-def _has_colon(row: Row) -> bool:
+def _has_colon(row: TextRow) -> bool:
     first = row.fields[0]
     return first.endswith(":") or row.fields[1:2] == [":"] or bool(re.fullmatch(r"\d+:\[?\d+\]?", first))
 
 
-def _adjacency_list(file: TextFile, rows: Sequence[Row]) -> nx.Graph:
+def _adjacency_list(file: TextFile, rows: Sequence[TextRow]) -> nx.Graph:
     """Each line is a vertex and its neighbours."""
     if re.search(r"(?m)^\S+ \{", file.text):
         raise file.error("networkx's multiline adjacency lists are not supported: write a plain one", 1)
@@ -135,7 +135,7 @@ def _adjacency_list(file: TextFile, rows: Sequence[Row]) -> nx.Graph:
     return _built(file, edges)
 
 
-def _matrix(file: TextFile, rows: Sequence[Row]) -> nx.Graph | None:
+def _matrix(file: TextFile, rows: Sequence[TextRow]) -> nx.Graph | None:
     """None unless the rows can only be an adjacency matrix."""
     table = [[field.strip("[]") for field in row.fields if field not in ("[", "]", "[[", "]]")] for row in rows]
     size = len(table)
@@ -160,7 +160,7 @@ def _matrix(file: TextFile, rows: Sequence[Row]) -> nx.Graph | None:
     return graph_of_matrix(values, names, [row.line for row in rows])
 
 
-def _under_header(file: TextFile, rows: list[Row]) -> list[Row] | None:
+def _under_header(file: TextFile, rows: list[TextRow]) -> list[TextRow] | None:
     """None if there is no header. A header names the columns, so they may come in any order."""
     header = rows[0].fields if rows and (len(rows) > 1 or len(rows[0].fields[0]) > 1) else []
     ends = end_columns(header)
@@ -178,7 +178,7 @@ def _under_header(file: TextFile, rows: list[Row]) -> list[Row] | None:
     return [row._replace(fields=[row.fields[i] for i in used if i < len(row.fields)]) for row in rows[1:]]
 
 
-def _tuples(file: TextFile, rows: list[Row]) -> nx.Graph:
+def _tuples(file: TextFile, rows: list[TextRow]) -> nx.Graph:
     """Two tuples on a line are the ends of an edge, as networkx writes a grid. Otherwise each tuple is an edge."""
     if max(len(row.fields) for row in rows) != 2:
         return graph_of_value([literal(field) for row in rows for field in row.fields], file)
@@ -187,7 +187,7 @@ def _tuples(file: TextFile, rows: list[Row]) -> nx.Graph:
     return _built(file, rows)
 
 
-def _with_dashes_read(file: TextFile, rows: list[Row]) -> list[Row]:
+def _with_dashes_read(file: TextFile, rows: list[TextRow]) -> list[TextRow]:
     """`1-2`, `a -- b` and `1-2-3` are edges. A dash may also be part of a name, or a minus sign."""
     chains = [_chains_in(row) for row in rows]
     dashed = [chain for found in chains for chain in found if len(chain) > 1]
@@ -214,13 +214,13 @@ def _with_dashes_read(file: TextFile, rows: list[Row]) -> list[Row]:
     return edges
 
 
-def _chains_in(row: Row) -> list[list[str]]:
+def _chains_in(row: TextRow) -> list[list[str]]:
     """The names that dashes join, whether or not the dashes have spaces round them."""
     text = re.sub(rf"(?<=\w)\n{_DASH}\n(?=\w)", "-", "\n".join(row.fields))
     return [re.split(_DASH, field) for field in text.split("\n")]
 
 
-def _edge_list(file: TextFile, rows: Sequence[Row]) -> nx.Graph:
+def _edge_list(file: TextFile, rows: Sequence[TextRow]) -> nx.Graph:
     """With no header to say what the lines are, so other readings of them are looked for."""
     graph = _built(file, rows)
     lone = next((row for row in rows if len(row.fields) == 1 and graph.degree(row.fields[0])), None)
@@ -237,11 +237,11 @@ def _edge_list(file: TextFile, rows: Sequence[Row]) -> nx.Graph:
     return graph
 
 
-def _starts_again(first: Row, before: Row, row: Row) -> bool:
+def _starts_again(first: TextRow, before: TextRow, row: TextRow) -> bool:
     return row.line > before.line + 1 and row.fields == first.fields
 
 
-def _other_meaning_of_first_line(rows: Sequence[Row]) -> str | None:
+def _other_meaning_of_first_line(rows: Sequence[TextRow]) -> str | None:
     first, later = rows[0].fields, {field for row in rows[1:] for field in row.fields[:2]}
     if all(len(row.fields) == 1 for row in rows[1:]):
         return None
@@ -254,7 +254,7 @@ def _other_meaning_of_first_line(rows: Sequence[Row]) -> str | None:
     return "a count of vertices or edges" if counts_vertices or counts_edges else None
 
 
-def _built(file: TextFile, rows: Sequence[Row]) -> nx.Graph:
+def _built(file: TextFile, rows: Sequence[TextRow]) -> nx.Graph:
     """Each row is a vertex, or two and perhaps a weight."""
     for line, fields, _ in rows:
         if len(fields) > 3:

@@ -15,7 +15,7 @@ from ..simulation.noisy import NoisyProgram
 from ..simulation.windowed.program import WindowedProgram
 from ..verification.check import Check
 from ..verification.report import Report
-from .bounds.search import Distance, distance_of
+from .bounds.search import DistanceBounds, distance_of
 from .fault_analysis import circuit_distance
 from .protection import EVERY_FAULT
 
@@ -59,13 +59,13 @@ def _by_matching(model: MatchedProgram | WindowedProgram) -> Check:
     return Check("faults", "proved", f"the circuit distance is {', and '.join(claims)}", method)
 
 
-def _smallest(circuits: Iterable[stim.Circuit], promised: int) -> Distance | None:
+def _smallest(circuits: Iterable[stim.Circuit], promised: int) -> DistanceBounds | None:
     """None if no circuit has an observable to harm."""
     models = (error_model(circuit, as_edges=False) for circuit in circuits if circuit.num_observables)
     found = [distance_of(model, promised) for model in models]
     return _lowest(found) if found else None
 
 
-def _lowest(distances: list[Distance]) -> Distance:
+def _lowest(distances: list[DistanceBounds]) -> DistanceBounds:
     errors = [distance.most for distance in distances if distance.most is not None]
-    return Distance(min(distance.least for distance in distances), min(errors, default=None))
+    return DistanceBounds(min(distance.least for distance in distances), min(errors, default=None))

@@ -60,7 +60,7 @@ def _harmful_fault(noisy: NoisyProgram, model: SweepNoise, faults: Sequence[Faul
             x_error, z_error = looked_up(syndrome, decoder_table(flows.new_code), 2)
             # A block that is new has no logical Z, so an X error does nothing to it.
             harmed |= z_error ^ x_flipped | (0 if flows.is_new else x_error ^ z_flipped)
-        # In format 2 a link can follow an angle in the same sweep, and passes on the error of that unprotected step.
+        # A link may follow an angle in the same sweep, and passes on the error of that unprotected step.
         if harmed and not any(model.rows[other].is_rotated for other in {row, *flows.partners}):
             return faults[(harmed & -harmed).bit_length() - 1], row
     return None

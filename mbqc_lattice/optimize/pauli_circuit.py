@@ -19,7 +19,6 @@ from ..program.pauli_columns import Axis, PauliColumns
 from ..program.rotations import axis_of
 from ..support import cliffords
 
-_QUARTER_TURNS = ("I", "S", "Z", "S_DAG")
 _NEARLY_CLIFFORD = 2e-12
 
 
@@ -181,7 +180,7 @@ class _Merger:
             return False
         live = [(qubit, pauli) for qubit, pauli in axis if qubit not in self.circuit.variables]
         for qubit, pauli in live if quarters % 4 else ():
-            self._local(qubit, cliffords.then(cliffords.TO_Z[pauli], _QUARTER_TURNS[quarters % 4]))
+            self._local(qubit, cliffords.then(cliffords.TO_Z[pauli], cliffords.QUARTER_TURN_GATES["Z"][quarters % 4]))
         for (qubit, _), (other, _) in combinations(axis, 2) if quarters % 2 else ():
             if qubit not in self.circuit.variables:
                 self._link(qubit, other)

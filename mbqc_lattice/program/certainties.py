@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..support.gf2 import Span
+from ..support.gf2 import dependencies
 from .classical import Parity
 from .logical_frame import Deviation, LogicalFrame
 from .model import Program
@@ -36,14 +36,11 @@ def certainties(program: Program) -> list[Certainty]:
     parities = [*factors, *interface.bits]
     # An X error flips Z, and a Z error flips X.
     paulis = [(wire, pauli) for wire in interface.outputs if wire is not None for pauli in "ZX"]
-    span, found = Span(), []
-    for index, flips in enumerate(parts):
-        # The low bits record which parts were combined.
-        rest = span.remainder(flips << len(parts) | 1 << index)
-        if rest >> len(parts):
-            span.add(rest)
+    found = []
+    for index, earlier in enumerate(dependencies(parts)):
+        if earlier is None:
             continue
-        members = [member for member in range(index + 1) if rest >> member & 1]
+        members = [*earlier, index]
         parity = Parity()
         for member in members:
             parity ^= parities[member] if member < len(parities) else Parity()

@@ -21,7 +21,7 @@ _WIDTHS = {NUMBER: 1, GATE: 4, ANGLES: 3}
 _LARGE_ANGLE = 100
 
 
-class Operation(NamedTuple):
+class FormulaOperation(NamedTuple):
     operands: tuple[str, ...]
     function: Callable[..., Any]  # on arrays, with an entry for each step
     result: str = NUMBER
@@ -63,16 +63,16 @@ _OF_TWO = {
     "modulo": np.mod,
 }
 OPERATIONS = {
-    "parameter": Operation((NAME,), np.asarray),
-    "number": Operation((CONSTANT,), np.asarray),
-    "linear": Operation((NUMBER, CONSTANT, CONSTANT), lambda number, factor, offset: factor * number + offset),
-    **{name: Operation((NUMBER,), function) for name, function in FUNCTIONS.items()},
-    **{name: Operation((NUMBER, NUMBER), function) for name, function in _OF_TWO.items()},
-    "gate": Operation((CONSTANT,) * 4, lambda *parts: parts, GATE),
-    "rotation": Operation((AXIS, NUMBER), _rotations, GATE),
-    "then": Operation((GATE, GATE), lambda earlier, later: gates.multiply(later, earlier), GATE),
-    "euler": Operation((GATE,), lambda parts: gates.euler_angles(parts.T).T, ANGLES),
-    **{name: Operation((ANGLES,), itemgetter(index)) for index, name in enumerate(("first", "second", "third"))},
+    "parameter": FormulaOperation((NAME,), np.asarray),
+    "number": FormulaOperation((CONSTANT,), np.asarray),
+    "linear": FormulaOperation((NUMBER, CONSTANT, CONSTANT), lambda number, factor, offset: factor * number + offset),
+    **{name: FormulaOperation((NUMBER,), function) for name, function in FUNCTIONS.items()},
+    **{name: FormulaOperation((NUMBER, NUMBER), function) for name, function in _OF_TWO.items()},
+    "gate": FormulaOperation((CONSTANT,) * 4, lambda *parts: parts, GATE),
+    "rotation": FormulaOperation((AXIS, NUMBER), _rotations, GATE),
+    "then": FormulaOperation((GATE, GATE), lambda earlier, later: gates.multiply(later, earlier), GATE),
+    "euler": FormulaOperation((GATE,), lambda parts: gates.euler_angles(parts.T).T, ANGLES),
+    **{name: FormulaOperation((ANGLES,), itemgetter(index)) for index, name in enumerate(("first", "second", "third"))},
 }
 # Where among a step's operands the places of earlier steps stand.
 _REFERENCES = {
@@ -84,7 +84,7 @@ _REFERENCES = {
 class _Batch(NamedTuple):
     """Steps of one operation that do not need each other."""
 
-    operation: Operation
+    operation: FormulaOperation
     places: Ints
     operands: list[np.ndarray]
 
@@ -106,7 +106,7 @@ class Evaluator:
         # The operations are lambdas, which cannot be pickled.
         return Evaluator, (self._steps, list(self._numbers))
 
-    def _batch(self, operation: Operation, places: list[int]) -> _Batch:
+    def _batch(self, operation: FormulaOperation, places: list[int]) -> _Batch:
         _, *columns = zip(*map(self._steps.__getitem__, places), strict=True)
         meanings: dict[str, Mapping[str, Any]] = {NAME: self._numbers, AXIS: gates.PAULIS}
         operands = [

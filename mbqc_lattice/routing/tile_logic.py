@@ -23,7 +23,7 @@ _DECODER_OUTPUTS = ("error_x", "error_z")
 
 
 @dataclass(frozen=True)
-class Claims:
+class TileIntent:
     """What a row tile is meant to do, as logical Paulis of its input."""
 
     axes: str  # what each angle rotates about
@@ -123,7 +123,7 @@ class _Solver:
         return results
 
 
-def with_logic(tile: Tile, layer_kinds: Sequence[str], code: StabilizerCode, claims: Claims) -> Tile:
+def with_logic(tile: Tile, layer_kinds: Sequence[str], code: StabilizerCode, claims: TileIntent) -> Tile:
     """The tile with its signs, syndrome, decoder, output frame and ports filled in.
 
     Each angle then rotates the logical qubit by +angle about its claimed axis.
@@ -160,7 +160,7 @@ def with_logic(tile: Tile, layer_kinds: Sequence[str], code: StabilizerCode, cla
 
 
 def _output_frame(
-    solver: _Solver, run: tuple[stim.Circuit, list[int]], tile: Tile, code: StabilizerCode, claims: Claims
+    solver: _Solver, run: tuple[stim.Circuit, list[int]], tile: Tile, code: StabilizerCode, claims: TileIntent
 ) -> dict[str, set[Term]]:
     """Each output operator's sign is a signal. The frame holds its partner when that signal is 1."""
     encoder, last = code.encoder, code.n - 1

@@ -17,7 +17,6 @@ from .bridges import Timing
 from .tile_editor import Turns, with_fixed_angles
 
 
-
 def wiring_tile(board: Board, rows: Sequence[int], timing: Timing, rounds: Sequence[int], turns: Turns) -> Tile:
     """Its ports are each row's `x` and `z`, as for a straight bridge. Any other owner is a ZZ link's middle.
 

@@ -45,7 +45,7 @@ class Expander:
     def sweep(self, index: int) -> Sweep:
         schedule, stored = self._schedule, self._schedule.sweeps[index]
         try:
-            expansion = _Expansion(schedule, self._tiles, self._tables, stored)
+            expansion = _SweepExpansion(schedule, self._tiles, self._tables, stored)
             return expansion.sweep(index, schedule.pulse_layers(stored), schedule.waiting_layers(stored, index))
         except CheckError as error:
             error.sweep = index
@@ -54,7 +54,7 @@ class Expander:
 
 def expanded(schedule: StoredSchedule, stored: StoredSweep, index: int, busy: Collection[int]) -> Sweep:
     """Any sweep of the schedule's tiles. The `busy` layers are listed even if its tiles do nothing in them."""
-    return _Expansion(schedule, _TileCounts(schedule), TileTables(schedule.tiles), stored).sweep(index, busy)
+    return _SweepExpansion(schedule, _TileCounts(schedule), TileTables(schedule.tiles), stored).sweep(index, busy)
 
 
 class _TileCounts:
@@ -73,7 +73,7 @@ def _products() -> Ints:
     return table
 
 
-class _Expansion:
+class _SweepExpansion:
     """Signals are numbered in this order: 1, the outcomes in boxes, each placement's own, the ports, the detectors."""
 
     def __init__(self, schedule: StoredSchedule, counts: _TileCounts, tables: TileTables, stored: StoredSweep) -> None:

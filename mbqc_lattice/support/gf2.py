@@ -44,15 +44,21 @@ class Span:
         return basis
 
 
-def combinations_for(vectors: Sequence[int], targets: Iterable[int]) -> list[list[int] | None]:
-    """For each target, the indices of the earliest vectors that add up to it, or None if none do."""
+def dependencies(vectors: Sequence[int]) -> Iterator[list[int] | None]:
+    """For each vector in turn: the indices of earlier, independent ones that add up to it, or None if none do."""
     # The low bits record which vectors were combined.
     span, count = Span(), len(vectors)
     for index, vector in enumerate(vectors):
-        if (rest := span.remainder(vector << count | 1 << index)) >> count:
-            span.add(rest)
-    sums = (span.remainder(target << count) for target in targets)
-    return [None if total >> count else list(members(total)) for total in sums]
+        rest = span.remainder(vector << count)
+        if rest >> count:
+            span.add(rest | 1 << index)
+        yield None if rest >> count else list(members(rest))
+
+
+def combinations_for(vectors: Sequence[int], targets: Sequence[int]) -> list[list[int] | None]:
+    """For each target, the indices of the earliest vectors that add up to it, or None if none do."""
+    found = list(dependencies([*vectors, *targets]))[len(vectors) :]
+    return [None if indices is None or max(indices, default=-1) >= len(vectors) else indices for indices in found]
 
 
 def all_sums(vectors: Iterable[int]) -> list[int]:

@@ -20,7 +20,7 @@ CODES = {"X": 1, "Z": 2, "Y": 3}
 X_OPERATOR, Z_OPERATOR = -2, -1
 
 
-class Operators(NamedTuple):
+class OperatorTable(NamedTuple):
     """A code's checks, its logical X and its logical Z, in two ragged tables."""
 
     phases: Ints
@@ -32,7 +32,7 @@ class Operators(NamedTuple):
 
 
 @lru_cache(maxsize=64)
-def operators_of(code: StabilizerCode, carries_checks: bool) -> Operators:
+def operators_of(code: StabilizerCode, carries_checks: bool) -> OperatorTable:
     factors = [operator.factors for operator in code.operators]
     phases = [2 * (sign < 0) + sum(pauli == "Y" for _, pauli in part) for sign, part in code.operators]
     if carries_checks:
@@ -42,7 +42,7 @@ def operators_of(code: StabilizerCode, carries_checks: bool) -> Operators:
         bits = [[q for q, p in part if p != "X"] + [code.n + q for q, p in part if p != "Z"] for part in factors]
     qubits, codes = ints([(qubit, CODES[pauli]) for part in factors for qubit, pauli in part]).reshape(-1, 2).T
     flat_bits = ints([bit for part in bits for bit in part])
-    return Operators(
+    return OperatorTable(
         ints(phases), offsets(list(map(len, factors))), qubits, codes, offsets(list(map(len, bits))), flat_bits
     )
 

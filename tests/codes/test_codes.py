@@ -12,7 +12,6 @@ import mbqc_lattice
 from mbqc_lattice import InputError, InputWarning, codes, graphs
 from mbqc_lattice.codes import distance, pentagon
 from mbqc_lattice.codes.catalogue import named_code, stabilizer_code
-from mbqc_lattice.papers import claims
 from mbqc_lattice.protocols.wheel.codes import make_layout
 from mbqc_lattice.schedule.layout import parse_layout
 from mbqc_lattice.support.files import read_text
@@ -228,21 +227,6 @@ def test_the_concatenated_graph_state_is_in_the_concatenated_code():
     simulator.set_state_from_stabilizers(graphs.stabilizers(graphs.named_graph("concatenated")))
     stabilizers = map(stim.PauliString, named_code("concatenated").stabilizers)
     assert set(map(simulator.peek_observable_expectation, stabilizers)) == {1}
-
-
-def test_the_six_qubit_papers_claims():
-    found = claims("majumdar")
-    assert [claim.computed for claim in found if not claim.holds] == [
-        "[[6,1,2]], with the logical IIXXII; X3 and X4 share a syndrome",
-        "[1, 1, 1, -1, -1]; the true one is 001100 + 011001 + 100110 + 110011",
-        "Z1Z3 and Z4Z6 measure the logical Z",
-        "5 of 9",
-        "32 of 64",
-        "at most 2, over all 23,562 codes",
-        "(53.38, 51.18, 98.15)",
-        "(51.47, 49.8, 98.13)",
-    ]
-    assert sum(claim.holds for claim in found) == 7
 
 
 @pytest.mark.parametrize("name", [name for name in codes.NAMES if name != "concatenated"])

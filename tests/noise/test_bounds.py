@@ -5,7 +5,7 @@ import pytest
 import stim
 
 import mbqc_lattice
-from mbqc_lattice.noise.bounds.search import Distance, distance_of
+from mbqc_lattice.noise.bounds.search import DistanceBounds, distance_of
 from tests.conftest import ROOT
 
 CASES = ROOT / "tests" / "cases" / "schedules"
@@ -89,7 +89,9 @@ def test_faults_that_trip_many_detectors_count():
     assert len(error) == 2
 
 
-@pytest.mark.parametrize(("found", "words"), [(Distance(3, 5), "from 3 to 5"), (Distance(4, None), "at least 4")])
+@pytest.mark.parametrize(
+    ("found", "words"), [(DistanceBounds(3, 5), "from 3 to 5"), (DistanceBounds(4, None), "at least 4")]
+)
 def test_bounds_that_leave_the_codes_distance_open_are_undecided(found, words, monkeypatch):
     monkeypatch.setattr("mbqc_lattice.noise.distance.distance_of", lambda *_: found)
     schedule = mbqc_lattice.compile(stim.Circuit("M 0"), protocol="surface", distance=5)

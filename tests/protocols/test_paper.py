@@ -10,7 +10,6 @@ from qiskit.quantum_info import Statevector
 import mbqc_lattice
 from mbqc_lattice.codes import pentagon
 from mbqc_lattice.codes.decoding import failure_polynomial, pseudo_threshold
-from mbqc_lattice.papers import claims
 from mbqc_lattice.program.model import CZ, ZZ
 from mbqc_lattice.schedule.expand import Expander
 from mbqc_lattice.verification.extract import extract
@@ -25,16 +24,6 @@ MISPRINTS = {
     "Pulses per teleportation, in section III's opening": "7",
     "III C: faults outside the link": "318 single faults before the link, and 540 after it, also fail",
 }
-
-
-def test_every_claim_holds_but_the_misprints(cli):
-    found = json.loads(cli("papers", "joo-feder", "--json").out)
-    assert {claim["claim"]: claim["computed"] for claim in found if not claim["holds"]} == MISPRINTS
-    assert found == [claim._asdict() for claim in claims("joo-feder")]
-    named = " ".join(claim["claim"].partition(":")[0].partition(",")[0] for claim in found).split()
-    assert {str(number) for number in (*range(1, 7), 10, *range(12, 21))} <= set(named)
-    computed = {claim["claim"]: claim["computed"].split()[0] for claim in found}
-    assert (computed["Two-qubit gates of the cluster"], computed["Two-qubit gates of the horseshoe"]) == ("23", "51")
 
 
 def test_apply_agrees_with_qiskit():

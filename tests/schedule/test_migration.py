@@ -27,7 +27,12 @@ RELEASED = {
     "schedule-v4-rotations.json": ("252a5cb21937fbf7", 69),
     "schedule-v4-wheel.json": ("bc52418a3f94af7a", 50),
 }
-ONE_ROW = {"wheel": "be45ca010417dd21", "paper": "36617a0d81531c23", "verified": "671db98e73ab38a9", "surface": "5bcebc12edbbd897"}
+ONE_ROW = {
+    "wheel": "be45ca010417dd21",
+    "paper": "36617a0d81531c23",
+    "verified": "671db98e73ab38a9",
+    "surface": "5bcebc12edbbd897",
+}
 SCHEDULES = [path for path in sorted(SAMPLES.glob("*.json")) if "sweeps" in json.loads(path.read_text())]
 
 

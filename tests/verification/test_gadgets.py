@@ -9,19 +9,26 @@ import stim
 
 from mbqc_lattice import CheckError
 from mbqc_lattice.program.classical import Parity
-from mbqc_lattice.verification.stated.gadgets import Correction, Measurement, NoGateError, Rotation, Start, gate_of
+from mbqc_lattice.verification.stated.gadgets import (
+    Feedback,
+    Measurement,
+    NoGateError,
+    OpenRotation,
+    Preparation,
+    gate_of,
+)
 
 
 def about_a_product(paulis, angle):
     """Copy the product to a helper, turn the helper, and read it."""
     helper, factors = len(paulis), tuple(enumerate(paulis))
     return (
-        Start(helper, "H"),
+        Preparation(helper, "H"),
         Measurement((*factors, (helper, "Z")), 0, False),
-        Correction(helper, "X", Parity.of(0)),
-        Rotation(helper, angle),
+        Feedback(helper, "X", Parity.of(0)),
+        OpenRotation(helper, angle),
         Measurement(((helper, "X"),), 1, True),
-        *(Correction(row, pauli, Parity.of(1)) for row, pauli in factors),
+        *(Feedback(row, pauli, Parity.of(1)) for row, pauli in factors),
     )
 
 
@@ -29,11 +36,11 @@ def t_gate(paulis, angle=0.25):
     """Use up a magic state. The first outcome reverses the angle, which reading the helper in Y makes up for."""
     helper, factors = len(paulis), tuple(enumerate(paulis))
     return (
-        Start(helper, "H"),
-        Rotation(helper, angle),
+        Preparation(helper, "H"),
+        OpenRotation(helper, angle),
         Measurement((*factors, (helper, "Z")), 0, False),
         Measurement(((helper, "X"),), 1, True, (((helper, "Y"),), Parity.of(0))),
-        *(Correction(row, pauli, Parity.of(1)) for row, pauli in factors),
+        *(Feedback(row, pauli, Parity.of(1)) for row, pauli in factors),
     )
 
 
@@ -57,7 +64,7 @@ def operators(events, rows):
 
         state = np.kron(np.eye(size), [[0.5**0.5], [0.5**0.5]])
         for event in events[1:]:
-            if isinstance(event, Rotation):
+            if isinstance(event, OpenRotation):
                 state = rotation(matrix([(event.qubit, "Z")], rows + 1), event.angle) @ state
             elif isinstance(event, Measurement):
                 paulis = event.instead[0] if event.instead and holds(event.instead[1]) else event.paulis
@@ -78,7 +85,7 @@ def test_a_gadget_is_the_gate_of_every_outcome_or_is_refused(seed):
     angle = float(random.choice([0.25, -0.25, 0.5, 0.3, 0.75]))
     events = list((about_a_product, t_gate)[seed % 2](paulis, angle))
     if seed % 5 == 0:
-        events.remove(next(event for event in events if isinstance(event, Correction)))
+        events.remove(next(event for event in events if isinstance(event, Feedback)))
     first, *others = operators(events, len(paulis))
     if not all(are_alike(first, other) for other in others):
         with pytest.raises(CheckError, match="depends on their outcomes"):
@@ -96,6 +103,6 @@ def test_a_gadget_may_have_any_size():
 
 
 def test_a_measurement_that_reveals_a_row_is_no_gate():
-    events = (Start(1, "I"), Measurement(((0, "Z"), (1, "Z")), 0, False), Measurement(((1, "Z"),), 1, True))
+    events = (Preparation(1, "I"), Measurement(((0, "Z"), (1, "Z")), 0, False), Measurement(((1, "Z"),), 1, True))
     with pytest.raises(NoGateError):
         gate_of(events, 1, 1)

@@ -12,7 +12,7 @@ from .shells import lower_bound
 from .symptoms import Symptom, symptoms_of
 
 
-class Distance(NamedTuple):
+class DistanceBounds(NamedTuple):
     least: int
     most: int | None  # the faults of the smallest undetected error that was found
 
@@ -26,13 +26,13 @@ class Distance(NamedTuple):
         return f"at least {self.least}" if self.most is None else f"from {self.least} to {self.most}"
 
 
-def distance_of(model: stim.DetectorErrorModel, wanted: int) -> Distance:
+def distance_of(model: stim.DetectorErrorModel, wanted: int) -> DistanceBounds:
     """For a model that is not decomposed. If no undetected error is found, the proof stops at `wanted` faults."""
     symptoms = symptoms_of(model)
     if few := _one_or_two_faults(symptoms):
-        return Distance(few, few)
+        return DistanceBounds(few, few)
     most = _shortest_graphlike(symptoms)
-    return Distance(lower_bound(symptoms, 3, most or wanted), most)
+    return DistanceBounds(lower_bound(symptoms, 3, most or wanted), most)
 
 
 def _one_or_two_faults(symptoms: Collection[Symptom]) -> int | None:

@@ -15,7 +15,7 @@ from ...planning.plan import ENTER, MOVE, READ
 from ...routing.bridges import Phase, Timing
 from ...routing.gadget import Gadget, RowTile, facing, settled
 from ...routing.tile_editor import Turns
-from ...routing.tile_logic import Claims, with_logic
+from ...routing.tile_logic import TileIntent, with_logic
 from ...routing.tracks import RowShape
 from ...schedule.builder import TileBuilder
 from ...schedule.interface import block_row
@@ -48,7 +48,7 @@ def _phase(first: int, last: int) -> Phase:
 _TIMING = Timing(_at(0, _PULSE), _at(1, _PULSE), _phase(0, 0), _phase(1, 1), _phase(0, 1), (), _at(1, _LOCAL))
 
 
-class _Row(TileBuilder):
+class _PaperRow(TileBuilder):
     """The operations of one row tile, for a sweep from left to right. Its methods follow the paper's figures."""
 
     def ancilla(self, site: Site, pulses: list[int]) -> None:
@@ -126,7 +126,7 @@ class _Row(TileBuilder):
 
 @cache
 def _general_tile(kind: int) -> Tile:
-    row = _Row()
+    row = _PaperRow()
     a, b = (tuple((column, y) for y in _HEIGHTS) for column in (_A, _B))
     if kind == MOVE:
         row.link()
@@ -138,7 +138,7 @@ def _general_tile(kind: int) -> Tile:
     tile = row.tile("paper", **block_row(paper_code(), reads, writes, kind == ENTER))
     # A teleportation ends in H, which exchanges X and Z.
     axes, x, z = ("", "X", "Z") if kind == ENTER else ("Z", "Z", "X")
-    claims = Claims(axes, x, z, None if kind == READ else _PORT, _TIMING.vertical_pulse)
+    claims = TileIntent(axes, x, z, None if kind == READ else _PORT, _TIMING.vertical_pulse)
     return with_logic(tile, _LAYERS, paper_code(), claims)
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 from ...codes.patch import NEIGHBOURS, PatchCode
 from ...schedule.interface import carried_row
 from ...schedule.tile import CARRIED, Box, Tile
-from .rounds import MEASURE, OPENING, PRELUDE, PREPARE, Grid, RoundsBuilder, layer
+from .rounds import MEASURE, OPENING, PRELUDE, PREPARE, RoundsBuilder, Sublattice, layer
 from .triangles import data_lines, known_checks
 
 _FIRST, _SECOND = len(PRELUDE) - 1, layer(OPENING, MEASURE)
@@ -17,10 +17,10 @@ _FIRST, _SECOND = len(PRELUDE) - 1, layer(OPENING, MEASURE)
 
 def angled_readout_tile(code: PatchCode) -> Tile:
     tile, last = RoundsBuilder(0), code.side - 1
-    outer, inner = Grid.of(0, last, 0, last), Grid.of(1, last, 1, last)
+    outer, inner = Sublattice.of(0, last, 0, last), Sublattice.of(1, last, 1, last)
     for basis, line in data_lines(code, corner=1):
         tile.operate_in(f"M{basis}", line, _FIRST)
-    tile.operate_in("MXY", Grid.of(0, 0, 0, 0), _SECOND, angle=0, sign="sign")
+    tile.operate_in("MXY", Sublattice.of(0, 0, 0, 0), _SECOND, angle=0, sign="sign")
     for data in (outer, inner):
         tile.operate_in("ZERO", data, layer(OPENING + 1, PREPARE))
     for _, line in known_checks(code):

@@ -17,7 +17,7 @@ from ...codes.patch import PatchCode
 from ...schedule.interface import carried_row
 from ...schedule.tile import Tile
 from ...support import cliffords
-from .rounds import Checks, Grid, Known, RoundsBuilder, Step
+from .rounds import Checks, Known, RoundsBuilder, Step, Sublattice
 
 LEFT, RIGHT, UP, DOWN = SIDES = ((-1, 0), (1, 0), (0, -1), (0, 1))
 OTHER_PAULI = {"X": "Z", "Z": "X"}
@@ -36,10 +36,10 @@ def add_wall(tile: RoundsBuilder, last: int, side: Step) -> None:
     tile.wall(xs, ys, side)
 
 
-def check_grids(code: PatchCode) -> dict[str, Grid]:
+def check_grids(code: PatchCode) -> dict[str, Sublattice]:
     """By the Pauli that the checks measure on the outer data."""
     last = code.side - 1
-    return {"Z": Grid.of(1, last, 0, last), "X": Grid.of(0, last, 1, last)}
+    return {"Z": Sublattice.of(1, last, 0, last), "X": Sublattice.of(0, last, 1, last)}
 
 
 class Patch:
@@ -49,7 +49,7 @@ class Patch:
         self, tile: RoundsBuilder, code: PatchCode, z_start: int, prepared_in: str | None, read_in: str | None
     ) -> None:
         last = code.side - 1
-        self.outer, self.inner = Grid.of(0, last, 0, last), Grid.of(1, last, 1, last)
+        self.outer, self.inner = Sublattice.of(0, last, 0, last), Sublattice.of(1, last, 1, last)
         self.logical = {"X": self.outer.edge(UP), "Z": self.outer.edge(LEFT)}
 
         def known(basis: str | None, pauli: str) -> Known:
@@ -110,7 +110,7 @@ def patch_tile(code: PatchCode, rounds: int, role: PatchRole) -> Tile:
 
 
 def _joining_checks(tile: RoundsBuilder, last: int) -> Checks:
-    return Checks(Grid.of(0, last, 0, last), tile.every_round(0), Known.NOTHING, Known.NOTHING)
+    return Checks(Sublattice.of(0, last, 0, last), tile.every_round(0), Known.NOTHING, Known.NOTHING)
 
 
 def _add_seam(tile: RoundsBuilder, code: PatchCode, patch: Patch, side: Step) -> None:
@@ -143,13 +143,13 @@ def bus_tile(code: PatchCode, rounds: int, buses: frozenset[Step], patches: froz
     tile, last = RoundsBuilder(rounds), code.side - 1
     right, bottom = last + (RIGHT in buses), last + (DOWN in buses)
     # Guards measure X on the data of the even lines, and Z on that of the even columns.
-    in_x, in_z = Grid.of(1, right, 0, last), Grid.of(0, last, 1, bottom)
+    in_x, in_z = Sublattice.of(1, right, 0, last), Sublattice.of(0, last, 1, bottom)
     tile.data(in_x, "X", "X")
     tile.data(in_z, "Z", "Z")
     joining = _joining_checks(tile, last)
     tile.measure(joining)
     tile.include_outcomes("product", joining.grid, [1])
-    for grid in (Grid.of(1, right, 1, last), Grid.of(1, last, last + 1, bottom)):
+    for grid in (Sublattice.of(1, right, 1, last), Sublattice.of(1, last, last + 1, bottom)):
         guards = Checks(grid, tile.every_round(1), Known.FROM_DATA, Known.FROM_DATA)
         tile.measure(guards)
         for step in SIDES:

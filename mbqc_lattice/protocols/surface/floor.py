@@ -6,12 +6,13 @@ import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
+from itertools import compress, product
 from typing import NamedTuple
 
 import numpy as np
 
 from ...machine.device import Device
+from ...support.arrays import component_labels, ints
 from .cells import OTHER_PAULI, SIDES, pauli_at
 
 Cell = tuple[int, int]
@@ -200,16 +201,10 @@ def floors_on(device: Device, pitch: int, rows: int) -> Iterator[Floor]:
 def _homes_among(usable: set[Cell], parity: tuple[int, int], rows: int) -> tuple[Cell, ...] | None:
     """Close together, and each with both of its Paulis on the largest network of corridors."""
     candidates = {(x, y) for x, y in usable if (x % 2, y % 2) == parity}
-    unseen = usable - candidates
-    network: list[Cell] = []
-    for start in sorted(unseen):
-        found = [start] if start in unseen else []
-        unseen.discard(start)
-        for cell in found:
-            found += [other for other in beside(cell) if other in unseen]
-            unseen.difference_update(beside(cell))
-        network = max(network, found, key=len)
-    reached = set(network)
+    corridors = {cell: number for number, cell in enumerate(sorted(usable - candidates))}
+    steps = [(corridors[cell], corridors[other]) for cell in corridors for other in beside(cell) if other in corridors]
+    labels = component_labels(len(corridors), ints(steps).reshape(-1, 2))
+    reached = set(compress(corridors, labels == np.bincount(labels, minlength=1).argmax()))
     served = [cell for cell in candidates if all(reached.intersection(beside(cell, pauli)) for pauli in "XZ")]
     if len(served) < rows:
         return None

@@ -12,7 +12,7 @@ from ...codes.patch import PatchCode
 from ...schedule.interface import carried_row
 from ...schedule.tile import Box, Tile
 from .cells import SIDES, add_wall, check_grids
-from .rounds import LOCAL, MEASURE, OPENING, PREPARE, Checks, Grid, Known, RoundsBuilder, layer
+from .rounds import LOCAL, MEASURE, OPENING, PREPARE, Checks, Known, RoundsBuilder, Sublattice, layer
 from .triangles import data_lines, known_checks
 
 # For a code and a number of rounds: a tile whose patch enters in Rz(angle)|+>, if all its checks are 0.
@@ -30,12 +30,12 @@ def injection(code: PatchCode, rounds: int) -> Tile:
     rotated, and lets go of it again. So nearly every single fault leaves a mark. The patch then grows to full size.
     """
     tile, last = RoundsBuilder(rounds), code.side - 1
-    outer, inner = Grid.of(0, last, 0, last), Grid.of(1, last, 1, last)
-    centre, hook, z_checks = Grid.of(1, 1, 1, 1), Grid.of(0, 0, 1, 1), Grid.of(1, 1, 0, 2)
+    outer, inner = Sublattice.of(0, last, 0, last), Sublattice.of(1, last, 1, last)
+    centre, hook, z_checks = Sublattice.of(1, 1, 1, 1), Sublattice.of(0, 0, 1, 1), Sublattice.of(1, 1, 0, 2)
     for data in (outer, inner):
         tile.operate_in("ZERO", data, _FRESH)  # a failed attempt leaves its patch behind
         tile.data(data)
-    for sites in (Grid.of(0, 2, 0, 2), hook, z_checks):
+    for sites in (Sublattice.of(0, 2, 0, 2), hook, z_checks):
         tile.operate_in("PLUS", sites, _FRESH)
     tile.operate_in("ROT_X", hook, _ROTATE, angle=0)
     # In |0> the centre insulates, so the Z checks meet it in the second vertical pulse only.

@@ -38,30 +38,32 @@ def layer_kinds(rounds: int) -> tuple[str, ...]:
     return (PRELUDE + _CYCLE * (rounds + 2))[: layer(2 * rounds + 1, PREPARE) + 1]
 
 
-class Grid(NamedTuple):
+class Sublattice(NamedTuple):
     """Every second site of a rectangle, in both directions."""
 
     xs: range
     ys: range
 
     @classmethod
-    def of(cls, left: int, right: int, top: int, bottom: int) -> Grid:
+    def of(cls, left: int, right: int, top: int, bottom: int) -> Sublattice:
         return cls(range(left, right + 1, 2), range(top, bottom + 1, 2))
 
-    def moved(self, step: Step, times: int = 1) -> Grid:
+    def moved(self, step: Step, times: int = 1) -> Sublattice:
         dx, dy = step[0] * times, step[1] * times
-        return Grid(range(self.xs.start + dx, self.xs.stop + dx, 2), range(self.ys.start + dy, self.ys.stop + dy, 2))
+        return Sublattice(
+            range(self.xs.start + dx, self.xs.stop + dx, 2), range(self.ys.start + dy, self.ys.stop + dy, 2)
+        )
 
-    def within(self, other: Grid) -> Grid:
+    def within(self, other: Sublattice) -> Sublattice:
         def shared(a: range, b: range) -> range:
             return range(max(a.start, b.start), min(a.stop, b.stop), 2) if (a.start - b.start) % 2 == 0 else range(0)
 
-        return Grid(shared(self.xs, other.xs), shared(self.ys, other.ys))
+        return Sublattice(shared(self.xs, other.xs), shared(self.ys, other.ys))
 
-    def edge(self, step: Step) -> Grid:
+    def edge(self, step: Step) -> Sublattice:
         """Its last column or line in this direction."""
         ends = {-1: slice(1), 0: slice(None), 1: slice(-1, None)}
-        return Grid(self.xs[ends[step[0]]], self.ys[ends[step[1]]])
+        return Sublattice(self.xs[ends[step[0]]], self.ys[ends[step[1]]])
 
 
 class Known(Enum):
@@ -74,7 +76,7 @@ class Known(Enum):
 
 @dataclass(frozen=True)
 class Checks:
-    grid: Grid
+    grid: Sublattice
     starts: range  # the first pulse of each window
     before: Known
     after: Known
@@ -103,10 +105,12 @@ class RoundsBuilder(TileBuilder):
         for layers in as_ranges(layer(pulse, part) for pulse in pulses):
             self.add_box(action, Box(xs, ys, layers))
 
-    def operate_in(self, action: str, grid: Grid, at: int, angle: int | None = None, sign: str | None = None) -> None:
+    def operate_in(
+        self, action: str, grid: Sublattice, at: int, angle: int | None = None, sign: str | None = None
+    ) -> None:
         self.add_box(action, Box(*grid, range(at, at + 1)), angle, sign)
 
-    def compare(self, checks: Grid, at: int, step: Step, outcome_layer: int) -> None:
+    def compare(self, checks: Sublattice, at: int, step: Step, outcome_layer: int) -> None:
         """Adds an outcome to the detector that each of these sites has in layer `at`."""
         self.detect_in(*checks, at, (*step, outcome_layer - at))
 
@@ -114,7 +118,7 @@ class RoundsBuilder(TileBuilder):
         """Insulators. One that stayed flipped would spoil every round alike, so they are prepared for each pulse."""
         self.operate("ZERO", (xs, ys), PREPARE, range(bool(facing[1]), self.last_pulse + 1, 2))
 
-    def data(self, grid: Grid, prepared_in: str | None = None, read_in: str | None = None) -> None:
+    def data(self, grid: Sublattice, prepared_in: str | None = None, read_in: str | None = None) -> None:
         if prepared_in:
             self.operate("PLUS" if prepared_in == "X" else "ZERO", grid, PREPARE, [OPENING])
         self.operate("H", grid, LOCAL, range(1, self.last_pulse + 1))
@@ -122,7 +126,7 @@ class RoundsBuilder(TileBuilder):
             self.operate(f"M{read_in}", grid, MEASURE, [self.last_pulse])
             self.operate("ZERO", grid, PREPARE, [self.last_pulse + 1])
 
-    def ancillas(self, grid: Grid, starts: Sequence[int], pulses_lived: int = 2, basis: str = "X") -> None:
+    def ancillas(self, grid: Sublattice, starts: Sequence[int], pulses_lived: int = 2, basis: str = "X") -> None:
         """Between their lives they are insulators."""
         self.operate("PLUS", grid, PREPARE, starts)
         self.operate(f"M{basis}", grid, MEASURE, (start + pulses_lived - 1 for start in starts))
@@ -139,16 +143,18 @@ class RoundsBuilder(TileBuilder):
         if checks.before == Known.CARRIED:
             self._add(checks, checks.grid, (0, 0), 0, CARRIED)
 
-    def close(self, checks: Checks, data: Iterable[Grid]) -> None:
+    def close(self, checks: Checks, data: Iterable[Sublattice]) -> None:
         """The last slot of each check gets the readouts of its neighbours among this data."""
         for grid in data:
             for step in NEIGHBOURS:
                 self.close_along(checks, grid.moved(step, -1), step)
 
-    def close_along(self, checks: Checks, part: Grid, step: Step) -> None:
+    def close_along(self, checks: Checks, part: Sublattice, step: Step) -> None:
         self._add(checks, part, step, len(checks.starts), layer(self.last_pulse, MEASURE))
 
-    def bridge(self, checks: Checks, part: Grid, step: Step, crossing: Iterable[Checks]) -> tuple[Grid, list[int]]:
+    def bridge(
+        self, checks: Checks, part: Sublattice, step: Step, crossing: Iterable[Checks]
+    ) -> tuple[Sublattice, list[int]]:
         """These checks reach data two sites away, over a site measured in Y. Returns those sites, and their pulses.
 
         Such a site acts as a bond, but leaves an S on both ends, which a gate undoes beforehand. Its outcome flips the
@@ -166,19 +172,19 @@ class RoundsBuilder(TileBuilder):
                 self.flip(others, data.moved(across, -1), across, to_site, pulses)
         return sites, pulses
 
-    def flip(self, checks: Checks, part: Grid, to_data: Step, to_outcome: Step, pulses: Iterable[int]) -> None:
+    def flip(self, checks: Checks, part: Sublattice, to_data: Step, to_outcome: Step, pulses: Iterable[int]) -> None:
         """An outcome after each of these pulses is a known error on a neighbour of the checks."""
         meetings = checks.pulses(to_data)
         for pulse in pulses:
             self._add(checks, part, to_outcome, sum(meeting <= pulse for meeting in meetings), layer(pulse, MEASURE))
 
-    def _value_includes(self, checks: Checks, part: Grid, step: Step, pulses: Sequence[int]) -> None:
+    def _value_includes(self, checks: Checks, part: Sublattice, step: Step, pulses: Sequence[int]) -> None:
         """The outcome after pulse k is part of the value in window k, so it counts in the slots on both sides."""
         for window, pulse in enumerate(pulses):
             for slot in (window, window + 1):
                 self._add(checks, part, step, slot, layer(pulse, MEASURE))
 
-    def _add(self, checks: Checks, part: Grid, step: Step, slot: int, outcome_layer: int) -> None:
+    def _add(self, checks: Checks, part: Sublattice, step: Step, slot: int, outcome_layer: int) -> None:
         (dx, dy, later), is_last = checks.partner, slot == len(checks.starts)
         part, step = part.within(checks.grid).moved((dx, dy)), (step[0] - dx, step[1] - dy)
         is_open = (slot == 0 and checks.before == Known.NOTHING) or (is_last and checks.after == Known.NOTHING)
@@ -190,7 +196,7 @@ class RoundsBuilder(TileBuilder):
         at = layer(self.last_pulse + 1, PREPARE) if is_last else layer(checks.starts[slot] + 1 + later, MEASURE)
         self.compare(part, at, step, outcome_layer)
 
-    def include_outcomes(self, signal: str, grid: Grid, pulses: Iterable[int]) -> None:
+    def include_outcomes(self, signal: str, grid: Sublattice, pulses: Iterable[int]) -> None:
         if grid.xs and grid.ys:
             for layers in as_ranges(layer(pulse, MEASURE) for pulse in pulses):
                 self.include(signal, Box(*grid, layers))

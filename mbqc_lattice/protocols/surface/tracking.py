@@ -26,7 +26,6 @@ from ...support.cliffords import ORIENTATIONS, QUARTER_TURN_GATES, inverse, tabl
 from .cells import OTHER_PAULI
 
 
-
 @dataclass(frozen=True)
 class Enter:
     start: str  # the gate that makes the patch's state from |0>

@@ -15,7 +15,7 @@ from ...codes.patch import PatchCode
 from ...schedule.interface import carried_row
 from ...schedule.tile import Tile
 from .cells import DOWN, LEFT, RIGHT, UP, Patch
-from .rounds import Checks, Grid, Known, RoundsBuilder
+from .rounds import Checks, Known, RoundsBuilder, Sublattice
 
 Y_START = "C_ZYX"  # it takes |0> to |Y>
 
@@ -31,45 +31,53 @@ def twist_tile(code: PatchCode) -> Tile:
 
     # The bus has an east arm, a south arm, and a far part whose data is on the other sites, behind two seams.
     data = {
-        "X": [Grid.of(c + 2, end, 0, c), Grid.of(1, c, c + 1, end), Grid.of(c + 2, end, c + 3, end)],
-        "Z": [Grid.of(c + 1, end, 1, c), Grid.of(0, c, c + 2, end), Grid.of(c + 3, end, c + 2, end)],
+        "X": [Sublattice.of(c + 2, end, 0, c), Sublattice.of(1, c, c + 1, end), Sublattice.of(c + 2, end, c + 3, end)],
+        "Z": [Sublattice.of(c + 1, end, 1, c), Sublattice.of(0, c, c + 2, end), Sublattice.of(c + 3, end, c + 2, end)],
     }
     for basis, grids in data.items():
         for grid in grids:
             tile.data(grid, basis, basis)
 
-    def joining(grid: Grid, starts: range) -> Checks:
+    def joining(grid: Sublattice, starts: range) -> Checks:
         return Checks(grid, starts, Known.NOTHING, Known.NOTHING)
 
-    def guarding(grid: Grid, starts: range) -> Checks:
+    def guarding(grid: Sublattice, starts: range) -> Checks:
         return Checks(grid, starts, Known.FROM_DATA, Known.FROM_DATA)
 
     early, late = tile.every_round(0), tile.every_round(1)
-    east_half = replace(joining(Grid.of(c + 1, c + 1, c, c), early[::2]), partner=(-1, 1, 1))
-    east = [joining(Grid.of(c + 1, end, 0, c - 2), early), joining(Grid.of(c + 3, end, c, c), early), east_half]
-    south_seam = joining(Grid.of(c, c, c + 1, end), late[::2])  # its first is the twist's other half
+    east_half = replace(joining(Sublattice.of(c + 1, c + 1, c, c), early[::2]), partner=(-1, 1, 1))
+    east = [
+        joining(Sublattice.of(c + 1, end, 0, c - 2), early),
+        joining(Sublattice.of(c + 3, end, c, c), early),
+        east_half,
+    ]
+    south_seam = joining(Sublattice.of(c, c, c + 1, end), late[::2])  # its first is the twist's other half
     joins = [
         *east,
         south_seam,
-        joining(Grid.of(0, c - 2, c + 1, end), late),
-        joining(Grid.of(c + 3, end, c + 3, end), early),
+        joining(Sublattice.of(0, c - 2, c + 1, end), late),
+        joining(Sublattice.of(c + 3, end, c + 3, end), early),
     ]
-    far_seam = guarding(Grid.of(c + 2, c + 2, c + 2, end), late[1::2])
-    far_guards = [far_seam, guarding(Grid.of(c + 4, end, c + 2, end), late)]
-    guards = [guarding(Grid.of(c + 2, end, 1, c), late), guarding(Grid.of(1, c, c + 2, end), early), *far_guards]
+    far_seam = guarding(Sublattice.of(c + 2, c + 2, c + 2, end), late[1::2])
+    far_guards = [far_seam, guarding(Sublattice.of(c + 4, end, c + 2, end), late)]
+    guards = [
+        guarding(Sublattice.of(c + 2, end, 1, c), late),
+        guarding(Sublattice.of(1, c, c + 2, end), early),
+        *far_guards,
+    ]
     for checks in (*joins, *guards):
         tile.measure(checks, "Y" if checks is east_half else "X")
     for checks in (*guards, *patch.checks.values()):
         tile.close(checks, (*data["X"], *data["Z"]))
 
     # The two seams. Each joining check's first value is part of the logical one.
-    def reach(checks: Checks, part: Grid, step: tuple[int, int], crossing: list[Checks]) -> None:
+    def reach(checks: Checks, part: Sublattice, step: tuple[int, int], crossing: list[Checks]) -> None:
         bridges, pulses = tile.bridge(checks, part, step, crossing)
         tile.close_along(checks, part, (2 * step[0], 2 * step[1]))
         if checks.before == Known.NOTHING:
             tile.include_outcomes("value", bridges, pulses[:1])
 
-    reach(south_seam, Grid.of(c, c, c + 3, end), RIGHT, far_guards)
+    reach(south_seam, Sublattice.of(c, c, c + 3, end), RIGHT, far_guards)
     reach(far_seam, far_seam.grid, LEFT, [south_seam])
     reach(east[1], east[1].grid, DOWN, far_guards)
     for checks in far_guards:
@@ -78,7 +86,7 @@ def twist_tile(code: PatchCode) -> Tile:
         tile.include_outcomes("value", checks.grid, [checks.starts[0] + 1])
 
     # If the tie reads 1, the south half's operator was applied. That flips the twist, one guard and logical Y.
-    tie, tie_pulses = Grid.of(c + 1, c + 1, c + 1, c + 1), [start + 1 for start in south_seam.starts]
+    tie, tie_pulses = Sublattice.of(c + 1, c + 1, c + 1, c + 1), [start + 1 for start in south_seam.starts]
     tile.ancillas(tie, south_seam.starts)
     tile.flip(south_seam, south_seam.grid.edge(UP), UP, RIGHT, tie_pulses)
     tile.flip(far_seam, far_seam.grid.edge(UP), LEFT, (-1, -1), tie_pulses)

@@ -55,7 +55,7 @@ LEFT, TOP = (min(site[axis] for site in SITES) for axis in (0, 1))
 WIDTH, HEIGHT = (1 + max(site[axis] for site in SITES) - low for axis, low in enumerate((LEFT, TOP)))
 
 
-class Block(TileBuilder):
+class RowBuilder(TileBuilder):
     """Collects a row's rounds in time order, and follows the Pauli frame through them."""
 
     def __init__(self, renewed: Iterable[Site] = ()) -> None:

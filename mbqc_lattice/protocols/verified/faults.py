@@ -16,7 +16,18 @@ from ...machine.stim_text import clifford_lines, joined
 from ...support.arrays import Floats, Ints, ints
 from ...support.cliffords import errors_of, instructions_of
 from .block import ACROSS, CODE, DATA, HEIGHT, LEFT, ROUND, TOP, WIDTH, Terms
-from .gadgets import BRIDGES, ENDS, LOGICAL, PREPARE, READ, STABILIZERS, Gadget, bridge_rounds, gadget_on, new_block
+from .gadgets import (
+    BRIDGES,
+    ENDS,
+    LOGICAL,
+    PREPARE,
+    READ,
+    STABILIZERS,
+    CheckSequence,
+    bridge_rounds,
+    gadget_on,
+    new_block,
+)
 
 _RATE = 1e-7
 # A bridge is modelled as a CZ, with this many faults of any kind on each side, and so many more of each Z.
@@ -54,7 +65,7 @@ class _Model:
     def __init__(self, kinds: Sequence[str], noise: Noise) -> None:
         self._kinds = kinds
         self._noise = noise
-        self._gadgets: list[Gadget] = [gadget_on(new_block(kind), kind) for kind in kinds]
+        self._gadgets: list[CheckSequence] = [gadget_on(new_block(kind), kind) for kind in kinds]
         for gadget, kind in zip(self._gadgets, kinds, strict=True):
             gadget.block.finish(keeps_data=kind != READ)
         self._machine = Machine(WIDTH, HEIGHT * len(kinds))

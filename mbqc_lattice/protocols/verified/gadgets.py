@@ -14,7 +14,7 @@ import stim
 
 from ...support.cliffords import instructions_of
 from ...support.gf2 import members
-from .block import CODE, NOTHING, ONE, Block, Terms, exits_of
+from .block import CODE, NOTHING, ONE, RowBuilder, Terms, exits_of
 
 KEEP, PREPARE, READ, UPPER, LOWER = ("keep", "prepare", "read", "upper end", "lower end")
 
@@ -47,10 +47,10 @@ LOGICAL = {"X": CODE.encoder.x_output(CODE.n - 1), "Y": CODE.encoder.y_output(CO
 LOGICAL["Z"] = CODE.encoder.z_output(CODE.n - 1)
 
 
-class Gadget(NamedTuple):
+class CheckSequence(NamedTuple):
     """A block's rounds, before the decoder's correction."""
 
-    block: Block
+    block: RowBuilder
     bits: list[Terms]  # for the decoder: all are 0 if nothing is wrong
     result: Terms = NOTHING
 
@@ -69,12 +69,12 @@ def logical_on(pauli: str, qubits: Sequence[int]) -> stim.PauliString:
     return next(found for found in _operators(pauli).values() if found.pauli_indices() == sorted(qubits))
 
 
-def _measure_all(block: Block, sequence: Sequence[str], logical: str = "I", ends: bool = True) -> list[Terms]:
+def _measure_all(block: RowBuilder, sequence: Sequence[str], logical: str = "I", ends: bool = True) -> list[Terms]:
     operators = _operators("I") | _operators(logical)
     return [block.measure(operators[text], ends and index == len(sequence)) for index, text in enumerate(sequence, 1)]
 
 
-def _align(block: Block, first: str) -> None:
+def _align(block: RowBuilder, first: str) -> None:
     """A flipped insulator puts Z on a site. So whatever gate came before, the qubits that the first round leaves out
     must be in the basis that the decoder was worked out for.
     """
@@ -83,12 +83,12 @@ def _align(block: Block, first: str) -> None:
             block.expose(qubit, "Z")
 
 
-def keeping(block: Block) -> Gadget:
+def keeping(block: RowBuilder) -> CheckSequence:
     syndrome = _measure_all(block, CORRECTING)
-    return Gadget(block, syndrome + block.flags)
+    return CheckSequence(block, syndrome + block.flags)
 
 
-def reading(block: Block) -> Gadget:
+def reading(block: RowBuilder) -> CheckSequence:
     """Each logical Z is compared with the one before it."""
     _align(block, READING[0])
     bits, result = [], None
@@ -99,10 +99,10 @@ def reading(block: Block) -> Gadget:
             bits += [] if result is None else [value ^ result]
             result = value
     assert result is not None
-    return Gadget(block, bits + block.flags, result)
+    return CheckSequence(block, bits + block.flags, result)
 
 
-def preparing(block: Block) -> Gadget:
+def preparing(block: RowBuilder) -> CheckSequence:
     """The measurements take a product state to logical |+>. Stim says which of them must agree."""
     operators = _operators("I") | _operators("X")
     block.start_in(STARTING_STATE, operators[PREPARING[0]])
@@ -127,10 +127,10 @@ def preparing(block: Block) -> Gadget:
         block.apply(partners.x_output(index), parity(outcomes, state.peek_observable_expectation(targets[index]) < 0))
     detectors = instructions_of(cast(stim.Circuit, ideal.missing_detectors()))
     checks = [[target.value for target in detector.targets_copy()] for detector in detectors]
-    return Gadget(block, [*map(parity, checks), *block.flags])
+    return CheckSequence(block, [*map(parity, checks), *block.flags])
 
 
-def linking(block: Block, kind: str) -> Gadget:
+def linking(block: RowBuilder, kind: str) -> CheckSequence:
     """One end of a link. Its signals `own...` go to the bridges and the other end, and `their...` come from those.
 
     A bit flip on one of the three qubits puts a Z on the other block with each CZ that it still meets. So the other
@@ -151,7 +151,7 @@ def linking(block: Block, kind: str) -> Gadget:
     for index, (text, value) in enumerate(zip(end.between, between, strict=True)):
         block.signals[f"own_change{index}"] = value ^ first_values[text]
     heard = [frozenset({f"their_change{index}"}) for index in range(len(ENDS[other_end(kind)].between))]
-    return Gadget(block, [*before, *between, *after, *block.flags, *heard])
+    return CheckSequence(block, [*before, *between, *after, *block.flags, *heard])
 
 
 def bridge_rounds() -> list[int]:
@@ -164,10 +164,10 @@ def other_end(kind: str) -> str:
     return LOWER if kind == UPPER else UPPER
 
 
-def new_block(kind: str) -> Block:
+def new_block(kind: str) -> RowBuilder:
     """A bridge's first site is prepared in every round, so that the faults are the same whichever way it leaves."""
-    return Block(site for qubit in (ENDS[kind].qubits if kind in ENDS else ()) for site in exits_of(qubit, 1))
+    return RowBuilder(site for qubit in (ENDS[kind].qubits if kind in ENDS else ()) for site in exits_of(qubit, 1))
 
 
-def gadget_on(block: Block, kind: str) -> Gadget:
+def gadget_on(block: RowBuilder, kind: str) -> CheckSequence:
     return linking(block, kind) if kind in ENDS else {KEEP: keeping, PREPARE: preparing, READ: reading}[kind](block)

@@ -8,7 +8,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import reduce
 from typing import NamedTuple
 
 from ...planning import plan
@@ -24,7 +23,6 @@ from .gadgets import KEEP, LOWER, PREPARE, READ, UPPER
 from .symmetries import symmetry_for
 
 _AXES = "ZXZ"
-_QUARTER_TURN = {"Z": "S", "X": "SQRT_X"}
 
 # Offered a sweep and two rows: takes their link, or says that there is no room.
 Admit = Callable[[int, int, int], bool]
@@ -134,7 +132,7 @@ class _Planner:
             angles = angles[:2] if any(angle % 1 for angle in angles[1]) else [(0.0, 0.0), angles[1]]
         for axis, (angle, other) in zip(_AXES, angles, strict=False):
             if angle == other and angle in QUARTER_TURNS:
-                row.carried = reduce(cliffords.then, [_QUARTER_TURN[axis]] * QUARTER_TURNS[angle], row.carried)
+                row.carried = cliffords.then(row.carried, cliffords.QUARTER_TURN_GATES[axis][QUARTER_TURNS[angle]])
             else:
                 seen = cliffords.before(row.carried, axis)
                 sign = -1 if seen[0] == "-" else 1

@@ -16,7 +16,7 @@ from ...planning.plan import RIGHT
 from ...program import gates
 from ...routing.bridges import Timing
 from ...routing.tile_editor import QUARTER_TURNS, TileEditor, Turns
-from ...routing.tile_logic import Claims, with_logic
+from ...routing.tile_logic import TileIntent, with_logic
 from ...schedule.interface import block_row, frame_names
 from ...schedule.layout import Layout
 from ...schedule.tile import Term, Tile
@@ -61,7 +61,7 @@ class Ends:
     def _on_hub_line(self, site: Site) -> Site:
         return site[0], site[1] - self.layout.homes[-1][1]
 
-    def _solved(self, tile: Tile, claims: Claims, turns: Turns) -> Tile:
+    def _solved(self, tile: Tile, claims: TileIntent, turns: Turns) -> Tile:
         layers = sweep_layers(self.angle_rounds)
         editor = TileEditor(with_logic(tile, layers, self.layout.code, claims))
         editor.fix_angles(turns)
@@ -78,7 +78,7 @@ class Ends:
         reads = (hubs[0],) if enters else builder.old_block(self._on_hub_line)
         for order, site in enumerate(hubs):
             builder.hub(site, BLOCK + 1 + order)
-        claims = Claims("ZXZ"[: len(turns)], port=hubs[-1], port_layer=SECOND_PULSE, result="X")
+        claims = TileIntent("ZXZ"[: len(turns)], port=hubs[-1], port_layer=SECOND_PULSE, result="X")
         tile = Tile("", builder.operations(), _PULSES, **block_row(self.layout.code, reads, (), enters))
         return _renamed(self._solved(tile, claims, turns), {"result": "z"})
 
@@ -89,7 +89,7 @@ class Ends:
             builder.hub((self.port - order, 0), BLOCK + 1 + order)
         writes = builder.new_block(self._on_hub_line)
         tile = Tile("", builder.operations(), _PULSES, **block_row(self.layout.code, [(self.port, 0)], writes, True))
-        tile = self._solved(tile, Claims("ZXZ"), _turns(gate))
+        tile = self._solved(tile, TileIntent("ZXZ"), _turns(gate))
         no_frame = frame_names("in", 1)
         signals = {name: tuple(term for term in terms if term not in no_frame) for name, terms in tile.signals.items()}
         names = {name: f"{name}_new" for name in signals if name.startswith(("sign", "hub"))}

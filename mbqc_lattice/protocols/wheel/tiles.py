@@ -8,7 +8,7 @@ from ...machine.layers import Site
 from ...planning.plan import ENTER, MOVE, READ
 from ...routing.gadget import Gadget, RowTile, facing, settled
 from ...routing.tile_editor import Turns
-from ...routing.tile_logic import Claims, with_logic
+from ...routing.tile_logic import TileIntent, with_logic
 from ...routing.tracks import RowShape
 from ...schedule.interface import block_row
 from ...schedule.layout import HORIZONTAL_BRIDGE, VIA, Layout
@@ -36,13 +36,13 @@ def _general_tile(layout: Layout, kind: int, hubs: str) -> Tile:
     if kind == READ:
         if hubs == _NO_HUBS:
             row.hub(sites["g"], BLOCK, "Z")
-        claims = Claims(axes, z="X" if hubs == "g" else "Z")
+        claims = TileIntent(axes, z="X" if hubs == "g" else "Z")
     else:
         # h sits in the middle column in both directions. A bridge copies it to block B's hub.
         row.ancilla((x + 3, y), HORIZONTAL_BRIDGE)
         row.ancilla((x + 4, y), VIA)
         writes = row.new_block(lambda site: (2 * layout.width + 2 - site[0], site[1]))
-        claims = Claims(axes, port=sites["h"], port_layer=SECOND_PULSE)
+        claims = TileIntent(axes, port=sites["h"], port_layer=SECOND_PULSE)
     pulses = (_TIMING.horizontal_pulse, _TIMING.vertical_pulse)
     tile = Tile(layout.code.name, row.operations(), pulses, **block_row(layout.code, reads, writes, kind == ENTER))
     return with_logic(tile, _LAYERS, layout.code, claims)

@@ -11,7 +11,7 @@ from ...planning.plan import ENTER, MOVE, READ
 from ...routing.bridges import Phase, Timing
 from ...routing.gadget import Gadget, RowTile
 from ...routing.tile_editor import Turns
-from ...routing.tile_logic import Claims, with_logic
+from ...routing.tile_logic import TileIntent, with_logic
 from ...routing.tracks import RowShape
 from ...schedule.interface import block_row
 from ...schedule.tile import Operation, Tile
@@ -52,7 +52,7 @@ def _tile(kind: int, turns: Turns) -> RowTile:
     row = block_row(UNENCODED, here, () if kind == READ else here, kind == ENTER)
     tile = Tile(_NAMES[kind], tuple(operations), (), **row)
     axes = "".join(_AXES[slot] for slot in slots)
-    claims = Claims(axes, x, z, None if kind == READ else _SITE, _TIMING.vertical_pulse)
+    claims = TileIntent(axes, x, z, None if kind == READ else _SITE, _TIMING.vertical_pulse)
     return RowTile(with_logic(tile, _LAYERS, UNENCODED, claims), slots)
 
 

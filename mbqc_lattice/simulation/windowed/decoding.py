@@ -30,7 +30,7 @@ class Version(NamedTuple):
 
 
 @dataclass(eq=False)
-class Run:
+class SampledPart:
     """One part in a batch of shots. It has two versions if the shots do not all do the same."""
 
     versions: list[Version]
@@ -53,7 +53,9 @@ class WindowDecoder:
             self._models[piece.key] = PieceModel(self._schedule, self._noise, piece)
         return self._models[piece.key]
 
-    def decode(self, window: Sequence[Sequence[Run]], shots: Ints, errors: dict[int, Flags], closed: bool) -> None:
+    def decode(
+        self, window: Sequence[Sequence[SampledPart]], shots: Ints, errors: dict[int, Flags], closed: bool
+    ) -> None:
         """Settle the window's first sweep for these shots. `errors` has each row's wrong checks, and is updated."""
         for group in _groups(window):
             runs = [run for sweep in group for run in sweep]
@@ -103,10 +105,10 @@ def _exits(model: PieceModel, rows: list[int], flips: Flags) -> dict[int, Flags]
     return {rows[index]: flips[:, start:stop] for index, (start, stop) in zip(model.outputs, bounds, strict=True)}
 
 
-def _groups(window: Sequence[Sequence[Run]]) -> Iterator[list[list[Run]]]:
+def _groups(window: Sequence[Sequence[SampledPart]]) -> Iterator[list[list[SampledPart]]]:
     """Runs that hand a patch to each other, by sweep. Only groups that reach the first sweep matter."""
-    groups: dict[Run, set[Run]] = {}
-    holders: dict[int, Run] = {}
+    groups: dict[SampledPart, set[SampledPart]] = {}
+    holders: dict[int, SampledPart] = {}
     for run in (run for sweep in window for run in sweep):
         model = run.versions[0].model
         earlier = (groups[holders.pop(run.rows[index])] for index in model.inputs if run.rows[index] in holders)

@@ -22,7 +22,7 @@ from ...support.progress import tracked
 from ...support.shots import Shots, packed
 from ...verification.extract import extract
 from ..outcome import Outcome, harms_of
-from .decoding import Run, Version, WindowDecoder
+from .decoding import SampledPart, Version, WindowDecoder
 from .frames import StatedFrame
 
 _FLIPS_AT_ONCE = 2**28
@@ -90,7 +90,7 @@ class WindowedProgram:
 
     def _faults(self, shots: int, random: np.random.Generator) -> list[_Faults]:
         sweeps, found, everyone = self.schedule.sweeps, [], np.arange(shots)
-        sampled: dict[int, list[Run]] = {}
+        sampled: dict[int, list[SampledPart]] = {}
         errors: dict[int, Flags] = {}
         for index in tracked(range(len(sweeps)), len(sweeps), "decoding"):
             window = range(index, self.schedule.horizon_of(index) + 1)
@@ -108,15 +108,15 @@ class WindowedProgram:
             found.append(faults)
         return found
 
-    def _run(self, pieces: list[Piece], shots: int, random: np.random.Generator) -> Run:
+    def _run(self, pieces: list[Piece], shots: int, random: np.random.Generator) -> SampledPart:
         versions = [
             Version(piece, model := self._decoder.model(piece), model.own_flips(shots, random)) for piece in pieces
         ]
-        return Run(versions, random.integers(len(versions), size=shots))
+        return SampledPart(versions, random.integers(len(versions), size=shots))
 
     def _repeat(
         self,
-        runs: list[Run],
+        runs: list[SampledPart],
         pieces: list[list[Piece]],
         errors: dict[int, Flags],
         faults: _Faults,
@@ -139,13 +139,13 @@ class WindowedProgram:
                 following = kept._replace(flips=np.zeros_like(kept.flips))
                 following.flips[going_on] = self._decoder.model(waiting).own_flips(len(going_on), random)
                 self._decoder.decode(
-                    [[run], [Run([following], np.zeros(shots, np.int64))]], going_on, errors, closed=False
+                    [[run], [SampledPart([following], np.zeros(shots, np.int64))]], going_on, errors, closed=False
                 )
                 _add_faults(faults, run, going_on)
                 kept.flips[going_on], run.chosen[going_on] = following.flips[going_on], len(run.versions) - 1
 
 
-def _add_faults(faults: _Faults, run: Run, shots: Ints) -> None:
+def _add_faults(faults: _Faults, run: SampledPart, shots: Ints) -> None:
     for number, (piece, model, flips) in enumerate(run.versions):
         here, part = shots[run.chosen[shots] == number], piece.part
         for column, equivalents in enumerate(model.equivalents, model.detectors):

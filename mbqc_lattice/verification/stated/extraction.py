@@ -16,13 +16,13 @@ from ...support.progress import tracked
 from ..check import UndecidedError
 from ..transcript import Extraction
 from .causality import Causality
-from .logic import Logic
+from .logic import StatedProgram
 from .parts import Part, Splitter, on_its_own_lattice, other_parts
 from .proof import Proved, prove
 
 
 def extract_stated(schedule: StoredSchedule, with_stim: bool) -> Extraction:
-    logic, splitter, causality = Logic(schedule), Splitter(schedule), Causality(schedule)
+    logic, splitter, causality = StatedProgram(schedule), Splitter(schedule), Causality(schedule)
     proofs: dict[tuple[object, ...], Proved] = {}
     totals = [0, 0, 0]
     undecided: list[UndecidedError] = []

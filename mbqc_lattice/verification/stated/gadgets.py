@@ -27,7 +27,7 @@ _MOST_CONDITIONS = 8  # each doubles the branches
 _DEPENDS = "the gate that these measurements do depends on their outcomes: a correction is missing or wrong"
 
 
-class Start(NamedTuple):
+class Preparation(NamedTuple):
     qubit: int
     gate: str
 
@@ -39,7 +39,7 @@ class Measurement(NamedTuple):
     instead: tuple[Product, Parity] | None = None  # what is measured if a parity of earlier outcomes is 1
 
 
-class Rotation(NamedTuple):
+class OpenRotation(NamedTuple):
     """About Z."""
 
     qubit: int
@@ -47,13 +47,13 @@ class Rotation(NamedTuple):
     instead: tuple[float, Parity] | None = None
 
 
-class Correction(NamedTuple):
+class Feedback(NamedTuple):
     qubit: int
     pauli: str
     when: Parity
 
 
-Event = Start | Rotation | Measurement | Correction
+Event = Preparation | OpenRotation | Measurement | Feedback
 
 
 class GadgetGate(NamedTuple):
@@ -115,9 +115,9 @@ def _circuit(events: Sequence[Event], qubits: int, taken: dict[Parity, bool], sp
     """From `spare` on, there is a qubit for each rotation. Variables count the measurements from 0."""
     lines, measured = [f"I {' '.join(map(str, range(qubits)))}"], 0
     for event in events:
-        if isinstance(event, Start):
+        if isinstance(event, Preparation):
             lines += (f"R {event.qubit}", f"{event.gate} {event.qubit}")
-        elif isinstance(event, Correction):
+        elif isinstance(event, Feedback):
             lines += (f"C{event.pauli} rec[{variable - measured}] {event.qubit}" for variable in event.when.variables)
             if event.when.flip:
                 lines.append(f"{event.pauli} {event.qubit}")
@@ -133,7 +133,7 @@ def _circuit(events: Sequence[Event], qubits: int, taken: dict[Parity, bool], sp
 
 def _branches(events: Sequence[Event], rows: int, qubits: int, conditions: list[Parity]) -> Iterator[GadgetGate]:
     """The gate for each way that the conditions can turn out. The list grows if a sign needs another."""
-    angles = [event.angle for event in events if isinstance(event, Rotation)]
+    angles = [event.angle for event in events if isinstance(event, OpenRotation)]
     pending: list[tuple[bool, ...]] = list(product((False, True), repeat=len(conditions)))
     for values in pending:
         taken = dict(zip(conditions, values, strict=False))

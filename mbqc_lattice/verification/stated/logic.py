@@ -20,7 +20,7 @@ from ...schedule.stored import NO_ROW, StoredSchedule, StoredSweep
 from ...schedule.tile import Tile
 from ..check import UndecidedError
 from ..transcript import Extraction, Transcript
-from .gadgets import Correction, Event, GadgetGate, Measurement, NoGateError, Rotation, Start, gate_of
+from .gadgets import Event, Feedback, GadgetGate, Measurement, NoGateError, OpenRotation, Preparation, gate_of
 from .writing import EventWriter, as_single_gate
 
 
@@ -49,10 +49,10 @@ class _Gadget:
             if isinstance(event, Measurement):
                 instead = event.instead and (on_qubits(event.instead[0]), local(event.instead[1]))
                 return Measurement(on_qubits(event.paulis), number[event.variable], event.is_readout, instead)
-            if isinstance(event, Correction):
-                return Correction(qubit[event.qubit], event.pauli, local(event.when))
-            if isinstance(event, Rotation):
-                return Rotation(qubit[event.qubit], event.angle)
+            if isinstance(event, Feedback):
+                return Feedback(qubit[event.qubit], event.pauli, local(event.when))
+            if isinstance(event, OpenRotation):
+                return OpenRotation(qubit[event.qubit], event.angle)
             return event._replace(qubit=qubit[event.qubit])
 
         return gate_of(tuple(map(renumbered, events)), len(self.rows), len(self.helpers))
@@ -72,7 +72,7 @@ def _last_uses(schedule: StoredSchedule) -> dict[int, int]:
     return {variable: index for index, when in uses for variable in when.variables}
 
 
-class Logic:
+class StatedProgram:
     def __init__(self, schedule: StoredSchedule) -> None:
         self._schedule = schedule
         self._transcript = Transcript(schedule)
@@ -125,9 +125,9 @@ class Logic:
         qubit = self._qubits[row]
         self._places[qubit] = place
         if tile.start and qubit < 0:
-            self._gadgets[qubit] = _Gadget([Start(qubit, tile.start)], helpers=[qubit], unread=1)
+            self._gadgets[qubit] = _Gadget([Preparation(qubit, tile.start)], helpers=[qubit], unread=1)
         elif tile.start:
-            self._write(Start(qubit, tile.start))
+            self._write(Preparation(qubit, tile.start))
 
     def _origin(self, qubit: int) -> tuple[int, int, int]:
         x, y = self._places[qubit]
@@ -136,8 +136,10 @@ class Logic:
     def _write(self, event: Event) -> None:
         self._writer.event(event)
         qubit = event.paulis[0][0] if isinstance(event, Measurement) else event.qubit
-        self._transcript.mark(*self._origin(qubit), isinstance(event, Rotation))
-        if isinstance(event, Rotation) or (isinstance(event, Measurement) and (event.instead or not event.is_readout)):
+        self._transcript.mark(*self._origin(qubit), isinstance(event, OpenRotation))
+        if isinstance(event, OpenRotation) or (
+            isinstance(event, Measurement) and (event.instead or not event.is_readout)
+        ):
             self._angled = None
 
     def _write_as_stated(self, gadget: _Gadget) -> None:
@@ -169,7 +171,9 @@ class Logic:
                 raise UndecidedError("an angle is not on one site of a row that enters or leaves")
             if tile.enters == entering:
                 sense, qubit, switch = ROTATIONS[tile.angled_sites[0].action][1], self._qubits[row], switches.get(slot)
-                rotation = Rotation(qubit, sense * float(sweep.angles[slot]), switch and (sense * switch[0], switch[1]))
+                rotation = OpenRotation(
+                    qubit, sense * float(sweep.angles[slot]), switch and (sense * switch[0], switch[1])
+                )
                 self._bring_up_to_date((), switch and switch[1])
                 if qubit in self._gadgets:
                     self._gadgets[qubit].events.append(rotation)
@@ -183,7 +187,7 @@ class Logic:
             gadget = self._gadgets.get(self._qubits[flip.row]) if flip.row in self._qubits else None
             owners = {self._owners.get(variable) for variable in flip.when.variables}
             if gadget and owners <= {gadget} and (owners or gadget.unread):
-                gadget.events.append(Correction(self._qubits[flip.row], flip.pauli, flip.when))
+                gadget.events.append(Feedback(self._qubits[flip.row], flip.pauli, flip.when))
             else:
                 self._bring_up_to_date((), flip.when)
                 rest.append(flip)
@@ -198,7 +202,7 @@ class Logic:
             if row not in self._stored or row in without_frame:
                 raise CheckError(f"row {row} gets a frame flip while it holds no qubit")
             self._bring_up_to_date([self._qubits[row]], when)
-            self._write(Correction(self._qubits[row], pauli, when))
+            self._write(Feedback(self._qubits[row], pauli, when))
 
     def _measure(self, measure: Measure, is_readout: bool, instead: tuple[Product, Parity] | None) -> None:
         rows = [row for row, _ in (*measure.paulis, *(instead[0] if instead else ()))]
@@ -241,7 +245,7 @@ class Logic:
         return gadget
 
     def _finish(self, gadget: _Gadget) -> None:
-        rotations = [event for event in gadget.events if isinstance(event, Rotation)]
+        rotations = [event for event in gadget.events if isinstance(event, OpenRotation)]
         switched = [rotation for rotation in rotations if rotation.instead]
         # If an outcome is used later, its corrections may be elsewhere, or the gate may be meant to depend on it.
         is_used_later = any(self._last_uses.get(variable, -1) > self._sweep + 1 for variable in gadget.variables)

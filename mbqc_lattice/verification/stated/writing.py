@@ -17,7 +17,7 @@ from ..arrivals import Logical
 from ..check import UndecidedError
 from ..synthesis import clifford_steps
 from ..transcript import Transcript
-from .gadgets import Correction, Event, GadgetGate, Measurement, Rotation, Start
+from .gadgets import Event, Feedback, GadgetGate, Measurement, OpenRotation, Preparation
 
 
 def as_single_gate(gate: GadgetGate) -> Gate:
@@ -102,20 +102,20 @@ class EventWriter:
 
     def event(self, event: Event) -> None:
         transcript = self._transcript
-        if isinstance(event, Start):
+        if isinstance(event, Preparation):
             if event.qubit < 0:
                 self._helper_wires[event.qubit] = self._new_wire()
             else:
                 transcript.add(PREPARE, event.qubit)
             transcript.add(GATE, self.wire(event.qubit), 0, gates.cliffords()[event.gate])
-        elif isinstance(event, Rotation):
+        elif isinstance(event, OpenRotation):
             transcript.add(GATE, self.wire(event.qubit), 0, gates.rz(event.angle))
             if event.instead:
                 transcript.variables.require_known(event.instead[1])
                 transcript.add(
                     GATE, self.wire(event.qubit), 0, gates.rz(event.instead[0] - event.angle), event.instead[1]
                 )
-        elif isinstance(event, Correction):
+        elif isinstance(event, Feedback):
             transcript.variables.require_known(event.when)
             transcript.add(GATE, self.wire(event.qubit), 0, PAULIS[event.pauli], event.when)
         else:

@@ -57,7 +57,7 @@ class StandIn(NamedTuple):
     pulses: int  # a mask of those in which the tile's real neighbours touch that site
 
 
-class Turn(NamedTuple):
+class TileTurn(NamedTuple):
     """The tile's angle number `slot`, times `factor`, turns these of its ends about `pauli`."""
 
     slot: int
@@ -71,7 +71,7 @@ class Turn(NamedTuple):
 class TileAction(NamedTuple):
     """Turns, a gate on each end, and perhaps a CZ. A bridge's ends are its nodes' rows, and a row's is itself."""
 
-    turns: list[Turn]
+    turns: list[TileTurn]
     gates: list[Gate]
     has_cz: bool
 
@@ -170,7 +170,7 @@ class Bench:
 
     def _by_tile(self, sweep: Sweep, action: Action, steps: Sequence[tuple[int, int]]) -> list[TileAction]:
         """`steps` has each step's tile and place. A node that is offered must give a CZ to its row, and no more."""
-        turns: list[list[Turn]] = [[] for _ in self._tiles]
+        turns: list[list[TileTurn]] = [[] for _ in self._tiles]
         layers = {layer.index: layer for layer in sweep.layers}
         for index, position, (sign, paulis) in action.rotations:
             if paulis:
@@ -181,7 +181,7 @@ class Bench:
                 site = (x - self._origins[tile][0], y - self._origins[tile][1])
                 slot = int(layer.angles[position] - self._first_angles[tile])
                 factor = sign * ROTATIONS[ACTIONS[layer.actions[position]]][1]
-                turns[tile].append(Turn(slot, factor, ends, paulis[min(paulis)], index, site))
+                turns[tile].append(TileTurn(slot, factor, ends, paulis[min(paulis)], index, site))
         gate_at = dict(zip(steps, action.cliffords, strict=True))
         linked = {steps[first][0] for first, _ in action.links}
         for (tile, place), gate in gate_at.items():
