@@ -153,8 +153,9 @@ class CircuitWriter(LayerWriter):
                 )
             for signal, factors in zip(step.bits_out[checks:], step.gives.frame_paulis, strict=True):
                 has_constant, records = signal in values.constants, values.records(signal)
-                for qubit, pauli in factors:
-                    yield from feedback_lines(pauli, has_constant, records, step.writes[qubit])
+                if has_constant or records:
+                    for qubit, pauli in factors:
+                        yield from feedback_lines(pauli, has_constant, records, step.writes[qubit])
 
     def _flips(self, flips: Iterable[FrameFlip], rows: Mapping[int, StoredRow]) -> Iterator[str]:
         """Apply the program's conditional Paulis, as logical operators on these rows."""

@@ -82,6 +82,8 @@ def _rows(file: TextFile) -> list[TextRow]:
         fields = [field for _, *kinds in found if (field := "".join(kinds))]
         if any(field.startswith("{") for field in fields):
             raise file.error("this { is never closed", line)
+        if found and not fields and any(braces for braces, *_ in found):
+            raise file.error("this line has braces, and no vertex before them", line)
         if fields:
             rows.append(TextRow(line, fields, _weight_in("".join(braces for braces, *_ in found))))
     return rows

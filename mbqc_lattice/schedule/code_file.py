@@ -13,6 +13,7 @@ from ..support import limits
 from ..support.jsonfile import Field
 
 _MOST_NEIGHBOURS = 64
+_MOST_SITES_OF_ALL_CODES = 2_000_000
 
 
 def ranges_to_json(ranges: Sequence[range]) -> list[Any]:
@@ -41,8 +42,13 @@ def code_to_json(code: StabilizerCode) -> dict[str, Any]:
     return value
 
 
-def code_from_json(field: Field) -> StabilizerCode:
-    return _grid_code(field) if "data" in field else block_code_from_json(field)
+def codes_from_json(field: Field) -> list[StabilizerCode]:
+    codes = [_grid_code(entry) if "data" in entry else block_code_from_json(entry) for entry in field]
+    if not 0 < sum(map(_listed_sites, codes)) <= _MOST_SITES_OF_ALL_CODES:
+        raise field.error(
+            f"a schedule needs a code, and all of them may list {_MOST_SITES_OF_ALL_CODES:,} sites at most"
+        )
+    return codes
 
 
 def block_code_from_json(field: Field) -> StabilizerCode:
@@ -78,7 +84,14 @@ def _grid_code(field: Field) -> GridCode:
     data = tuple(_area(entry.fixed(2)) for entry in field["data"])
     checks = tuple(map(_check_area, field["checks"]))
     xs, zs = _area_paulis(field["logical_x"]), _area_paulis(field["logical_z"])
-    areas = [*data, *(area for area, _ in checks), *(area for area, _ in xs + zs)]
-    if not data or sum(len(area.xs) * len(area.ys) for area in areas) > limits.GRID_CODE_SITES:
+    code = GridCode(field["name"].text(), field["distance"].integer(1, limits.GRID_CODE_SITES), data, checks, (xs, zs))
+    if not data or _listed_sites(code) > limits.GRID_CODE_SITES:
         raise field.error(f"a code needs some data, and may list {limits.GRID_CODE_SITES:,} sites at most")
-    return GridCode(field["name"].text(), field["distance"].integer(1, limits.GRID_CODE_SITES), data, checks, (xs, zs))
+    return code
+
+
+def _listed_sites(code: StabilizerCode) -> int:
+    if not isinstance(code, GridCode):
+        return code.n
+    areas = [*code.data, *(area for area, _ in (*code.checks, *code.logicals[0], *code.logicals[1]))]
+    return sum(len(area.xs) * len(area.ys) for area in areas)

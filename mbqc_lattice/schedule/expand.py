@@ -16,7 +16,7 @@ from ..errors import CheckError
 from ..machine.layers import ACTION_CODES, ACTIONS, BASES, ZERO
 from ..program.classical import Parity
 from ..support import cliffords, limits
-from ..support.arrays import Ints, find, gather, ints, offsets, run_starts
+from ..support.arrays import Flags, Ints, find, gather, ints, offsets, run_starts
 from .control import OWN_RESULT, Measure
 from .stored import NO_ROW, StoredSchedule, StoredSweep
 from .sweep import NO_SIGNAL, ONE, Decoder, Detectors, RowStep, Signals, Sweep, SweepLayer
@@ -71,6 +71,10 @@ def _products() -> Ints:
         for second in cliffords.tableaus():
             table[ACTION_CODES[first], ACTION_CODES[second]] = ACTION_CODES[cliffords.then(first, second)]
     return table
+
+
+def _are_in(values: Ints, side: range) -> Flags:
+    return (values >= side.start) & (values < side.stop) & ((values - side.start) % side.step == 0)
 
 
 class _SweepExpansion:
@@ -260,7 +264,7 @@ class _SweepExpansion:
             points = (detectors.sites % self._width - x, detectors.sites // self._width - y, detectors.layers)
             for check in self._schedule.tiles[tile].checks:
                 if isinstance(check, Box):
-                    inside = np.all([np.isin(column, side) for column, side in zip(points, check, strict=True)], axis=0)
+                    inside = np.all(list(map(_are_in, points, check)), axis=0)
                     yield from ((signal, y * self._width + x) for signal in detectors.signals[inside].tolist())
                 else:
                     yield self._named(index, check), y * self._width + x

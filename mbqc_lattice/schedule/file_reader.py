@@ -13,7 +13,7 @@ from ..support import limits
 from ..support.files import PathLike, TextFile, read_nonempty_text
 from ..support.garbage import collector_paused
 from ..support.jsonfile import Field, parse_json
-from .code_file import code_from_json
+from .code_file import codes_from_json
 from .file_writer import FORMAT, VERSION
 from .migration import migrated
 from .parameters_file import parameters_from_json
@@ -47,9 +47,7 @@ def parse_schedule(file: TextFile) -> Schedule:
 def _schedule(root: Field) -> Schedule:
     width = root["width"].integer(1, limits.SITES)
     height = root["height"].integer(1, limits.SITES // width)
-    if not 0 < len(list(root["codes"])) <= limits.QUBITS:
-        raise root["codes"].error(f"a schedule has 1 to {limits.QUBITS:,} codes")
-    codes = list(map(code_from_json, root["codes"]))
+    codes = codes_from_json(root["codes"])
     interface = storage.interface_from_json(root["logic"])
     source = storage.program_from_json(root["source"])
     return Schedule(

@@ -44,8 +44,7 @@ class Decoder(NamedTuple):
     table: tuple[tuple[int, int], ...]
 
 
-@dataclass(frozen=True, eq=False)
-class RowStep:
+class RowStep(NamedTuple):
     """What a sweep claims to do with one row. A frame is a run of signals, whose meaning its interface gives."""
 
     row: int

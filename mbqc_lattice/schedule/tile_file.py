@@ -38,7 +38,9 @@ def bit_string(value: int, length: int) -> str:
     return "".join(str(value >> bit & 1) for bit in range(length))
 
 
-def _terms_to_json(terms: Sequence[Term]) -> list[Any]:
+def _terms_to_json(terms: Sequence[Term]) -> Sequence[Any]:
+    if Box not in map(type, terms):
+        return terms
     return [ranges_to_json(term) if isinstance(term, Box) else term for term in terms]
 
 

@@ -15,7 +15,7 @@ from ..errors import InputError
 from ..machine.layers import ACTIONS_BY_KIND, LAYER_KINDS, PULSES, ROTATIONS
 from ..program.gates import PAULIS
 from ..support import cliffords, limits
-from ..support.arrays import Flags, ints, offsets
+from ..support.arrays import Flags, Ints, ints, offsets
 from ..support.jsonfile import at_path
 from .control import OWN_RESULT, FrameFlip, If, Product, Until
 from .stored import DECODERS, NO_ROW, StoredSchedule, StoredSweep
@@ -56,12 +56,14 @@ def require_valid(schedule: StoredSchedule) -> None:
             _check_operations(tile, schedule.layer_kinds)
             _check_interfaces(tile)
             _check_signals(tile, len(schedule.layer_kinds))
-    _check_placements(schedule)
+    starts = offsets([len(sweep.placements) for sweep in schedule.sweeps])
+    placements = np.concatenate([sweep.placements for sweep in schedule.sweeps])
+    _check_placements(schedule, placements, starts)
     for index, sweep in enumerate(schedule.sweeps):
         if sweep.flips or sweep.measures or sweep.ifs or sweep.until or sweep.horizon is not None:
             with _within("sweeps", index):
                 _check_control(schedule, sweep, index)
-    _check_endings(schedule)
+    _check_endings(schedule, placements[:, 0], starts)
     _valid.add(schedule)
 
 
@@ -79,6 +81,8 @@ def _check_header(schedule: StoredSchedule) -> None:
 
 
 def _check_operations(tile: Tile, kinds: Sequence[str]) -> None:
+    most = limits.SWEEP_OPERATIONS
+    _require(tile.expanded_size <= 1000 * most, f"too many operations for one sweep, whose limit is {most:,}")
     are_pulses = (0 <= layer < len(kinds) and kinds[layer] in PULSES for layer in tile.pulses)
     _require(all(are_pulses), "one of these layers is not a pulse", "pulses")
     listed = [("operations", i, op.action, op.angle, (op.layer,)) for i, op in enumerate(tile.operations)]
@@ -148,12 +152,11 @@ def _check_signals(tile: Tile, layers: int) -> None:
             _require(is_inside, "an offset leads to a layer that the sweep does not have", key, index)
 
 
-def _check_placements(schedule: StoredSchedule) -> None:
+def _check_placements(schedule: StoredSchedule, placements: Ints, starts: Ints) -> None:
     """All sweeps at once, since there may be a hundred thousand."""
     sweeps, tiles = schedule.sweeps, schedule.tiles
-    counts = ints([len(sweep.placements) for sweep in sweeps])
+    counts = np.diff(starts)
     _require(counts.all(), "the sweep is empty", "sweeps", int(counts.argmin()), "placements")
-    starts, placements = offsets(counts), np.concatenate([sweep.placements for sweep in sweeps])
     placed, origins, rows = placements[:, 0], placements[:, 1:3], placements[:, 3]
 
     def refuse(bad: Flags, problem: str) -> None:
@@ -176,7 +179,7 @@ def _check_placements(schedule: StoredSchedule) -> None:
             )
 
 
-def _check_endings(schedule: StoredSchedule) -> None:
+def _check_endings(schedule: StoredSchedule, placed: Ints, starts: Ints) -> None:
     """A row that leaves ends with a measurement, and a tile with checks lies in a run that repeats."""
     leaves = np.array([bool(tile.takes and not tile.gives) for tile in schedule.tiles])
     has_checks = np.array([bool(tile.checks) for tile in schedule.tiles])
@@ -184,13 +187,12 @@ def _check_endings(schedule: StoredSchedule) -> None:
     for index, sweep in enumerate(schedule.sweeps):
         if sweep.until:
             repeats[index - sweep.until.back : index + 1] = True
-    are_any_checked = has_checks.any()
+    for index in np.flatnonzero(np.logical_or.reduceat(has_checks[placed], starts[:-1]) & ~repeats).tolist():
+        raise MalformedError("a tile has checks, but nothing repeats it", "sweeps", index)
+    has_leaving_row = np.logical_or.reduceat(leaves[placed], starts[:-1]).tolist()
     for index, sweep in enumerate(schedule.sweeps):
-        placed = sweep.placements[:, 0]
-        if are_any_checked and not repeats[index]:
-            _require(not has_checks[placed].any(), "a tile has checks, but nothing repeats it", "sweeps", index)
-        if sweep.measures or leaves[placed].any():
-            leaving = sweep.placements[leaves[placed], 3].tolist()
+        if sweep.measures or has_leaving_row[index]:
+            leaving = sweep.placements[leaves[sweep.placements[:, 0]], 3].tolist()
             with _within("sweeps", index):
                 for version in (sweep, *(sweep.with_tiles_of([branch]) for branch in sweep.tile_choices)):
                     _check_readouts(version, leaving)

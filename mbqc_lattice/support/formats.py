@@ -74,6 +74,7 @@ FORMATS = {
     "matrix-market": Format(DATA, ".mtx"),
 }
 _BINARY = {b"\x93NUMPY": "numpy", b"PK\x03\x04": "numpy", b"QISKIT": "qpy"}
+_FENCED = re.compile(r"(\s*)```[\w-]* *(\n.*\n)```\s*", re.DOTALL)  # as it was copied out of Markdown
 _COMMENTS = re.compile(r"//[^\n]*|/\*.*?\*/|[#%][^\n]*", re.DOTALL)
 
 _AS_QASM = "export the circuit that it was made from as OpenQASM"
@@ -141,6 +142,8 @@ def read_content(path: PathLike) -> Content:
 
 def identify(file: TextFile) -> Content:
     """Each answer rests on something that the file shows: a header, an extension, its syntax or its first statement."""
+    if fenced := _FENCED.fullmatch(file.text):
+        file = TextFile(file.name, fenced[1] + fenced[2])
     if not file.text.strip():
         raise file.error("the file is empty", 1)
     text = file.text[:1_000_000].lstrip()

@@ -1,5 +1,6 @@
 import warnings
 from collections import Counter
+from importlib.metadata import version
 from itertools import product
 
 import networkx as nx
@@ -279,6 +280,7 @@ def test_graphqombs_ptn(tmp_path):
     assert np.allclose(layer_density(mbqc_lattice.compile(tmp_path / "p.ptn")), np.outer(state, state.conj()))
 
 
+@pytest.mark.skipif(version("graphqomb").startswith("0.3"), reason="the last for our lowest scipy measures no output")
 def test_graphqombs_measured_outputs(tmp_path):
     from graphqomb import circuit as theirs
     from graphqomb import common, ptn_format, qompiler, simulator

@@ -4,6 +4,15 @@ import json
 
 from mbqc_lattice.papers import claims
 
+MISPRINTS = {
+    "Eq. 13, second line": "overlap 0.000000; with a minus sign 1.000000",
+    "Table I corrects errors before the link, in storage": (
+        "5 of 15; the other 10 also need a logical Z on the next block"
+    ),
+    "Pulses per teleportation, in section III's opening": "7",
+    "III C: faults outside the link": "318 single faults before the link, and 540 after it, also fail",
+}
+
 
 def test_every_claim_holds_but_the_misprints(cli):
     found = json.loads(cli("papers", "joo-feder", "--json").out)

@@ -16,15 +16,6 @@ from mbqc_lattice.verification.extract import extract
 from tests.helpers.circuits import DIAGONAL_HEAVY, measured, random_circuit
 from tests.helpers.oracles import assert_drawn_from, assert_proved_by_cancellation, exact_distribution
 
-MISPRINTS = {
-    "Eq. 13, second line": "overlap 0.000000; with a minus sign 1.000000",
-    "Table I corrects errors before the link, in storage": (
-        "5 of 15; the other 10 also need a logical Z on the next block"
-    ),
-    "Pulses per teleportation, in section III's opening": "7",
-    "III C: faults outside the link": "318 single faults before the link, and 540 after it, also fail",
-}
-
 
 def test_apply_agrees_with_qiskit():
     circuit = QuantumCircuit.from_qasm_str(pentagon.cluster_circuit().to_qasm(open_qasm_version=2))

@@ -108,3 +108,28 @@ def test_an_interrupted_write_leaves_the_old_file(write, tmp_path):
         stream.write("half")
         raise KeyboardInterrupt
     assert path.read_text() == "old" and list(tmp_path.iterdir()) == [path]
+
+
+HUGE = [0, 10**8, 1]
+
+
+@pytest.mark.parametrize(
+    ("key", "entry", "cause"),
+    [
+        (
+            "tiles",
+            {"name": "", "ports": [], "pulses": [], "detectors": [[HUGE, HUGE, 0, [[0, 0, 0]] * 999]]},
+            "too many",
+        ),
+        (
+            "codes",
+            {"name": "", "distance": 3, "data": [[HUGE, HUGE]], "checks": [], "logical_x": [], "logical_z": []},
+            "at most",
+        ),
+    ],
+)
+def test_a_huge_box_is_refused_before_it_is_written_out(key, entry, cause, write):
+    value = json.loads((SAMPLES / "schedule-v6-surface.json").read_text())
+    value[key].append(entry)
+    with pytest.raises(InputError, match=cause):
+        mbqc_lattice.load(write("s.json", json.dumps(value)))

@@ -49,6 +49,8 @@ def test_another_tools_format_is_named(name, command, cli, write):
     [
         ("g.dot", 'strict graph "a path" {\n  node [shape=circle];\n  0 -- 1 -- 2; // two\n  3;\n  2 -- 3\n}\n'),
         ("g.net", "\n".join(nx.generate_pajek(nx.path_graph(4)))),
+        ("g.json", '```json\n{"edges": [[0, 1], [1, 2], [2, 3]]}\n```\n'),
+        ("g.csv", "```csv\nsource,target\n0,1\n1,2\n2,3\n```"),
         ("g.tgf", "0\n1\n2\n3\n#\n0 1\n1 2\n2 3\n"),
         ("g.yaml", "edges:\n  - [0, 1]\n  - [1, 2]\n  - [2, 3]\n"),
         ("g.txt", repr(nx.to_dict_of_lists(nx.path_graph(4)))),
@@ -74,3 +76,8 @@ def test_qpy(tmp_path, write):
         mbqc_lattice.compile(tmp_path / "two.qpy")
     with pytest.raises(InputError, match=r"cut\.qpy: Qiskit cannot load"):
         mbqc_lattice.compile(write("cut.qpy", (tmp_path / "one").read_bytes()[:40]))
+
+
+def test_a_record_among_words_is_not_passed_over(write):
+    with pytest.raises(InputError, match=r"g\.txt:2: this line has braces"):
+        graphs.read_graph(write("g.txt", 'Here\n{"edges": [[0, 1]]}\nbye\n'))
