@@ -23,7 +23,7 @@ from .explained import ExplainedCommand
     "--target",
     type=float,
     metavar="P",
-    help="Choose the scheme with the fewest sites that fails with probability P at most.",
+    help="Choose the scheme with the fewest sites whose whole range of failure is P at most.",
 )
 @click.option("--plot", metavar="FILE", help="Draw failure against sites (.png, .svg or .pdf).")
 @click.option("--seed", type=int, default=0, show_default=True, help="Seeds the sampling.")
@@ -33,7 +33,8 @@ def estimate_command(
 ) -> None:
     """Compare the ways to encode a program: sites, run time and chance of failure.
 
-    INPUT is a program's file. With no --target, the best scheme is the one that fails least.
+    INPUT is a program's file. Each chance of failure comes with a range. With no --target, the best scheme is the one
+    whose range ends lowest.
     """
     refuse_overwriting(plot or "", source, device)
     found = api.estimate(source, device, noise, target, seed=seed, plot=plot)

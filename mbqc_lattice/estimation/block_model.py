@@ -20,45 +20,58 @@ from ..schedule.schedule import Schedule
 from ..schedule.stored import NO_ROW
 from ..simulation.noisy import NoisyProgram
 from ..support.arrays import Floats, ints
+from .ranges import Ranged, total
+from .sensitivity import Sensitivity
 
 _MOST_SWEEPS_COUNTED, _MOST_WORK_COUNTED = 40, 300_000
-# These were fitted to direct sampling, by `python -m benchmarks.estimates models`.
+# `python -m benchmarks.estimate_fits blocks` fits these.
 _IN_A_PROGRAM = 1.15  # the harm of a fault, over that in one row's sweep
 _CARRIED_OVER = 2.0  # a fault-tolerant sweep also has to mend what the one before it left
 _HARM_IN_AN_UNPROTECTED_STEP = 0.3  # for each fault in a sweep that only keeps a row
+_PROGRAM_SPREAD = 2.5  # the factor by which a program may differ from the model
 
 
 class BlockErrors(NamedTuple):
     """The expected logical errors that do harm at the given noise, by how many faults each takes."""
 
-    from_one: float
-    from_two: float
-    from_three: float
+    from_one: Ranged
+    from_two: Ranged
+    from_three: Ranged
 
-    def at(self, scale: float) -> float:
+    def at(self, scale: float) -> list[Ranged]:
         """If the noise is that many times as strong."""
-        return sum(errors * scale**order for order, errors in enumerate(self, 1))
+        return [errors.scaled(scale**order) for order, errors in enumerate(self, 1)]
 
 
-def block_errors(schedule: Schedule, one_row: Schedule, noise: Noise, share: float) -> BlockErrors:
-    """`one_row` is the protocol's own, for the same code. Only a `share` of the logical errors do harm."""
+def block_errors(schedule: Schedule, one_row: Schedule, noise: Noise, sensitivity: Sensitivity) -> BlockErrors:
+    """`one_row` is the protocol's own, for the same code."""
     operations = replace(noise, storage=0.0, loss=0.0)
     faults = _faults_by_sweep(schedule, operations)
     flips, losses = _errors_while_stored(schedule, noise)
+    # The errors from one fault, from two and from three, whether they do harm or not.
+    in_gates, at_rest = [0.0, 0.0, 0.0], [0.0, 0.0, 0.0]
+    unprotected = 0.0
     if schedule.code.n == 1:
-        return BlockErrors(share * float(faults.sum() + flips.sum() + 0.75 * losses.sum()), 0.0, 0.0)
-    # The five-qubit code fails for two errors, for most pairs of an error and a loss, and for three losses.
-    stored = share * float((10 * flips**2 + 12 * flips * losses).sum()), share * 7.5 * float((losses**3).sum())
-    in_one_row, harm = _faults_in(one_row, 1, operations), share * leading_term(NoisyProgram(one_row, operations, 1))
-    if not in_one_row:
-        return BlockErrors(0.0, *stored)
-    if not schedule.is_protected:
-        return BlockErrors(_IN_A_PROGRAM * harm * float(faults.sum()) / in_one_row, *stored)
-    pairs = _CARRIED_OVER * harm * _squared_by_row(schedule, faults) / in_one_row**2
+        in_gates[0], at_rest[0] = float(faults.sum()), float(flips.sum() + 0.75 * losses.sum())
+    else:
+        # The five-qubit code fails for two errors, for most pairs of an error and a loss, and for three losses.
+        at_rest[1:] = float((10 * flips**2 + 12 * flips * losses).sum()), 7.5 * float((losses**3).sum())
+        if in_one_row := _faults_in(one_row, 1, operations):
+            harm = leading_term(NoisyProgram(one_row, operations, 1))
+            if schedule.is_protected:
+                pairs = _CARRIED_OVER * harm * _squared_by_row(schedule, faults) / in_one_row**2
+                # One fault of each kind can also make a pair.
+                in_gates[1] = pairs + 2 * math.sqrt(pairs * at_rest[1])
+                unprotected = _HARM_IN_AN_UNPROTECTED_STEP * in_one_row * schedule.angle_count
+            else:
+                in_gates[0] = _IN_A_PROGRAM * harm * float(faults.sum()) / in_one_row
+    by_order = [
+        total((sensitivity.in_gates.scaled(gates), sensitivity.at_rest.scaled(rest)))
+        for gates, rest in zip(in_gates, at_rest, strict=True)
+    ]
     # A reversed angle always counts as a failure.
-    unprotected = _HARM_IN_AN_UNPROTECTED_STEP * in_one_row * schedule.angle_count
-    # One fault of each kind can also make a pair.
-    return BlockErrors(unprotected, (math.sqrt(pairs) + math.sqrt(stored[0])) ** 2, stored[1])
+    by_order[0] = total((by_order[0], Ranged.within(unprotected)))
+    return BlockErrors(*(errors.times(Ranged.within(1, _PROGRAM_SPREAD)) for errors in by_order))
 
 
 def _work_by_placement(schedule: Schedule) -> list[Floats]:
@@ -88,13 +101,13 @@ def _faults_in(schedule: Schedule, index: int, noise: Noise, expander: Expander 
 
 def _squared_by_row(schedule: Schedule, faults: Floats) -> float:
     """The square of each row's faults in each sweep, added up. A bridge's faults are shared by its two rows."""
-    total = 0.0
+    found = 0.0
     for sweep, work, in_sweep in zip(schedule.sweeps, _work_by_placement(schedule), faults.tolist(), strict=True):
         is_row = sweep.placements[:, 3] != NO_ROW
         rows, bridges = work[is_row], work[~is_row]
         squares = (rows**2).sum() + 2 * ((rows.max() + bridges / 2) ** 2 - rows.max() ** 2).sum()
-        total += squares * (in_sweep / max(1, work.sum())) ** 2
-    return total
+        found += squares * (in_sweep / max(1, work.sum())) ** 2
+    return found
 
 
 def _errors_while_stored(schedule: Schedule, noise: Noise) -> tuple[Floats, Floats]:

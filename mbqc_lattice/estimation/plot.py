@@ -1,4 +1,4 @@
-"""Failure against sites, with a point for each scheme."""
+"""Failure against sites, with a point for each scheme and a bar for its range."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from ..drawing.canvas import BLUE, GREY, INK, ORANGE, RED, SKY, shortened
 from ..drawing.ticks import label_log_axis
 from .failure import SAMPLED
-from .results import Estimates, Scheme, label_of
+from .results import Estimates, Scheme, label_of, range_of
 
 _STYLES = ((INK, "X"), (BLUE, "o"), (SKY, "s"), (RED, "^"))
 
@@ -22,6 +22,7 @@ def plot_estimates(estimates: Estimates) -> Figure:
         point = (scheme["sites"], scheme["failure"] or 0)
         colour, marker = (ORANGE, "D") if scheme["distance"] else next(styles)
         face = colour if scheme["method"] == SAMPLED else "white"
+        ax.vlines(scheme["sites"], *range_of(scheme), color=colour, linewidth=1.5, zorder=1)
         ax.plot(*point, marker, color=colour, markerfacecolor=face, markersize=7)
         if scheme["distance"]:
             ax.annotate(str(scheme["distance"]), point, (7, 5), textcoords="offset points", color=INK, fontsize=9)
@@ -32,6 +33,7 @@ def plot_estimates(estimates: Estimates) -> Figure:
             ax.plot(*point, "o", color=INK, markerfacecolor="none", markersize=16, label="best")
     if any(scheme["method"] != SAMPLED for scheme in schemes):
         ax.plot([], [], "o", color=GREY, markerfacecolor="white", label="hollow: not sampled")
+    ax.plot([], [], "|", color=GREY, markersize=14, markeredgewidth=1.5, label="range")
     if too_large := [(scheme["sites"], scheme["failure"]) for scheme in schemes if not scheme["fits"]]:
         ax.plot(*zip(*too_large, strict=True), "x", color=GREY, markersize=14, label="does not fit")
     if estimates["target"]:

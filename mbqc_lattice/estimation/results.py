@@ -16,10 +16,22 @@ class Scheme(TypedDict):
     sites: int
     seconds: float | None
     failure: float | None  # None if the noise cannot be simulated for this scheme
+    range: list[float] | None  # the least and the most that `failure` may truly be
     method: str
     fits: bool
     pulses: int
     measurement_rounds: int
+
+
+def range_of(scheme: Scheme) -> tuple[float, float]:
+    """With no figure, the chance of failure could be anything."""
+    low, high = scheme["range"] or (0.0, 1.0)
+    return low, high
+
+
+def meets(scheme: Scheme, target: float) -> bool:
+    """Only if all of its range does."""
+    return range_of(scheme)[1] <= target
 
 
 def label_of(scheme: Scheme) -> str:
@@ -38,17 +50,24 @@ def chance_text(chance: float | None) -> str:
     return f"{100 * chance:.2g}%" if chance >= 1e-3 or not chance else f"{chance:.1e}"
 
 
+def range_text(scheme: Scheme) -> str:
+    if scheme["range"] is None:
+        return "-"
+    low, high = map(chance_text, scheme["range"])
+    return low if low == high else f"{low} to {high}"
+
+
 class Estimates(dict[str, Any]):
     """The schemes for one program, as a dictionary with these keys. Printing it gives a table.
 
     Attributes:
-        schemes: Each has `protocol`, `code`, `objective`, `distance`, `sites`, `seconds`, `failure`, `method`, `fits`,
-            `pulses` and `measurement_rounds`.
+        schemes: Each has `protocol`, `code`, `objective`, `distance`, `sites`, `seconds`, `failure`, `range`, `method`,
+            `fits`, `pulses` and `measurement_rounds`. `range` is the least and the most that `failure` may truly be.
         best: One of the schemes, or None if none will do.
         advice: Sentences that say why, or what limits the one that comes nearest.
         program: The program's name.
         noise: The noise that was used, in words.
-        target: The chance of failure that was asked for, or None.
+        target: The chance of failure that was asked for, or None. A scheme meets it only if all of its range does.
 
     Examples:
         >>> found = mbqc_lattice.estimate("examples/ghz.qasm", noise="storage=0.01", target=0.01)
@@ -61,7 +80,7 @@ class Estimates(dict[str, Any]):
 
     def _table(self) -> Iterator[str]:
         schemes: list[Scheme] = self["schemes"]
-        lines = [("scheme", "sites", "rounds", "time", "failure", "method")]
+        lines = [("scheme", "sites", "rounds", "time", "failure", "range", "method")]
         for scheme in schemes:
             time = "-" if scheme["seconds"] is None else seconds_text(scheme["seconds"])
             remark = "  <- best" if scheme is self["best"] else "" if scheme["fits"] else "  (does not fit)"
@@ -70,6 +89,7 @@ class Estimates(dict[str, Any]):
                 f"{scheme['measurement_rounds']:,}",
                 time,
                 chance_text(scheme["failure"]),
+                range_text(scheme),
             )
             lines.append((label_of(scheme), *figures, scheme["method"] + remark))
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]

@@ -9,6 +9,7 @@ import numpy as np
 from ..machine.noise import Noise
 from ..schedule.schedule import Schedule
 from ..simulation.models import noisy_model
+from .ranges import Ranged
 
 _FIRST_BATCH, _LARGEST_BATCH = 512, 2**15
 # Noise is never scaled past this, where faults in one place start to undo each other.
@@ -20,8 +21,8 @@ class Sample(NamedTuple):
     failures: int
 
     @property
-    def rate(self) -> float:
-        return self.failures / self.shots
+    def chance(self) -> Ranged:
+        return Ranged.counted(self.failures, self.shots)
 
 
 def sample(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property, partial
-from itertools import islice, takewhile
+from itertools import chain, count, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -26,10 +26,22 @@ from ..support.arrays import ints
 from ..support.wording import counted
 from ..verification.tiled.extraction import logical_program
 from .block_model import BlockErrors, block_errors
-from .failure import Failure, affordable_shots, failure_of, is_too_rare
-from .patch_model import SMALLEST, PatchErrors, PatchModel
-from .results import Scheme
+from .failure import (
+    FAULT_COUNT,
+    FITTED_MODEL,
+    ErrorModel,
+    Failure,
+    is_too_rare,
+    sampled_failure,
+    shots_for_blocks,
+    shots_for_patches,
+)
+from .patch_model import PatchModel
+from .ranges import Ranged, total
+from .results import Scheme, meets
 from .sensitivity import Sensitivity, sensitivity_of
+from .step_rates import SMALLEST
+from .surgery_steps import PATCHES, count_steps
 
 # The protocol, the code and the objective.
 _BLOCK_SCHEMES = (
@@ -37,13 +49,11 @@ _BLOCK_SCHEMES = (
     *(("wheel", None, name) for name in OBJECTIVES),
     ("verified", None, None),
 )
-_PATCHES = "surface"
 _LEAST_GAIN = 0.8  # a larger patch is only listed if it leaves at most this share of the errors
 _RARE_ENOUGH = 1e-6  # only a target makes the list go on after a patch that fails this rarely
 _LARGEST_UNASKED, _LARGEST_SAMPLED = 15, 5  # distances
 _HOPELESS_ERRORS = 4.0  # expected in one run
 _MOST_ATTEMPTS_SAMPLED = 30
-_MOST_CORRECTION = 3
 
 
 class Row(NamedTuple):
@@ -57,6 +67,7 @@ class Comparison:
     def __init__(self, program: Program, hardware: Hardware, noise: Noise, random: np.random.Generator) -> None:
         self.notes: list[str] = []
         self._program, self._hardware, self._noise, self._random = program, hardware, noise, random
+        self._steps_seed = int(random.integers(2**63))
 
     @cached_property
     def _sensitivity(self) -> Sensitivity:
@@ -76,71 +87,59 @@ class Comparison:
                     raise
                 self.notes.append(f"The scheme {name} is left out: {refusal.cause}.")
                 continue
-            errors = block_errors(schedule, protocol.one_row(), self._noise, self._sensitivity.share)
-            failure = self._failure(schedule, errors.at, affordable_shots(schedule))
-            yield Row(
-                self._scheme(schedule, objective, fits, failure),
-                _block_limit(schedule, errors),
-                _if_hopeless(errors.at(1)),
-            )
+            errors = block_errors(schedule, protocol.one_row(), self._noise, self._sensitivity)
+            failure = self._failure(schedule, errors.at, shots_for_blocks(schedule), FAULT_COUNT)
+            scheme = self._scheme(schedule, objective, fits, failure)
+            yield Row(scheme, _block_limit(schedule, errors), _if_hopeless(total(errors)))
 
     def patch_rows(self, target: float | None) -> Iterator[Row]:
-        """The smallest patch, and each larger one that is worth its area."""
+        """The smallest patch, each larger one that is worth its area, and the first that meets the target."""
         try:
-            at_distance = compiler_by_distance(self._program, protocol_named(_PATCHES, Encoding()))
-            smallest, fits = self._fitted(partial(at_distance, SMALLEST))
+            at_distance = compiler_by_distance(self._program, protocol_named(PATCHES, Encoding()))
+            schedule, fits = self._fitted(partial(at_distance, SMALLEST))
             if self._noise.loss:
                 unknown = Failure(None, "none: lost atoms are not simulated on patches")
-                yield Row(self._scheme(smallest, None, fits, unknown), "")
+                yield Row(self._scheme(schedule, None, fits, unknown), "")
                 return
-            model = PatchModel(smallest, _resting_patch, self._noise, self._sensitivity.share, self._random)
+            model = PatchModel(count_steps(schedule), self._noise, self._sensitivity, self._steps_seed)
             if model.attempts() >= 2:
                 self.notes.append(
                     f"On patches a magic state takes about {model.attempts():.2g} attempts, and the time counts one."
                 )
-            yield self._patch_row(smallest, fits, model)
-            for distance in self._useful_distances(model, target):
+            rows = [self._patch_row(schedule, fits, model)]
+            yield rows[-1]
+            for distance in chain(_useful_distances(model), self._distances_for(target, model, rows)):
                 schedule, fits = self._fitted(partial(at_distance, distance), may_fit=fits)
-                yield self._patch_row(schedule, fits, model)
+                rows.append(self._patch_row(schedule, fits, model))
+                yield rows[-1]
         except InputError as refusal:
             self.notes.append(f"Some distances of patches are left out: {refusal.cause.rstrip('.')}.")
 
-    def _useful_distances(self, model: PatchModel, target: float | None) -> Iterator[int]:
-        """Those that fail clearly less than the one before, and the first that meets the target."""
-        sensitivity = self._sensitivity
-
-        def errors(distance: int) -> float:
-            return sum(model.errors(distance))
-
-        def meets_target(distance: int) -> bool:
-            return target is not None and sensitivity.failure(errors(distance)) <= target
-
-        def is_worth_it(distance: int) -> bool:
-            before = errors(distance - 2)
-            return distance <= _LARGEST_UNASKED and before > _RARE_ENOUGH and errors(distance) < _LEAST_GAIN * before
-
-        larger, last = range(SMALLEST + 2, MOST_DISTANCE + 1, 2), SMALLEST
-        for distance in takewhile(is_worth_it, larger):
-            last = distance
-            if not (is_worth_it(distance + 2) and _if_hopeless(errors(distance))):
-                yield distance
-        if not meets_target(last):
-            yield from islice(filter(meets_target, range(last + 2, larger.stop, 2)), 1)
+    def _distances_for(self, target: float | None, model: PatchModel, rows: list[Row]) -> Iterator[int]:
+        """While no row meets the target: the next distance whose whole range does, or else the first that may."""
+        while target is not None and not any(meets(row.scheme, target) for row in rows):
+            larger = range((rows[-1].scheme["distance"] or SMALLEST) + 2, MOST_DISTANCE + 1, 2)
+            chances = {
+                distance: total(model.errors(distance)).through(self._sensitivity.failure) for distance in larger
+            }
+            if sure := [distance for distance in larger if chances[distance].high <= target]:
+                yield sure[0]
+                continue
+            if all((row.scheme["failure"] or 0) > target for row in rows):
+                yield from [distance for distance in larger if chances[distance].value <= target][:1]
+            return
 
     def _patch_row(self, schedule: Schedule, fits: bool, model: PatchModel) -> Row:
         distance = schedule.stats["distance"]
-        shots = affordable_shots(schedule) if model.attempts() < _MOST_ATTEMPTS_SAMPLED else 0
-        if distance > _LARGEST_SAMPLED or (distance > SMALLEST and is_too_rare(sum(model.errors(distance)), shots)):
-            shots = 0  # the smallest has tied the model to this program, and far more cheaply
-        failure = self._failure(schedule, lambda scale: sum(model.errors(distance, scale)), shots)
-        # What the model got wrong here is put down to the patches, for the distances that follow.
-        errors = model.errors(distance, failure.scale)
-        if errors.patches > sum(errors) / 2:
-            correction = 1 + (failure.correction - 1) * sum(errors) / errors.patches
-            model.correction *= float(np.clip(correction, 1 / _MOST_CORRECTION, _MOST_CORRECTION))
         errors = model.errors(distance)
+        shots = shots_for_patches(schedule) if model.attempts() < _MOST_ATTEMPTS_SAMPLED else 0
+        if distance > _LARGEST_SAMPLED or (distance > SMALLEST and is_too_rare(errors, shots)):
+            shots = 0  # the steps have been sampled under raised noise, and far more cheaply
+        failure = self._failure(schedule, partial(model.errors, distance), shots, FITTED_MODEL)
+        if shots and failure.chance:
+            model.allow_for(distance, failure.chance)
         scheme = self._scheme(schedule, None, fits, failure)
-        return Row(scheme, _patch_limit(schedule, errors, model), _if_hopeless(sum(errors)))
+        return Row(scheme, _patch_limit(model, distance), _if_hopeless(total(errors)))
 
     def _fitted(self, compile_in: Callable[[Room], Schedule], may_fit: bool = True) -> tuple[Schedule, bool]:
         """On the device if it fits there, and otherwise on as large a lattice as it needs."""
@@ -150,11 +149,13 @@ class Comparison:
                 return at_general_angles(compile_in(Room(lattice, suggests_size=False))), True
         return at_general_angles(compile_in(Room())), lattice is None
 
-    def _failure(self, schedule: Schedule, model: Callable[[float], float], shots: int) -> Failure:
-        return failure_of(schedule, self._noise, model, self._sensitivity, shots, self._random)
+    def _failure(self, schedule: Schedule, model: ErrorModel, shots: int, model_name: str) -> Failure:
+        if shots:
+            return sampled_failure(schedule, self._noise, model, self._sensitivity, shots, self._random)
+        return Failure(total(model(1)).through(self._sensitivity.failure), model_name)
 
     def _scheme(self, schedule: Schedule, objective: str | None, fits: bool, failure: Failure) -> Scheme:
-        stats, times = schedule.stats, self._hardware.times
+        stats, times, chance = schedule.stats, self._hardware.times, failure.chance
         return Scheme(
             protocol=stats["protocol"],
             code=stats["code"],
@@ -162,7 +163,8 @@ class Comparison:
             distance=stats.get("distance"),
             sites=_sites_used(schedule) if self._hardware.lattice and fits else stats["sites"],
             seconds=schedule.seconds(times) if times else None,
-            failure=failure.chance,
+            failure=chance.value if chance else None,
+            range=[chance.low, chance.high] if chance else None,
             method=failure.method,
             fits=fits,
             pulses=stats["pulses"],
@@ -170,12 +172,20 @@ class Comparison:
         )
 
 
-def _if_hopeless(errors: float) -> float:
-    return errors if errors > _HOPELESS_ERRORS else 0.0
+def _useful_distances(model: PatchModel) -> Iterator[int]:
+    """Those that fail clearly less than the one before."""
+
+    def is_worth_it(distance: int) -> bool:
+        before, errors = (total(model.errors(each)).value for each in (distance - 2, distance))
+        return distance <= _LARGEST_UNASKED and before > _RARE_ENOUGH and errors < _LEAST_GAIN * before
+
+    for distance in takewhile(is_worth_it, count(SMALLEST + 2, 2)):
+        if not (is_worth_it(distance + 2) and _if_hopeless(total(model.errors(distance)))):
+            yield distance
 
 
-def _resting_patch(distance: int) -> Schedule:
-    return protocol_named(_PATCHES, Encoding(distance=distance)).one_row()
+def _if_hopeless(errors: Ranged) -> float:
+    return errors.value if errors.value > _HOPELESS_ERRORS else 0.0
 
 
 def _sites_used(schedule: Schedule) -> int:
@@ -188,19 +198,19 @@ def _sites_used(schedule: Schedule) -> int:
 def _block_limit(schedule: Schedule, errors: BlockErrors) -> str:
     if schedule.code.n == 1:
         return "having no code, so that any fault can spoil a run"
-    if errors.from_one < errors.at(1) / 2:
+    if errors.from_one.value < total(errors).value / 2:
         return "the distance of the five-qubit code, which two faults in one block can get past"
     if schedule.is_protected:
         return f"its {counted(schedule.angle_count, 'unprotected rotation')}, which one fault can spoil"
     return "single faults inside its sweeps, which are not fault tolerant"
 
 
-def _patch_limit(schedule: Schedule, errors: PatchErrors, model: PatchModel) -> str:
-    if model.gain * _LEAST_GAIN < 1 and max(errors) == errors.patches:
+def _patch_limit(model: PatchModel, distance: int) -> str:
+    patches, magic_states, angles = (errors.value for errors in model.errors(distance))
+    if patches >= max(magic_states, angles) and model.errors(distance + 2).patches.value > _LEAST_GAIN * patches:
         return "noise near or above the threshold, where larger patches do not help"
-    if errors.patches > sum(errors) * _LEAST_GAIN:
+    if patches >= _LEAST_GAIN * (patches + magic_states + angles):
         return "the size of its patches"
-    if errors.magic_states >= errors.angles:
-        return f"its {counted(schedule.magic_states, 'magic state')}, since there is no distillation"
-    angles = schedule.angle_count - schedule.magic_states
-    return f"its {counted(angles, 'rotation')} other than T gates, which no patch protects"
+    if magic_states >= angles:
+        return f"its {counted(model.counts.magic_states, 'magic state')}, since there is no distillation"
+    return f"its {counted(model.counts.angles, 'rotation')} other than T gates, which no patch protects"

@@ -9,42 +9,82 @@ from typing import NamedTuple
 import numpy as np
 
 from ..program.logical_frame import LogicalFrame
-from ..program.model import PREPARE, Program
+from ..program.model import MEASURE, PREPARE, Program
 from ..simulation.outcome import Outcome, harms_of
 from ..support.gf2 import Span
+from .ranges import Ranged
 
-_ERRORS_TRIED = 2048
+_ERRORS_TRIED = 2048  # at each kind of place
 _MOST_HARMS_COUNTED = 64
+_NEAREST_TO_CEILING = 0.99
 
 
 class Sensitivity(NamedTuple):
-    share: float  # of the logical errors, those that make a run fail
+    """The share of logical errors that make a run fail, by where they strike."""
+
+    in_gates: Ranged
+    at_rest: Ranged
+    in_readouts: Ranged
     ceiling: float  # the chance of failure under any amount of noise, since even a random result can be right
 
     def failure(self, errors: float) -> float:
         """From the expected number of logical errors that do harm."""
-        return -self.ceiling * math.expm1(-errors / self.ceiling) if self.ceiling else 0.0
+        return -self.ceiling * math.expm1(-errors / self.ceiling)
 
     def errors(self, failure: float) -> float:
-        """The inverse of `failure`."""
-        return -self.ceiling * math.log1p(-failure / self.ceiling) if failure < self.ceiling else math.inf
+        return errors_behind(failure, self.ceiling)
+
+
+def errors_behind(failure: float, ceiling: float) -> float:
+    """The inverse of `Sensitivity.failure`. At the ceiling it can only say that there are several."""
+    return -ceiling * math.log1p(-min(failure / ceiling, _NEAREST_TO_CEILING))
 
 
 def sensitivity_of(program: Program, random: np.random.Generator) -> Sensitivity:
-    """Each shot has one random Pauli before one random instruction of a schedule's logical program."""
-    places = np.flatnonzero(program.table[:, 0] != PREPARE)
+    """Each shot has one error before one random instruction of a schedule's logical program."""
+    kinds = program.table[:, 0]
+    places = np.flatnonzero(kinds != PREPARE)
     if not len(places):
-        return Sensitivity(1.0, 1.0)
-    errors = defaultdict(list)
-    for shot, place in enumerate(random.choice(places, _ERRORS_TRIED).tolist()):
-        errors[place].append(shot)
-    frame = LogicalFrame(program.interface, _ERRORS_TRIED)
+        return Sensitivity(*[Ranged.within(1.0)] * 3, ceiling=1.0)
+    in_gates, at_rest = _shots_by_place(places, 0, random), _shots_by_place(places, 1, random)
+    in_readouts = _shots_by_place(np.flatnonzero(kinds == MEASURE), 2, random)
+    shots = 3 * _ERRORS_TRIED
+    frame, live = LogicalFrame(program.interface, shots), list[int]()
     for index, instruction in enumerate(program):
-        for shot in errors.get(index, ()):
-            frame.x[instruction[1]] ^= (shot % 3 != 0) << shot
-            frame.z[instruction[1]] ^= (shot % 3 != 1) << shot
+        kind, wire, *_ = instruction
+        for shot in in_gates.get(index, ()):
+            _strike(frame, wire, shot)
+        for shot in at_rest.get(index, ()):
+            _strike(frame, live[random.integers(len(live))], shot)
+        for shot in in_readouts.get(index, ()):
+            frame.x[wire] ^= 1 << shot
         frame.step(index, instruction, 0)
+        if kind == PREPARE:
+            live.append(wire)
+        elif kind == MEASURE:
+            live.remove(wire)
     deviation = frame.deviation()
-    harms = harms_of(deviation.parts, _ERRORS_TRIED)
-    ways = len(Span([harm for harm in harms if harm][:_MOST_HARMS_COUNTED]))
-    return Sensitivity(Outcome(deviation, [], harms).failures.bit_count() / _ERRORS_TRIED, 1 - 0.5**ways)
+    harms = harms_of(deviation.parts, shots)
+    failures = Outcome(deviation, [], harms).failures
+    # A program in which no error was seen to matter may still have one rare way to fail.
+    ways = max(1, len(Span([harm for harm in harms if harm][:_MOST_HARMS_COUNTED])))
+    return Sensitivity(_share(failures, 0), _share(failures, 1), _share(failures, 2), 1 - 0.5**ways)
+
+
+def _shots_by_place(places: np.ndarray, batch: int, random: np.random.Generator) -> dict[int, list[int]]:
+    shots = defaultdict(list)
+    if len(places):
+        for shot, place in enumerate(random.choice(places, _ERRORS_TRIED).tolist(), batch * _ERRORS_TRIED):
+            shots[place].append(shot)
+    return shots
+
+
+def _strike(frame: LogicalFrame, wire: int, shot: int) -> None:
+    """The shots take Z, X and Y in turn."""
+    frame.x[wire] ^= (shot % 3 != 0) << shot
+    frame.z[wire] ^= (shot % 3 != 1) << shot
+
+
+def _share(failures: int, batch: int) -> Ranged:
+    in_batch = (failures >> batch * _ERRORS_TRIED) % (1 << _ERRORS_TRIED)
+    return Ranged.counted(in_batch.bit_count(), _ERRORS_TRIED)
