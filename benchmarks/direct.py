@@ -1,36 +1,22 @@
 """Direct sampling for the benchmarks of `estimate`, with the counts kept in a file so that a run can be resumed."""
 
 import json
+import math
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
-from mbqc_lattice.estimation.sampling import sample
+from mbqc_lattice.estimation.sampling import Sample, sample
 from mbqc_lattice.machine.hardware import read_hardware
-from mbqc_lattice.support.statistics import wilson_interval
 
 DEVICES = ("rydberg-array", "superconducting", "optical-lattice")
 
 
-class Counts(NamedTuple):
-    shots: int
-    failures: int
-
-    @property
-    def rate(self):
-        return self.failures / self.shots
-
-    @property
-    def interval(self):
-        return wilson_interval(self.failures, self.shots)
-
-
 def noise_of(spec):
-    """`spec` is rates or a device's name, perhaps with `*` and a factor after it."""
-    name, _, factor = spec.partition("*")
+    """`spec` is rates or a device's name. Each `*` after it brings a factor."""
+    name, *factors = spec.split("*")
     noise = read_hardware(name).noise(None) if name in DEVICES else read_hardware(None).noise(name)
-    return noise.scaled(float(factor or 1))
+    return noise.scaled(math.prod(map(float, factors)))
 
 
 class Sampler:
@@ -43,7 +29,8 @@ class Sampler:
         key = f"{name} under {spec}"
         if key not in self._kept:
             shots = int(work) // (schedule.stats["measurements"] + 100)
-            self._kept[key] = sample(schedule, noise_of(spec), failures, shots, np.random.default_rng(1), first_sweep)
+            random = np.random.default_rng(list(key.encode()))
+            self._kept[key] = sample(schedule, noise_of(spec), failures, shots, random, first_sweep)
             if self._path:
                 self._path.write_text(json.dumps(self._kept, indent=0))
-        return Counts(*self._kept[key])
+        return Sample(*self._kept[key])

@@ -11,17 +11,16 @@ from operator import mul
 from typing import NamedTuple
 
 from ..machine.noise import Noise
+from .counting import StepCounts, count_steps
 from .ranges import Ranged, total
 from .rotation_model import attempts_at_magic_state, errors_of_angle, errors_of_magic_state
 from .sensitivity import Sensitivity
-from .step_rates import step_rate
-from .surgery_steps import LINK, READOUT, REST, TURN, StepCounts
+from .step_rates import SMALLEST, step_rate
+from .surgery_steps import LINK, READOUT, REST, TURN, probe_of
 
 # The errors of a step in a program over those of the step alone, and by what factor that varies between programs.
 # `python -m benchmarks.estimate_fits patches` fits them.
 _IN_A_PROGRAM, _PROGRAM_SPREAD = 0.8, 2.0
-
-_MERGES_IN_A_LINK, _BUS_CELLS_IN_A_LINK = 2, 4  # in the one that is sampled
 
 
 class PatchErrors(NamedTuple):
@@ -86,7 +85,8 @@ class PatchModel:
 
     def _links(self) -> Ranged:
         """The errors of a merge may come from its two seams or from the length of its bus. The range allows both."""
-        fewest, most = sorted((self.counts.merges / _MERGES_IN_A_LINK, self.counts.bus_cells / _BUS_CELLS_IN_A_LINK))
+        sampled = count_steps(probe_of(LINK, SMALLEST).schedule)
+        fewest, most = sorted((self.counts.merges / sampled.merges, self.counts.bus_cells / sampled.bus_cells))
         return Ranged((fewest + most) / 2, fewest, most)
 
     def _rests_in_retries(self, scale: float) -> float:

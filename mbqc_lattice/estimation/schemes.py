@@ -22,10 +22,10 @@ from ..protocols.interface import Encoding
 from ..protocols.table import protocol_named
 from ..schedule.binding import at_general_angles
 from ..schedule.schedule import Schedule
-from ..support.arrays import ints
 from ..support.wording import counted
 from ..verification.tiled.extraction import logical_program
 from .block_model import BlockErrors, block_errors
+from .counting import count_steps, sites_used
 from .failure import (
     FAULT_COUNT,
     FITTED_MODEL,
@@ -41,7 +41,7 @@ from .ranges import Ranged, total
 from .results import Scheme, meets
 from .sensitivity import Sensitivity, sensitivity_of
 from .step_rates import SMALLEST
-from .surgery_steps import PATCHES, count_steps
+from .surgery_steps import PATCHES
 
 # The protocol, the code and the objective.
 _BLOCK_SCHEMES = (
@@ -161,7 +161,7 @@ class Comparison:
             code=stats["code"],
             objective=objective,
             distance=stats.get("distance"),
-            sites=_sites_used(schedule) if self._hardware.lattice and fits else stats["sites"],
+            sites=sites_used(schedule) if self._hardware.lattice and fits else stats["sites"],
             seconds=schedule.seconds(times) if times else None,
             failure=chance.value if chance else None,
             range=[chance.low, chance.high] if chance else None,
@@ -188,15 +188,8 @@ def _if_hopeless(errors: Ranged) -> float:
     return errors.value if errors.value > _HOPELESS_ERRORS else 0.0
 
 
-def _sites_used(schedule: Schedule) -> int:
-    """The rectangle around them. A schedule's own size is that of its whole device."""
-    placements = np.concatenate([sweep.placements for sweep in schedule.sweeps])
-    bounds = ints([tile.bounds for tile in schedule.tiles])[placements[:, 0]] + np.tile(placements[:, 1:3], 2)
-    return int(np.prod(bounds[:, 2:].max(axis=0) - bounds[:, :2].min(axis=0) + 1))
-
-
 def _block_limit(schedule: Schedule, errors: BlockErrors) -> str:
-    if schedule.code.n == 1:
+    if schedule.stats["code"] == "none":
         return "having no code, so that any fault can spoil a run"
     if errors.from_one.value < total(errors).value / 2:
         return "the distance of the five-qubit code, which two faults in one block can get past"

@@ -1,0 +1,137 @@
+"""What the models count in a schedule. No other part of `estimate` looks inside its sweeps and tiles."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ..machine.noise import Noise, noisy_sweep
+from ..machine.state import LIVE, Machine
+from ..schedule.expand import Expander
+from ..schedule.schedule import Schedule
+from ..schedule.stored import NO_ROW
+from ..support.arrays import Floats, ints
+
+_MOST_SWEEPS_COUNTED, _MOST_WORK_COUNTED = 40, 300_000
+
+
+class Pause(NamedTuple):
+    """What patches sit through between two rounds of checks, beyond one storage window."""
+
+    windows: int = 0  # further storage windows, one for each sweep that only reads other patches
+    waits: int = 0  # for the feed-forward
+
+
+@dataclass
+class StepCounts:
+    """A sweep with a twist has about twice the rounds, so the rests, merges and buses in it count twice."""
+
+    rests: int = 0
+    readouts: int = 0
+    merges: int = 0  # apart from the one that belongs to each turn
+    bus_cells: int = 0  # of those merges
+    turns: int = 0
+    magic_states: int = 0
+    angles: int = 0
+    pauses: Counter[Pause] = field(default_factory=Counter)  # how many patches sit through each
+    # The sweeps that are repeated until their magic states pass: how many have so many patches and so many states.
+    injections: Counter[tuple[int, int]] = field(default_factory=Counter)
+
+
+def count_steps(schedule: Schedule) -> StepCounts:
+    """The counts are the same at every distance. The protocol names each tile after what it does."""
+    counts = StepCounts(magic_states=schedule.stats["magic_states"], angles=schedule.stats["unprotected_steps"])
+    pause, stored = Pause(), 0
+    for index, sweep in enumerate(schedule.sweeps):
+        names = [schedule.tiles[tile].name for tile in sweep.placements[:, 0].tolist()]
+        buses = sum(name.startswith("bus") for name in names)
+        joined = sum("join" in name for name in names)
+        read = sum(name.startswith("read") for name in names)
+        twists, states = names.count("enter in Y"), names.count("inject")
+        resting = len(names) - buses - joined - read - twists - names.count("hold")
+        length = 2 if twists else 1
+        counts.rests += length * resting
+        counts.merges += length * joined // 2
+        counts.bus_cells += length * buses
+        counts.readouts += read - names.count("read at an angle")
+        counts.turns += twists
+        if states:
+            counts.injections[resting, states] += 1
+
+        pause = pause._replace(waits=pause.waits + len(schedule.waiting_layers(sweep, index)))
+        if "hold" in names and index + 1 < len(schedule.sweeps):
+            pause = pause._replace(windows=pause.windows + 1)
+        else:
+            if any(pause):
+                counts.pauses[pause] += stored
+            pause = Pause()
+        stored = sum(not name.startswith("bus") and "read" not in name for name in names)
+    counts.merges -= counts.turns
+    counts.bus_cells -= counts.turns
+    return counts
+
+
+def sites_used(schedule: Schedule) -> int:
+    """The rectangle around them. A schedule's own size is that of its whole device."""
+    placements = np.concatenate([sweep.placements for sweep in schedule.sweeps])
+    bounds = ints([tile.bounds for tile in schedule.tiles])[placements[:, 0]] + np.tile(placements[:, 1:3], 2)
+    return int(np.prod(bounds[:, 2:].max(axis=0) - bounds[:, :2].min(axis=0) + 1))
+
+
+def _work_by_placement(schedule: Schedule) -> list[Floats]:
+    """Nearly every site that takes part in a sweep is measured in it, so faults follow the measurements."""
+    by_tile = np.array([tile.measurements + bool(tile.writes) for tile in schedule.tiles], float)
+    return [by_tile[sweep.placements[:, 0]] for sweep in schedule.sweeps]
+
+
+def faults_by_sweep(schedule: Schedule, noise: Noise) -> Floats:
+    """They are counted in some sweeps, and taken to follow the work in the rest. Rows that hold are left out."""
+    work = np.array([placed.sum() for placed in _work_by_placement(schedule)])
+    count = int(np.clip(_MOST_WORK_COUNTED / max(1, work.mean()), 2, _MOST_SWEEPS_COUNTED))
+    counted = np.unique(((np.arange(count) + 0.5) * len(work) / count).astype(int)).tolist()
+    expander = Expander(schedule)
+    found = sum(faults_in(schedule, index, noise, expander) for index in counted)
+    faults: Floats = work * found / max(1, work[counted].sum())
+    return faults
+
+
+def faults_in(schedule: Schedule, index: int, noise: Noise, expander: Expander | None = None) -> float:
+    sweep, machine = (expander or Expander(schedule)).sweep(index), Machine(schedule.width, schedule.height)
+    machine.states[ints([site for step in sweep.steps if not step.enters for site in step.reads])] = LIVE
+    noisy = noisy_sweep(sweep.layers, machine, schedule.dead_sites, noise, sweep.waits)
+    channels = (*noisy.opening, *(channel for layer in noisy.layers for channel in layer.before + layer.after))
+    return sum(channel.rate * len(channel.sites) for channel in channels)
+
+
+def squared_by_row(schedule: Schedule, faults: Floats) -> float:
+    """The square of each row's faults in each sweep, added up. A bridge's faults are shared by its two rows."""
+    found = 0.0
+    for sweep, work, in_sweep in zip(schedule.sweeps, _work_by_placement(schedule), faults.tolist(), strict=True):
+        is_row = sweep.placements[:, 3] != NO_ROW
+        rows, bridges = work[is_row], work[~is_row]
+        squares = (rows**2).sum() + 2 * ((rows.max() + bridges / 2) ** 2 - rows.max() ** 2).sum()
+        found += squares * (in_sweep / max(1, work.sum())) ** 2
+    return found
+
+
+def errors_while_stored(schedule: Schedule, noise: Noise) -> tuple[Floats, Floats]:
+    """For each time that a row rests between two of its steps: the chance of an error on each site, and of a loss."""
+    while_holding = [
+        sum(noise.while_idle(schedule.layer_kinds[layer]) for layer in schedule.busy_layers(sweep))
+        + noise.while_idle(None) * len(schedule.waiting_layers(sweep, index))
+        for index, sweep in enumerate(schedule.sweeps)
+    ]
+    elapsed = np.cumsum([0.0, *while_holding])
+    written: dict[int, int] = {}
+    rests = []
+    for index, sweep in enumerate(schedule.sweeps):
+        for tile, _, _, row in sweep.placements[sweep.placements[:, 3] != NO_ROW].tolist():
+            rests += [(written.pop(row), index)] if row in written else []
+            written |= {row: index} if schedule.tiles[tile].writes else {}
+    rests += [(start, len(schedule.sweeps)) for start in written.values()]
+    starts, ends = ints(rests).reshape(-1, 2).T
+    windows: Floats = (np.minimum(ends, len(schedule.sweeps) - 1) - starts).astype(float)
+    return elapsed[ends] - elapsed[starts + 1] + windows * noise.storage, windows * noise.loss
