@@ -12,7 +12,7 @@ programs and other noise.
 
 import argparse
 import math
-from functools import cache
+from functools import cache, partial
 from itertools import product
 from pathlib import Path
 from statistics import median
@@ -54,12 +54,8 @@ def report_weights(name, weights):
     print(name, "=", {kind: float(f"{weight:.3g}") for kind, weight in weights.items() if weight}, flush=True)
 
 
-def reach(deviations):
-    return float(np.quantile(np.abs(deviations), 0.95))
-
-
 def spread(ratios, centre=1.0):
-    return math.exp(reach([math.log(ratio / centre) for ratio in ratios]))
+    return math.exp(np.quantile([abs(math.log(ratio / centre)) for ratio in ratios], 0.95))
 
 
 @cache
@@ -133,29 +129,42 @@ def unseen_harm(model):
 def step_errors(sampler, kind, distance, spec, scale):
     probe = probe_of(kind, distance)
     found = sampler.counts(f"{kind} {distance}", probe.schedule, f"{spec}*{scale:.4g}", 80, 6e7, probe.first_sweep)
-    return errors_in(found, kind).value if found.failures >= FEWEST_FAILURES else None
+    return errors_in(found, kind) if found.failures >= FEWEST_FAILURES else None
+
+
+def blur(*samples):
+    """How far the logarithm of a product or a ratio of the samples may be off, 95 times in 100."""
+    return math.hypot(*(math.log(sample.high / sample.low) / 2 for sample in samples))
+
+
+def true_reach(deviations, blurs):
+    """Two standard deviations, less what sampling alone explains. A step's range has its own samples' error already."""
+    return math.sqrt(max(0, np.mean(np.square(2 * np.array(deviations)) - np.square(blurs))))
 
 
 def steps(sampler):
     """Each step is sampled at larger distances than `estimate` does, and under weaker noise."""
-    weakening, gains, bends = 0.4, [], []
+    weakening, gains, gain_blurs, bends, bend_blurs = 0.4, [], [], [], []
     for spec, kind in product(fitted_noise(), (REST, READOUT, LINK, TURN)):
         rate = step_rate(kind, noise_of(spec), 0)
         if not rate.has_gain:
             continue
+        first_gain = math.log(rate.smallest.value / rate.next.value)
         for distance in (7, 9) if kind in (REST, READOUT) else (7,):
             if errors := step_errors(sampler, kind, distance, spec, rate.scale):
-                later_gain = math.log(rate.next.value / errors) / ((distance - 5) / 2)
-                gains.append((math.log(rate.smallest.value / rate.next.value), later_gain))
+                later_steps = (distance - 5) / 2
+                gains.append((first_gain, math.log(rate.next.value / errors.value) / later_steps))
+                gain_blurs.append(blur(rate.next, errors) / later_steps)
         weak = [step_errors(sampler, kind, distance, spec, weakening * rate.scale) for distance in (3, 5)]
         if all(weak):
-            by_power_law = rate.smallest.value / rate.next.value / weakening
-            bends.append(math.log(weak[0] / weak[1] / by_power_law) / (1 - weakening))
+            beyond_power_law = math.log(weak[0].value / weak[1].value * weakening) - first_gain
+            bends.append(beyond_power_law / (1 - weakening))
+            bend_blurs.append(blur(rate.smallest, rate.next, *weak) / (1 - weakening))
     centre = median(later / first for first, later in gains)
     report("_LATER_GAIN", centre, gains)
-    report("_LATER_GAIN_SPREAD", reach([later - centre * first for first, later in gains]), gains)
+    report("_LATER_GAIN_SPREAD", true_reach([later - centre * first for first, later in gains], gain_blurs), gains)
     report("_GAIN_IN_WEAK_NOISE", median(bends), bends)
-    report("_WEAK_NOISE_SPREAD", reach(np.array(bends) - median(bends)), bends)
+    report("_WEAK_NOISE_SPREAD", true_reach(np.array(bends) - median(bends), bend_blurs), bends)
 
 
 def patch_case(sampler, program, distance, spec):
@@ -185,9 +194,8 @@ def block_case(sampler, program, scheme, spec):
     schedule = mbqc_lattice.compile(FITTED_PROGRAMS[program], **options)
     one_row = protocol_named(options.get("protocol"), Encoding(options.get("code"))).one_row()
     found = sampler.counts(f"{program}, {scheme}", schedule, spec, 200, 2e9)
-    return lambda: block_model.block_errors(schedule, one_row, noise_of(spec), shares), sampled_errors(
-        found, shares.ceiling
-    )
+    sampled = sampled_errors(found, shares.ceiling)
+    return partial(block_model.block_errors, schedule, one_row, noise_of(spec), shares), sampled
 
 
 def solved(name, cases):

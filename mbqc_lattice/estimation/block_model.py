@@ -19,10 +19,10 @@ from .ranges import Ranged, total
 from .sensitivity import Sensitivity
 
 # `python -m benchmarks.estimate_fits blocks` fits these.
-_IN_A_PROGRAM = 1.15  # the harm of a fault, over that in one row's sweep
-_CARRIED_OVER = 2.0  # a fault-tolerant sweep also has to mend what the one before it left
-_HARM_IN_AN_UNPROTECTED_STEP = 0.3  # for each fault in a sweep that only keeps a row
-_ERROR_AND_LOSS = 12.0  # of the 20 ways to have one of each in a block, those that fail
+_IN_A_PROGRAM = 1.49  # the harm of a fault, over that in one row's sweep
+_CARRIED_OVER = 2.47  # a fault-tolerant sweep also has to mend what the one before it left
+_HARM_IN_AN_UNPROTECTED_STEP = 0.174  # for each fault in a sweep that only keeps a row
+_ERROR_AND_LOSS = 16.3  # of the 20 ways to have one of each in a block, those that fail
 _PROGRAM_SPREAD = 2.5  # the factor by which a program may differ from the model
 
 # Any two errors make the five-qubit code fail, and any three losses do three times in four.

@@ -12,13 +12,14 @@ from ..machine.noise import Noise
 from .ranges import Ranged
 
 # Each rate times its weight, added up. `python -m benchmarks.estimate_fits rotations` measures the weights.
-_SPOILT_ANGLE = {"storage": 3.3, "prepare": 4.4, "gate": 5.4, "bond": 10.4, "phase": 4.5, "measure": 3.9}
-_SPOILT_ANGLE |= {"idle": 26, "unpaired": 2.9}
-_SPOILT_STATE = {"prepare": 0.03, "gate": 0.4, "bond": 0.13, "phase": 0.03}
+_SPOILT_ANGLE = {"storage": 3.14, "prepare": 4.02, "gate": 5.21, "bond": 9.72, "phase": 5.31, "measure": 3.84}
+_SPOILT_ANGLE |= {"idle": 25.9, "unpaired": 3.22}
+_SPOILT_STATE = {"gate": 0.333, "bond": 0.133}
 # Two faults in an injection can hide each other. The square of this sum is the chance of that.
-_HIDDEN_PAIR = {"prepare": 4, "gate": 3, "bond": 6, "phase": 6, "measure": 2, "idle": 12, "unpaired": 0.6}
-_ALARMS = {"prepare": 68, "gate": 48, "bond": 97, "phase": 99, "measure": 25, "idle": 191, "unpaired": 9}
-_ANGLE_SPREAD, _STATE_SPREAD = 1.6, 2.0  # factors
+_HIDDEN_PAIR = {"prepare": 8.46, "gate": 3.35, "bond": 14.1, "phase": 7.42, "measure": 0.199}
+_HIDDEN_PAIR |= {"idle": 18.7, "unpaired": 1.09}
+_ALARMS = {"prepare": 70.6, "gate": 48.2, "bond": 95, "phase": 98.9, "measure": 27, "idle": 192, "unpaired": 9.78}
+_ANGLE_SPREAD, _STATE_SPREAD = 1.4, 2.53  # factors
 
 _MOST_ALARMS = 50
 _HALF_ROUND = ("local", "prepare", HORIZONTAL, "measure")

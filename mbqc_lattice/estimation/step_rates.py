@@ -22,9 +22,10 @@ from .surgery_steps import probe_of
 SMALLEST, _NEXT = 3, 5  # the distances that are sampled
 
 # `python -m benchmarks.estimate_fits steps` fits these.
-_LATER_GAIN = 1.15  # the logarithm of a later step's gain, over that of the first
-_LATER_GAIN_SPREAD = 0.3  # how far the logarithm of a later step's gain may be from that
-_GAIN_IN_WEAK_NOISE = 0.5  # what the logarithm of each gain wins beyond the power law, as the noise goes to 0
+_LATER_GAIN = 1.19  # the logarithm of a later step's gain, over that of the first
+_LATER_GAIN_SPREAD = 0.426  # how far the logarithm of a later step's gain may be from that
+_GAIN_IN_WEAK_NOISE = 0.32  # what the logarithm of each gain wins beyond the power law, as the noise goes to 0
+_WEAK_NOISE_SPREAD = 0.618  # how far it may be from that
 
 _FAILURES = {SMALLEST: 800, _NEXT: 300}
 _MOST_MEASUREMENTS = {SMALLEST: 5_000_000, _NEXT: 15_000_000}  # in all the shots of a sample
@@ -52,9 +53,10 @@ class StepRate(NamedTuple):
             power = _LATER_GAIN * later_steps
             errors = self.next.value * (self.next.value / self.smallest.value) ** power
             spread = math.hypot((1 + power) * _spread(self.next), power * _spread(self.smallest))
-        bend = _GAIN_IN_WEAK_NOISE * steps * max(0, 1 - weakening)
-        errors *= weakening ** ((distance + 1) / 2) * math.exp(-bend)
-        return Ranged.within(errors, math.exp(math.hypot(spread, _LATER_GAIN_SPREAD * later_steps, bend)))
+        stretch = steps * max(0, 1 - weakening)
+        errors *= weakening ** ((distance + 1) / 2) * math.exp(-_GAIN_IN_WEAK_NOISE * stretch)
+        spread = math.hypot(spread, _LATER_GAIN_SPREAD * later_steps, _WEAK_NOISE_SPREAD * stretch)
+        return Ranged.within(errors, math.exp(spread))
 
 
 @lru_cache(maxsize=256)
