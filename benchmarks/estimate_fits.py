@@ -30,6 +30,7 @@ from mbqc_lattice.estimation.ranges import total
 from mbqc_lattice.estimation.sensitivity import errors_behind, sensitivity_of
 from mbqc_lattice.estimation.step_rates import errors_in, step_rate
 from mbqc_lattice.estimation.surgery_steps import LINK, READOUT, REST, TURN, probe_of
+from mbqc_lattice.planning.goal import Goal
 from mbqc_lattice.protocols.interface import Encoding
 from mbqc_lattice.protocols.table import protocol_named
 from mbqc_lattice.simulation.models import noisy_model
@@ -192,10 +193,11 @@ def block_case(sampler, program, scheme, spec):
     """A function that gives the model's errors with its constants as they then are, and the sampled errors."""
     options, shares = BLOCK_SCHEMES[scheme], sensitivity(program)
     schedule = mbqc_lattice.compile(FITTED_PROGRAMS[program], **options)
-    one_row = protocol_named(options.get("protocol"), Encoding(options.get("code"))).one_row()
+    protocol = protocol_named(options.get("protocol"), Encoding(options.get("code")))
+    goal = Goal.of(options.get("objective"), None)
     found = sampler.counts(f"{program}, {scheme}", schedule, spec, 200, 2e9)
     sampled = sampled_errors(found, shares.ceiling)
-    return partial(block_model.block_errors, schedule, one_row, noise_of(spec), shares), sampled
+    return partial(block_model.block_errors, schedule, protocol, goal, noise_of(spec), shares), sampled
 
 
 def solved(name, cases):
@@ -211,9 +213,16 @@ def solved(name, cases):
 
 
 def blocks(sampler):
+    """Each constant is fitted with the others as they are, so run this until they settle."""
     cases = [block_case(sampler, *case) for case in product(FITTED_PROGRAMS, BLOCK_SCHEMES, BLOCK_NOISE)]
     cases = [(model, sampled) for model, sampled in cases if sampled]
-    for name in ("_IN_A_PROGRAM", "_CARRIED_OVER", "_HARM_IN_AN_UNPROTECTED_STEP", "_ERROR_AND_LOSS"):
+    for name in (
+        "_IN_A_PROGRAM",
+        "_HARM_OF_A_PAIR",
+        "_CARRIED_OVER",
+        "_HARM_IN_AN_UNPROTECTED_STEP",
+        "_ERROR_AND_LOSS",
+    ):
         solved(name, cases)
     ratios = [sampled / total(model()).value for model, sampled in cases]
     report("_PROGRAM_SPREAD", spread(ratios), ratios)
