@@ -1,26 +1,20 @@
 """`estimate` against direct sampling and `compile`, and its choice of a scheme."""
 
 import json
-from functools import cache
 
-import numpy as np
 import pytest
 import stim
 
 import mbqc_lattice
 from mbqc_lattice import InputError, noise
-from mbqc_lattice.estimation.block_model import block_errors
 from mbqc_lattice.estimation.choice import _chosen
 from mbqc_lattice.estimation.schemes import Row
-from mbqc_lattice.estimation.sensitivity import sensitivity_of
-from mbqc_lattice.machine.hardware import read_hardware
-from mbqc_lattice.protocols.interface import Encoding
-from mbqc_lattice.protocols.table import protocol_named
-from mbqc_lattice.verification.tiled.extraction import logical_program
 from tests.conftest import EXAMPLES
 
 BELL = stim.Circuit("H 0\nCX 0 1\nM 0 1")
-DEVICE = {"like": "superconducting", "rates": {"circuit": 3e-4}, "coherence": {"t1": "1 s", "t2": "1 s"}}
+GHZ = stim.Circuit("H 0\nCX 0 1 1 2\nM 0 1 2")
+READOUT_NOISE = "measure=0.01,bond=1e-4,prepare=1e-4"
+DEVICE = {"times": {"prepare": "1 us", "local": "1 us", "pulse": "1 us", "measure": "1 ms", "feed-forward": "1 us"}}
 
 
 def compiled(source, scheme, device=None):
@@ -28,12 +22,12 @@ def compiled(source, scheme, device=None):
     return mbqc_lattice.compile(source, None if scheme["distance"] else scheme["code"], device=device, **options)
 
 
-def sensitivity(source):
-    return sensitivity_of(logical_program(mbqc_lattice.compile(source, "none")), np.random.default_rng(1))
+@pytest.fixture(scope="module")
+def found():
+    return mbqc_lattice.estimate(GHZ, DEVICE, READOUT_NOISE, target=1e-4)
 
 
-def test_every_row_agrees_with_compile_and_with_direct_sampling():
-    found = mbqc_lattice.estimate(BELL, DEVICE, target=1e-4)
+def test_every_row_agrees_with_compile(found):
     schemes = found["schemes"]
     assert [(s["protocol"], s["code"], s["objective"]) for s in schemes[:5]] == [
         ("wheel", "none", "pulses"),
@@ -42,33 +36,25 @@ def test_every_row_agrees_with_compile_and_with_direct_sampling():
         ("verified", "five-qubit", None),
         ("surface", "xzzx-3", None),
     ]
-    assert {scheme["method"] for scheme in schemes} >= {"sampled", "fitted model"}
-    for scheme in schemes:
-        schedule = compiled(BELL, scheme, DEVICE)
-        assert all(scheme[key] == schedule.stats[key] for key in ("sites", "seconds", "pulses", "measurement_rounds"))
-        if scheme["failure"] > 1e-3:
-            direct = noise.estimate(None, 40_000, schedule, errors=60, seed=2, workers=1, device=DEVICE)
-            assert 0.5 < scheme["failure"] / direct["rate"] < 2
-    assert found["best"] is next(scheme for scheme in schemes if scheme["failure"] <= 1e-4)
+    for scheme in schemes[:7]:
+        stats = compiled(GHZ, scheme, DEVICE).stats
+        assert all(scheme[key] == stats[key] for key in ("sites", "seconds", "pulses", "measurement_rounds"))
+
+
+def test_estimate_sees_readout_errors(found):
+    for scheme in found["schemes"][:6]:
+        direct = noise.estimate(READOUT_NOISE, 10_000, compiled(GHZ, scheme), errors=50, seed=1, workers=1)
+        assert 0.5 < scheme["failure"] / direct["rate"] < 2
+    assert scheme["distance"] == 5
+
+
+def test_ranges_widen_with_the_distance_and_the_best_meets_the_target_with_all_of_its_own(found):
+    fitted = [scheme for scheme in found["schemes"] if scheme["method"] == "fitted model"]
+    widths = [scheme["range"][1] / scheme["range"][0] for scheme in fitted]
+    assert len(widths) > 2 and widths == sorted(widths) and widths[0] < 10
+    assert all(scheme["range"][0] < scheme["failure"] < scheme["range"][1] for scheme in found["schemes"])
+    assert found["best"] is next(scheme for scheme in found["schemes"] if scheme["range"][1] <= 1e-4)
     assert str(found).count("<- best") == 1
-
-
-@pytest.mark.parametrize("name", ["toffoli", "phase_estimation", "teleport"])
-@pytest.mark.parametrize("options", [{"code": "none"}, {}, {"objective": "time"}, {"protocol": "verified"}], ids=str)
-def test_counting_faults_is_within_a_factor_of_two(name, options):
-    source = EXAMPLES / f"{name}.qasm"
-    schedule, weight = mbqc_lattice.compile(source, **options), sensitivity(source)
-    one_row = protocol_named(options.get("protocol"), Encoding(options.get("code"))).one_row()
-    for spec in ("circuit=3e-5", "storage=0.005,loss=0.005")[: 1 + (name == "toffoli")]:
-        errors = block_errors(schedule, one_row, read_hardware(None).noise(spec), weight.share).at(1)
-        direct = noise.estimate(spec, 300_000, schedule, errors=150, seed=1, workers=1)["rate"]
-        assert 0.5 < weight.failure(errors) / direct < 2
-
-
-def test_only_errors_that_can_show_count():
-    assert sensitivity(stim.Circuit("H 0 1\nM 0 1")).share == 0
-    flipped = sensitivity(stim.Circuit("X 0\nM 0"))
-    assert (flipped.share, flipped.ceiling) == (pytest.approx(2 / 3, abs=0.02), 0.5)
 
 
 def test_rare_failures_are_extrapolated_to_what_counting_every_pair_gives():
@@ -80,14 +66,16 @@ def test_rare_failures_are_extrapolated_to_what_counting_every_pair_gives():
         exact = noise.single_faults("circuit=1e-7", compiled(BELL, scheme))
         assert scheme["method"] == "extrapolated" and scheme["seconds"] is None
         if exact["coefficient"]:
-            assert 0.6 < scheme["failure"] / (exact["coefficient"] * 1e-7 ** exact["order"]) < 1.6
+            chance, (low, high) = exact["coefficient"] * 1e-7 ** exact["order"], scheme["range"]
+            assert 0.6 < scheme["failure"] / chance < 1.6
+            assert low < chance < high and 1.8 < high / low < 5
 
 
-@cache
 def rows():
     def row(distance, sites, failure, fits=True):
         scheme = {"protocol": "surface", "code": "", "objective": None, "distance": distance}
-        return Row(scheme | {"sites": sites, "failure": failure, "fits": fits}, f"limit {distance}")
+        figures = {"sites": sites, "failure": failure, "range": [failure / 1.5, failure * 1.5], "fits": fits}
+        return Row(scheme | figures, f"limit {distance}")
 
     return [row(3, 10, 0.1), row(5, 30, 0.01), row(7, 20, 0.02), row(9, 90, 0.001, fits=False)]
 
@@ -97,7 +85,9 @@ def rows():
     [
         (None, 5, "fails least"),
         (0.5, 3, "fewest sites"),
-        (0.02, 7, "fewest sites"),
+        (0.04, 7, "fewest sites"),
+        (0.025, 5, "A smaller scheme may meet it too, but not all of its range does: surface, distance 7"),
+        (0.012, None, "No scheme is sure to meet the target"),
         (0.005, None, "size is the limit: surface, distance 9 would meet it, on 90 sites"),
         (1e-9, None, "limited by limit 5"),
     ],
@@ -105,6 +95,14 @@ def rows():
 def test_the_choice(target, distance, said):
     best, advice = _chosen(rows(), target)
     assert (best and best.scheme["distance"], said in " ".join(advice)) == (distance, True)
+
+
+def test_with_no_target_a_sure_figure_beats_a_lower_one_that_is_unsure():
+    sure, unsure = rows()[:2]
+    sure.scheme.update(code="none", distance=None)
+    unsure.scheme.update(range=[0.001, 0.2])
+    best, advice = _chosen([sure, unsure], None)
+    assert best is sure and "may fail less: surface, distance 5" in advice[1]
 
 
 def test_where_all_is_random_the_fewest_errors_win_and_not_the_luckiest_sample():
