@@ -44,7 +44,7 @@ BLOCK_SCHEMES = {
     "wheel, time": {"objective": "time"},
     "verified": {"protocol": "verified"},
 }
-BLOCK_NOISE = [*fitted_noise(0.02), "loss=0.02", "storage=0.003,loss=0.003"]
+BLOCK_NOISE = [*fitted_noise(0.02), "loss=0.02", "storage=0.003,loss=0.003", "circuit=3e-6,loss=0.005"]
 
 
 def report(name, value, cases=None):

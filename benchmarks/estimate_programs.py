@@ -20,6 +20,8 @@ FITTED_PROGRAMS = {
     "star": stim.Circuit("H 0\nCX 0 1 0 2 0 3 0 4\nM 0 1 2 3 4"),
     "one T gate": qasm(2, "h q[0]; t q[0]; h q[0]; cx q[0], q[1];"),
     "teleport": EXAMPLES / "teleport.qasm",
+    "two T gates": qasm(2, "h q[0]; cx q[0], q[1]; t q[1]; h q[1]; tdg q[1];", measured=False),
+    "ancillas": stim.Circuit("H 0 1\nREPEAT 3 {\nH 2\nCZ 2 1\nH 2\nMR 2\nH 1\n}"),
 }
 JUDGED_PROGRAMS = {
     "GHZ": stim.Circuit("H 0\nCX 0 1 1 2\nM 0 1 2"),

@@ -120,9 +120,9 @@ def blocks(sampler):
 
 def weak(sampler):
     for spec, program in zip(judged_noise(), cycle(JUDGED_PROGRAMS)):
-        yield from compared(sampler, program, f"{spec}*0.25", (5,), 4e8, may_sample=True)
-        yield from compared(sampler, program, f"{spec}*0.04", (3,), 4e8, may_sample=True)
-        yield from compared(sampler, program, f"{spec}*1e-4", (), 1e10, may_sample=True)
+        yield from compared(sampler, program, f"{spec}*0.25", (5,), 3e8, may_sample=True)
+        yield from compared(sampler, program, f"{spec}*0.04", (3,), 2e8, may_sample=True)
+        yield from compared(sampler, program, f"{spec}*1e-3", (), 3e9, may_sample=True)
 
 
 def summarise(cases):

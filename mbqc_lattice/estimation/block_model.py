@@ -76,8 +76,9 @@ def block_errors(
                 harm_of_pair = _HARM_OF_A_PAIR
                 in_gates[0] = _harm_of_a_fault(protocol, goal, operations).scaled(_IN_A_PROGRAM * float(faults.sum()))
             pairs = harm_of_pair * squared_by_row(schedule, faults)
-            # A fault in an operation can also make a pair with one in storage.
-            in_gates[1] = Ranged.within(pairs + 2 * math.sqrt(pairs * at_rest[1]))
+            # A fault in an operation can also make a pair with an error in storage, or with a loss.
+            partners = 2 * _TWO_ERRORS * flips + _ERROR_AND_LOSS * losses
+            in_gates[1] = Ranged.within(pairs + math.sqrt(pairs / _TWO_ERRORS * float((partners**2).sum())))
     by_order = [
         total((sensitivity.in_gates.times(operated), sensitivity.at_rest.scaled(rest)))
         for operated, rest in zip(in_gates, at_rest, strict=True)

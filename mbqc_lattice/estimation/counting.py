@@ -1,9 +1,9 @@
-"""What the models count in a schedule. No other part of `estimate` looks inside its sweeps and tiles."""
+"""What the models need from a schedule's sweeps and tiles. No other part of `estimate` looks inside them."""
 
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +23,15 @@ class Pause(NamedTuple):
 
     windows: int = 0  # further storage windows, one for each sweep that only reads other patches
     waits: int = 0  # for the feed-forward
+    layers: tuple[str, ...] = ()  # the kinds of those that only serve other patches
+
+
+class Injection(NamedTuple):
+    """A sweep that is repeated until its magic states pass."""
+
+    states: int
+    bystanders: int  # the other patches
+    opening: Pause  # what those sit through at each attempt
 
 
 @dataclass
@@ -37,8 +46,7 @@ class StepCounts:
     magic_states: int = 0
     angles: int = 0
     pauses: Counter[Pause] = field(default_factory=Counter)  # how many patches sit through each
-    # The sweeps that are repeated until their magic states pass: how many have so many patches and so many states.
-    injections: Counter[tuple[int, int]] = field(default_factory=Counter)
+    injections: Counter[Injection] = field(default_factory=Counter)
 
 
 def count_steps(schedule: Schedule) -> StepCounts:
@@ -58,20 +66,28 @@ def count_steps(schedule: Schedule) -> StepCounts:
         counts.bus_cells += length * buses
         counts.readouts += read - names.count("read at an angle")
         counts.turns += twists
-        if states:
-            counts.injections[resting, states] += 1
 
-        pause = pause._replace(waits=pause.waits + len(schedule.waiting_layers(sweep, index)))
-        if "hold" in names and index + 1 < len(schedule.sweeps):
-            pause = pause._replace(windows=pause.windows + 1)
-        else:
-            if any(pause):
+        holds = "hold" in names and index + 1 < len(schedule.sweeps)
+        unused = schedule.busy_layers(sweep) if holds else set()
+        if sweep.retry_tile is not None:
+            unused = schedule.busy_layers(sweep) - schedule.tiles[sweep.retry_tile].busy_layers
+        layers = tuple(sorted(schedule.layer_kinds[layer] for layer in unused))
+        waits = len(schedule.waiting_layers(sweep, index))
+        if states:
+            counts.injections[Injection(states, resting - states, Pause(0, waits, layers))] += 1
+        pause = Pause(pause.windows + holds, pause.waits + waits, pause.layers + layers)
+        if not holds:
+            if any(pause) and stored:
                 counts.pauses[pause] += stored
             pause = Pause()
         stored = sum(not name.startswith("bus") and "read" not in name for name in names)
     counts.merges -= counts.turns
     counts.bus_cells -= counts.turns
     return counts
+
+
+def with_last_sweep_repeated(schedule: Schedule, times: int) -> Schedule:
+    return replace(schedule, sweeps=(*schedule.sweeps[:-1], *schedule.sweeps[-1:] * times))
 
 
 def sites_used(schedule: Schedule) -> int:

@@ -11,7 +11,7 @@ from operator import mul
 from typing import NamedTuple
 
 from ..machine.noise import Noise
-from .counting import StepCounts, count_steps
+from .counting import Pause, StepCounts, count_steps
 from .ranges import Ranged, total
 from .rotation_model import attempts_at_magic_state, errors_of_angle, errors_of_magic_state
 from .sensitivity import Sensitivity
@@ -71,15 +71,23 @@ class PatchModel:
     def _steps(self, scale: float) -> Iterator[tuple[str, Noise, Ranged]]:
         """Each kind of step, the noise that it suffers, and its count times the share of its errors that do harm."""
         counts, noise, shares = self.counts, self._noise, self._sensitivity
-        yield REST, noise, shares.at_rest.scaled(counts.rests + self._rests_in_retries(scale))
+        rests, pauses = float(counts.rests), dict[Pause, float](counts.pauses)
+        for injection, sweeps in counts.injections.items():
+            retries = self.attempts(scale) - 1
+            # About the mean of the longest of that many waits. A failed attempt's own errors are thrown away.
+            repeats = retries * sum(1 / count for count in range(1, injection.states + 1))
+            rests += sweeps * (injection.bystanders * repeats + injection.states * (repeats - retries))
+            pauses[injection.opening] = pauses.get(injection.opening, 0) + sweeps * injection.bystanders * repeats
+        yield REST, noise, shares.at_rest.scaled(rests)
         yield READOUT, noise, shares.in_readouts.scaled(counts.readouts - counts.magic_states)
         yield READOUT, noise, shares.in_gates.scaled(counts.magic_states)
         yield LINK, noise, shares.in_gates.times(self._links())
         yield TURN, noise, shares.in_gates.scaled(counts.turns)
         in_one_layer = replace(noise, storage=0.0, decay=None).largest + noise.while_idle("measure")
-        for pause, patches in counts.pauses.items():
+        for pause, patches in pauses.items():
             # No check runs in a pause, so its faults pile up as in one longer storage window.
             further = pause.windows * noise.storage + pause.waits * noise.while_idle(None)
+            further += sum(map(noise.while_idle, pause.layers))
             if further > in_one_layer:
                 yield REST, replace(noise, storage=min(0.75, noise.storage + further)), shares.at_rest.scaled(patches)
 
@@ -88,12 +96,3 @@ class PatchModel:
         sampled = count_steps(probe_of(LINK, SMALLEST).schedule)
         fewest, most = sorted((self.counts.merges / sampled.merges, self.counts.bus_cells / sampled.bus_cells))
         return Ranged((fewest + most) / 2, fewest, most)
-
-    def _rests_in_retries(self, scale: float) -> float:
-        """A sweep is repeated until all of its magic states have passed."""
-        retries, rests = self.attempts(scale) - 1, 0.0
-        for (patches, states), sweeps in self.counts.injections.items():
-            # About the mean of the longest of that many waits. A failed attempt's own errors are thrown away.
-            repeats = retries * sum(1 / count for count in range(1, states + 1))
-            rests += sweeps * (patches * repeats - states * retries)
-        return rests

@@ -68,7 +68,10 @@ def sensitivity_of(program: Program, random: np.random.Generator) -> Sensitivity
     failures = Outcome(deviation, [], harms).failures
     # A program in which no error was seen to matter may still have one rare way to fail.
     ways = max(1, len(Span([harm for harm in harms if harm][:_MOST_HARMS_COUNTED])))
-    return Sensitivity(_share(failures, 0), _share(failures, 1), _share(failures, 2), 1 - 0.5**ways)
+    gate, rest, readout = (_share(failures, batch) for batch in range(3))
+    # The sweep that does a gate also works on rows that only wait, so its errors may strike either.
+    either = Ranged((gate.value + rest.value) / 2, min(gate.low, rest.low), max(gate.high, rest.high))
+    return Sensitivity(either, rest, readout, 1 - 0.5**ways)
 
 
 def _shots_by_place(places: np.ndarray, batch: int, random: np.random.Generator) -> dict[int, list[int]]:

@@ -74,10 +74,10 @@ def step_rate(kind: str, noise: Noise, seed: int) -> StepRate:
 
 
 def errors_in(found: Sample, kind: str) -> Ranged:
-    """The expected logical errors behind a sample of a step. Half a failure stands for none."""
-    ceiling = probe_of(kind, SMALLEST).ceiling
+    """The expected logical errors of one step, from a sample of its probe. Half a failure stands for none."""
+    probe = probe_of(kind, SMALLEST)
     chance = found.chance._replace(value=max(found.failures, 0.5) / found.shots)
-    return chance.through(lambda failure: errors_behind(failure, ceiling))
+    return chance.through(lambda failure: errors_behind(failure, probe.ceiling) / probe.steps)
 
 
 def _spread(errors: Ranged) -> float:
@@ -87,7 +87,7 @@ def _spread(errors: Ranged) -> float:
 def _visible_scale(kind: str, noise: Noise, random: np.random.Generator) -> float:
     """The noise is never lowered. At distance 3, failures follow its square."""
     probe, most = probe_of(kind, SMALLEST), most_scale(noise)
-    wanted = _VISIBLE_RATE * probe.schedule.stats["measurements"]
+    wanted = _VISIBLE_RATE * probe.schedule.stats["measurements"] / probe.steps
     scale = max(1.0, _FIRST_TRIAL / noise.largest)
     for _ in range(_TRIALS):
         found = sample(probe.schedule, noise.scaled(scale), _TRIAL_FAILURES, _TRIAL_SHOTS, random, probe.first_sweep)

@@ -21,24 +21,28 @@ from ..program.builder import ProgramBuilder
 from ..protocols.interface import Encoding
 from ..protocols.table import protocol_named
 from ..schedule.schedule import Schedule
+from .counting import with_last_sweep_repeated
 
 PATCHES = "surface"
 REST, READOUT, LINK, TURN = "rest", "readout", "link", "turn"
+# Faults pile up where two sweeps meet, which one sweep between perfect rounds would not show.
+_RESTS_IN_A_ROW = 3
 
 
 class Probe(NamedTuple):
-    """A schedule that takes one step, and little else."""
+    """A schedule that takes one kind of step, and little else."""
 
     schedule: Schedule
     first_sweep: int  # the sweeps before it have no noise
     ceiling: float  # its chance of failure when its result is random
+    steps: int = 1  # how many times it takes the step
 
 
 @cache
 def probe_of(kind: str, distance: int) -> Probe:
     protocol = protocol_named(PATCHES, Encoding(distance=distance))
     if kind == REST:
-        return Probe(protocol.one_row(), 1, 0.75)
+        return Probe(with_last_sweep_repeated(protocol.one_row(), _RESTS_IN_A_ROW), 1, 0.75, _RESTS_IN_A_ROW)
     builder = ProgramBuilder(2 if kind == LINK else 1, int(kind == READOUT))
     if kind == READOUT:
         builder.assign(0, builder.measure(0))
