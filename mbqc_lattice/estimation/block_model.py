@@ -25,12 +25,12 @@ from .ranges import Ranged, total
 from .sensitivity import Sensitivity
 
 # `python -m benchmarks.estimate_fits blocks` fits these.
-_IN_A_PROGRAM = 1.04  # the harm of a fault, over that in the small program
-_HARM_OF_A_PAIR = 0.888  # for the square of a row's faults in a sweep that is not fault tolerant
-_CARRIED_OVER = 2.73  # a fault-tolerant sweep also has to mend what the one before it left
-_HARM_IN_AN_UNPROTECTED_STEP = 0.162  # for each fault in a sweep that only keeps a row
-_ERROR_AND_LOSS = 16.3  # of the 20 ways to have one of each in a block, those that fail
-_PROGRAM_SPREAD = 1.71  # the factor by which a program may differ from the model
+_IN_A_PROGRAM = 1.14  # the harm of a fault, over that in the small program
+_HARM_OF_A_PAIR = 0.975  # for the square of a row's faults in a sweep that is not fault tolerant
+_CARRIED_OVER = 2.38  # a fault-tolerant sweep also has to mend what the one before it left
+_HARM_IN_AN_UNPROTECTED_STEP = 0.157  # for each fault in a sweep that only keeps a row
+_ERROR_AND_LOSS = 16.9  # of the 20 ways to have one of each in a block, those that fail
+_PROGRAM_SPREAD = 1.82  # the factor by which a program may differ from the model
 
 # Any two errors make the five-qubit code fail, and any three losses do three times in four.
 _TWO_ERRORS, _THREE_LOSSES = math.comb(5, 2), 0.75 * math.comb(5, 3)

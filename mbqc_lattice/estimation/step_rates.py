@@ -23,9 +23,9 @@ SMALLEST, _NEXT = 3, 5  # the distances that are sampled
 
 # `python -m benchmarks.estimate_fits steps` fits these.
 _LATER_GAIN = 1.19  # the logarithm of a later step's gain, over that of the first
-_LATER_GAIN_SPREAD = 0.426  # how far the logarithm of a later step's gain may be from that
+_LATER_GAIN_SPREAD = 0.4  # how far the logarithm of a later step's gain may be from that
 _GAIN_IN_WEAK_NOISE = 0.32  # what the logarithm of each gain wins beyond the power law, as the noise goes to 0
-_WEAK_NOISE_SPREAD = 0.618  # how far it may be from that
+_WEAK_NOISE_SPREAD = 0.589  # how far it may be from that
 
 _FAILURES = {SMALLEST: 800, _NEXT: 300}
 _MOST_MEASUREMENTS = {SMALLEST: 5_000_000, _NEXT: 15_000_000}  # in all the shots of a sample
