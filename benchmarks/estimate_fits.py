@@ -213,7 +213,7 @@ def solved(name, cases):
 
 
 def blocks(sampler):
-    """Each constant is fitted with the others as they are, so run this until they settle."""
+    """Each constant is fitted with the others as they are, so a second run may move it a little."""
     cases = [block_case(sampler, *case) for case in product(FITTED_PROGRAMS, BLOCK_SCHEMES, BLOCK_NOISE)]
     cases = [(model, sampled) for model, sampled in cases if sampled]
     for name in (

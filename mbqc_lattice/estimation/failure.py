@@ -24,7 +24,7 @@ _FAILURES = 200
 _MOST_SHOTS = 1_000_000
 # The factor by which a model may be wrong about how errors follow the noise, for want of terms of higher order.
 # `python -m benchmarks.estimate_fits extrapolation` fits it.
-_EXTRAPOLATION_SPREAD = 1.37
+_EXTRAPOLATION_SPREAD = 1.35
 
 
 class Failure(NamedTuple):
