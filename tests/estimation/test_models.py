@@ -18,6 +18,7 @@ from mbqc_lattice.estimation.sampling import sample
 from mbqc_lattice.estimation.sensitivity import Sensitivity, sensitivity_of
 from mbqc_lattice.estimation.step_rates import errors_in, step_rate
 from mbqc_lattice.estimation.surgery_steps import READOUT, probe_of
+from mbqc_lattice.machine.layers import PULSES
 from mbqc_lattice.machine.noise import parse_noise
 from mbqc_lattice.planning.goal import Goal
 from mbqc_lattice.protocols.interface import Encoding
@@ -57,6 +58,7 @@ def assert_agrees(modelled, sampled, widths):
         ("ghz", {"objective": "time"}, "gate=3e-4"),  # but on a crossbar one does
         ("phase_estimation", {"objective": "time"}, "circuit=3e-5"),
         ("ghz", {"protocol": "verified"}, "circuit=3e-5"),
+        ("ghz", {"protocol": "verified"}, "circuit=3e-6,loss=0.01"),  # most failures are a fault and a loss
         ("teleport", {"protocol": "verified"}, "circuit=3e-6"),  # its one rotation is most of the failures
     ],
     ids=str,
@@ -78,6 +80,13 @@ def test_a_step_is_followed_to_a_larger_distance_and_to_weaker_noise(distance, s
     assert_agrees(step_rate(READOUT, given, 0).errors(distance, scale), errors_in(found, READOUT).value, widths)
 
 
+def test_in_weak_noise_a_large_patch_gains_more_than_the_power_law():
+    rate = step_rate(READOUT, parse_noise("storage=0.06"), 0)
+    by_power_law = rate.errors(9).value * 0.1**5
+    assert by_power_law / 5 < rate.errors(9, 0.1).value < by_power_law / 1.5
+    assert by_power_law < rate.errors(9, 0.1).high
+
+
 def test_a_program_on_patches_is_the_sum_of_its_steps():
     schedule, shares = mbqc_lattice.compile(GHZ, protocol="surface", distance=3), sensitivity(GHZ)
     model = PatchModel(count_steps(schedule), parse_noise("storage=0.06"), shares, 0)
@@ -97,6 +106,16 @@ def test_the_steps_are_counted():
     t_gate, angle = count_steps(rotation_on_patch(math.pi / 4)), count_steps(rotation_on_patch(0.3))
     assert (t_gate.magic_states, t_gate.angles, t_gate.turns, t_gate.injections.total()) == (1, 0, 1, 1)
     assert (angle.magic_states, angle.angles, angle.readouts) == (0, 1, 0) and angle.pauses
+
+
+def test_a_patch_beside_an_injection_waits_through_its_pulses():
+    circuit = QuantumCircuit(1)
+    for _ in range(2):
+        circuit.h(0)
+        circuit.t(0)
+    counts = count_steps(mbqc_lattice.compile(circuit, protocol="surface", distance=3))
+    assert any(injection.bystanders for injection in counts.injections)
+    assert max(sum(kind in PULSES for kind in pause.layers) for pause in counts.pauses) == 3
 
 
 def test_an_angle_on_a_patch():
