@@ -107,7 +107,8 @@ def state_weights(sampler):
         if alarms[kind]:
             tried = float(f"{min(1 / alarms[kind], rate):.2g}")
             found = sampler.counts("state 7", state, f"{kind}={tried}", 100, 1e8)
-            pairs[kind] = math.sqrt(max(0, found.chance.value - singles[kind] * tried)) / tried
+            explained = singles[kind] * tried + errors_in_keeping(sampler, f"{kind}={tried}")
+            pairs[kind] = math.sqrt(max(0, found.chance.value - explained)) / tried
     report_weights("_SPOILT_STATE", singles)
     report_weights("_HIDDEN_PAIR", pairs)
     report_weights("_ALARMS", alarms)
@@ -115,8 +116,15 @@ def state_weights(sampler):
     for spec in ("circuit=4e-4", "circuit=1e-3", "circuit=2e-3", "optical-lattice", "gate=4e-3,bond=2e-3"):
         found = sampler.counts("state 7", state, spec, 60, 1e8)
         with mock.patch.multiple(rotation_model, _SPOILT_STATE=singles, _HIDDEN_PAIR=pairs):
-            ratios.append(found.chance.value / rotation_model.errors_of_magic_state(noise_of(spec)).value)
+            modelled = rotation_model.errors_of_magic_state(noise_of(spec)).value
+        ratios.append((found.chance.value - errors_in_keeping(sampler, spec)) / modelled)
     report("_STATE_SPREAD", spread(ratios), ratios)
+
+
+def errors_in_keeping(sampler, spec):
+    """Those of the state's two sweeps, which the model of patches counts as rests."""
+    probe = probe_of(REST, 7)
+    return 2 * errors_in(sampler.counts("rest 7", probe.schedule, spec, 60, 6e7, probe.first_sweep), REST).value
 
 
 def unseen_harm(model):

@@ -16,10 +16,9 @@ _SPOILT_ANGLE = {"storage": 3.14, "prepare": 4.02, "gate": 5.21, "bond": 9.72, "
 _SPOILT_ANGLE |= {"idle": 25.9, "unpaired": 3.22}
 _SPOILT_STATE = {"gate": 0.333, "bond": 0.133}
 # Two faults in an injection can hide each other. The square of this sum is the chance of that.
-_HIDDEN_PAIR = {"prepare": 8.46, "gate": 3.35, "bond": 14.1, "phase": 7.42, "measure": 0.199}
-_HIDDEN_PAIR |= {"idle": 18.7, "unpaired": 1.09}
+_HIDDEN_PAIR = {"prepare": 8.36, "bond": 9.36, "phase": 6.14, "idle": 13, "unpaired": 0.608}
 _ALARMS = {"prepare": 70.6, "gate": 48.2, "bond": 95, "phase": 98.9, "measure": 27, "idle": 192, "unpaired": 9.78}
-_ANGLE_SPREAD, _STATE_SPREAD = 1.4, 2.53  # factors
+_ANGLE_SPREAD, _STATE_SPREAD = 1.4, 1.71  # factors
 
 _MOST_ALARMS = 50
 _HALF_ROUND = ("local", "prepare", HORIZONTAL, "measure")

@@ -129,7 +129,7 @@ def test_a_magic_state():
     direct = noise.estimate("circuit=1e-3", 500, rotation_on_patch(math.pi / 4), seed=1, workers=1)
     assert rotation_model.attempts_at_magic_state(given) == pytest.approx(1 / direct["acceptance"], rel=0.25)
     # This takes too long to sample here. `python -m benchmarks.surface rotations --distances 7` measures it.
-    assert_agrees(rotation_model.errors_of_magic_state(given), 2.5e-3, (3, 10))
+    assert_agrees(rotation_model.errors_of_magic_state(given), 2.5e-3, (2, 5))
     # In weak noise, what is left is the few single faults that trip no detector.
     assert 0.3e-6 < rotation_model.errors_of_magic_state(parse_noise("circuit=1e-6")).value < 0.7e-6
 
