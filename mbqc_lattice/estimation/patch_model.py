@@ -20,7 +20,7 @@ from .surgery_steps import LINK, READOUT, REST, TURN, probe_of
 
 # The errors of a step in a program over those of the step alone, and by what factor that varies between programs.
 # `python -m benchmarks.estimate_fits patches` fits them.
-_IN_A_PROGRAM, _PROGRAM_SPREAD = 0.774, 1.94
+_IN_A_PROGRAM, _PROGRAM_SPREAD = 0.777, 1.94
 
 
 class PatchErrors(NamedTuple):
