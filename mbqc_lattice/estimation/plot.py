@@ -38,7 +38,8 @@ def plot_estimates(estimates: Estimates) -> Figure:
         ax.plot(*zip(*too_large, strict=True), "x", color=GREY, markersize=14, label="does not fit")
     if estimates["target"]:
         ax.axhline(estimates["target"], color=GREY, linestyle="--", label="target")
-    ax.set(xscale="log", yscale="log" if schemes else "linear", xlabel="sites", ylabel="chance that a run fails")
+    scale = "log" if schemes else "linear"
+    ax.set(xscale=scale, yscale=scale, xlabel="sites", ylabel="chance that a run fails")
     ax.margins(0.1)
     for axis in (ax.xaxis, ax.yaxis) if schemes else ():
         label_log_axis(axis)

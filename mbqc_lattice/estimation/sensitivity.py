@@ -45,7 +45,8 @@ def sensitivity_of(program: Program, random: np.random.Generator) -> Sensitivity
     kinds = program.table[:, 0]
     places = np.flatnonzero(kinds != PREPARE)
     if not len(places):
-        return Sensitivity(*[Ranged.within(1.0)] * 3, ceiling=1.0)
+        every = Ranged.within(1.0)
+        return Sensitivity(every, every, every, ceiling=1.0)
     in_gates, at_rest = _shots_by_place(places, 0, random), _shots_by_place(places, 1, random)
     in_readouts = _shots_by_place(np.flatnonzero(kinds == MEASURE), 2, random)
     shots = 3 * _ERRORS_TRIED

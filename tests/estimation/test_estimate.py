@@ -122,6 +122,11 @@ def test_the_command_with_parameters_a_small_device_and_a_plot(cli, write, tmp_p
     assert "does not fit" in (tmp_path / "e.svg").read_text()
 
 
+def test_a_program_that_cannot_fail_is_plotted(tmp_path):
+    found = mbqc_lattice.estimate(stim.Circuit("H 0\nM 0"), noise="loss=0.01", target=0.1, plot=tmp_path / "e.svg")
+    assert found["best"]["failure"] == 0 and "are left out" in (tmp_path / "e.svg").read_text()
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
