@@ -1,7 +1,7 @@
 """The expected logical errors of a schedule of blocks, from counting the places where faults strike.
 
-One row's sweep is followed exactly under the given noise. That gives the harm that a fault does, or a pair of them in a
-fault-tolerant schedule. The whole schedule then differs only in how many faults it can have.
+A small program is followed exactly under the given noise, which gives the harm that a fault does. In a fault-tolerant
+schedule, one row's sweep gives that of a pair of them. The whole schedule then differs only in how many it can have.
 """
 
 from __future__ import annotations
@@ -10,108 +10,99 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
-from ..machine.noise import Noise, noisy_sweep
-from ..machine.state import LIVE, Machine
+from ..compiler import compile_program
+from ..machine.device import Room
+from ..machine.noise import OPERATIONS, Noise
 from ..noise.fault_analysis import leading_term
-from ..schedule.expand import Expander
+from ..planning.goal import OBJECTIVES, Goal
+from ..program import gates
+from ..program.builder import ProgramBuilder
+from ..protocols.interface import Protocol
 from ..schedule.schedule import Schedule
-from ..schedule.stored import NO_ROW
 from ..simulation.noisy import NoisyProgram
-from ..support.arrays import Floats, ints
+from .counting import errors_while_stored, faults_by_sweep, faults_in, squared_by_row
+from .ranges import Ranged, total
+from .sensitivity import Sensitivity
 
-_MOST_SWEEPS_COUNTED, _MOST_WORK_COUNTED = 40, 300_000
-# These were fitted to direct sampling, by `python -m benchmarks.estimates models`.
-_IN_A_PROGRAM = 1.15  # the harm of a fault, over that in one row's sweep
-_CARRIED_OVER = 2.0  # a fault-tolerant sweep also has to mend what the one before it left
-_HARM_IN_AN_UNPROTECTED_STEP = 0.3  # for each fault in a sweep that only keeps a row
+# `python -m benchmarks.estimate_fits blocks` fits these.
+_IN_A_PROGRAM = 1.14  # the harm of a fault, over that in the small program
+_HARM_OF_A_PAIR = 0.975  # for the square of a row's faults in a sweep that is not fault tolerant
+_CARRIED_OVER = 2.38  # a fault-tolerant sweep also has to mend what the one before it left
+_HARM_IN_AN_UNPROTECTED_STEP = 0.157  # for each fault in a sweep that only keeps a row
+_ERROR_AND_LOSS = 16.9  # of the 20 ways to have one of each in a block, those that fail
+_PROGRAM_SPREAD = 1.82  # the factor by which a program may differ from the model
+
+# Any two errors make the five-qubit code fail, and any three losses do three times in four.
+_TWO_ERRORS, _THREE_LOSSES = math.comb(5, 2), 0.75 * math.comb(5, 3)
+_TRACE = 1e-9  # of the largest rate
 
 
 class BlockErrors(NamedTuple):
     """The expected logical errors that do harm at the given noise, by how many faults each takes."""
 
-    from_one: float
-    from_two: float
-    from_three: float
+    from_one: Ranged
+    from_two: Ranged
+    from_three: Ranged
 
-    def at(self, scale: float) -> float:
+    def at(self, scale: float) -> list[Ranged]:
         """If the noise is that many times as strong."""
-        return sum(errors * scale**order for order, errors in enumerate(self, 1))
+        return [errors.scaled(scale**order) for order, errors in enumerate(self, 1)]
 
 
-def block_errors(schedule: Schedule, one_row: Schedule, noise: Noise, share: float) -> BlockErrors:
-    """`one_row` is the protocol's own, for the same code. Only a `share` of the logical errors do harm."""
+def block_errors(
+    schedule: Schedule, protocol: Protocol, goal: Goal, noise: Noise, sensitivity: Sensitivity
+) -> BlockErrors:
+    """The schedule was compiled with that protocol and that goal."""
     operations = replace(noise, storage=0.0, loss=0.0)
-    faults = _faults_by_sweep(schedule, operations)
-    flips, losses = _errors_while_stored(schedule, noise)
-    if schedule.code.n == 1:
-        return BlockErrors(share * float(faults.sum() + flips.sum() + 0.75 * losses.sum()), 0.0, 0.0)
-    # The five-qubit code fails for two errors, for most pairs of an error and a loss, and for three losses.
-    stored = share * float((10 * flips**2 + 12 * flips * losses).sum()), share * 7.5 * float((losses**3).sum())
-    in_one_row, harm = _faults_in(one_row, 1, operations), share * leading_term(NoisyProgram(one_row, operations, 1))
-    if not in_one_row:
-        return BlockErrors(0.0, *stored)
-    if not schedule.is_protected:
-        return BlockErrors(_IN_A_PROGRAM * harm * float(faults.sum()) / in_one_row, *stored)
-    pairs = _CARRIED_OVER * harm * _squared_by_row(schedule, faults) / in_one_row**2
-    # A reversed angle always counts as a failure.
-    unprotected = _HARM_IN_AN_UNPROTECTED_STEP * in_one_row * schedule.angle_count
-    # One fault of each kind can also make a pair.
-    return BlockErrors(unprotected, (math.sqrt(pairs) + math.sqrt(stored[0])) ** 2, stored[1])
-
-
-def _work_by_placement(schedule: Schedule) -> list[Floats]:
-    """Nearly every site that takes part in a sweep is measured in it, so faults follow the measurements."""
-    by_tile = np.array([tile.measurements + bool(tile.writes) for tile in schedule.tiles], float)
-    return [by_tile[sweep.placements[:, 0]] for sweep in schedule.sweeps]
-
-
-def _faults_by_sweep(schedule: Schedule, noise: Noise) -> Floats:
-    """They are counted in some sweeps, and taken to follow the work in the rest. Rows that hold are left out."""
-    work = np.array([placed.sum() for placed in _work_by_placement(schedule)])
-    count = int(np.clip(_MOST_WORK_COUNTED / max(1, work.mean()), 2, _MOST_SWEEPS_COUNTED))
-    counted = np.unique(((np.arange(count) + 0.5) * len(work) / count).astype(int)).tolist()
-    expander = Expander(schedule)
-    found = sum(_faults_in(schedule, index, noise, expander) for index in counted)
-    faults: Floats = work * found / max(1, work[counted].sum())
-    return faults
-
-
-def _faults_in(schedule: Schedule, index: int, noise: Noise, expander: Expander | None = None) -> float:
-    sweep, machine = (expander or Expander(schedule)).sweep(index), Machine(schedule.width, schedule.height)
-    machine.states[ints([site for step in sweep.steps if not step.enters for site in step.reads])] = LIVE
-    noisy = noisy_sweep(sweep.layers, machine, schedule.dead_sites, noise, sweep.waits)
-    channels = (*noisy.opening, *(channel for layer in noisy.layers for channel in layer.before + layer.after))
-    return sum(channel.rate * len(channel.sites) for channel in channels)
-
-
-def _squared_by_row(schedule: Schedule, faults: Floats) -> float:
-    """The square of each row's faults in each sweep, added up. A bridge's faults are shared by its two rows."""
-    total = 0.0
-    for sweep, work, in_sweep in zip(schedule.sweeps, _work_by_placement(schedule), faults.tolist(), strict=True):
-        is_row = sweep.placements[:, 3] != NO_ROW
-        rows, bridges = work[is_row], work[~is_row]
-        squares = (rows**2).sum() + 2 * ((rows.max() + bridges / 2) ** 2 - rows.max() ** 2).sum()
-        total += squares * (in_sweep / max(1, work.sum())) ** 2
-    return total
-
-
-def _errors_while_stored(schedule: Schedule, noise: Noise) -> tuple[Floats, Floats]:
-    """For each time that a row rests between two of its steps: the chance of an error on each site, and of a loss."""
-    while_holding = [
-        sum(noise.while_idle(schedule.layer_kinds[layer]) for layer in schedule.busy_layers(sweep))
-        + noise.while_idle(None) * len(schedule.waiting_layers(sweep, index))
-        for index, sweep in enumerate(schedule.sweeps)
+    faults = faults_by_sweep(schedule, operations)
+    flips, losses = errors_while_stored(schedule, noise)
+    # The errors from one fault, from two and from three, whether they do harm or not.
+    in_gates, at_rest = [Ranged.within(0.0)] * 3, [0.0] * 3
+    unprotected = 0.0
+    if schedule.stats["code"] == "none":
+        in_gates[0] = Ranged.within(float(faults.sum()))
+        at_rest[0] = float(flips.sum() + 0.75 * losses.sum())
+    else:
+        at_rest[1] = float((_TWO_ERRORS * flips**2 + _ERROR_AND_LOSS * flips * losses).sum())
+        at_rest[2] = _THREE_LOSSES * float((losses**3).sum())
+        if operations:
+            operations = _with_every_kind(operations)
+            if schedule.is_protected:
+                one_row = protocol.one_row()
+                in_one_row = faults_in(one_row, 1, operations)
+                harm_of_pair = _CARRIED_OVER * leading_term(NoisyProgram(one_row, operations, 1)) / in_one_row**2
+                unprotected = _HARM_IN_AN_UNPROTECTED_STEP * in_one_row * schedule.angle_count
+            else:
+                harm_of_pair = _HARM_OF_A_PAIR
+                in_gates[0] = _harm_of_a_fault(protocol, goal, operations).scaled(_IN_A_PROGRAM * float(faults.sum()))
+            pairs = harm_of_pair * squared_by_row(schedule, faults)
+            # A fault in an operation can also make a pair with an error in storage, or with a loss.
+            partners = 2 * _TWO_ERRORS * flips + _ERROR_AND_LOSS * losses
+            in_gates[1] = Ranged.within(pairs + math.sqrt(pairs / _TWO_ERRORS * float((partners**2).sum())))
+    by_order = [
+        total((sensitivity.in_gates.times(operated), sensitivity.at_rest.scaled(rest)))
+        for operated, rest in zip(in_gates, at_rest, strict=True)
     ]
-    elapsed = np.cumsum([0.0, *while_holding])
-    written: dict[int, int] = {}
-    rests = []
-    for index, sweep in enumerate(schedule.sweeps):
-        for tile, _, _, row in sweep.placements[sweep.placements[:, 3] != NO_ROW].tolist():
-            rests += [(written.pop(row), index)] if row in written else []
-            written |= {row: index} if schedule.tiles[tile].writes else {}
-    rests += [(start, len(schedule.sweeps)) for start in written.values()]
-    starts, ends = ints(rests).reshape(-1, 2).T
-    windows: Floats = (np.minimum(ends, len(schedule.sweeps) - 1) - starts).astype(float)
-    return elapsed[ends] - elapsed[starts + 1] + windows * noise.storage, windows * noise.loss
+    # A reversed angle always counts as a failure.
+    by_order[0] = total((by_order[0], Ranged.within(unprotected)))
+    return BlockErrors(*(errors.times(Ranged.within(1, _PROGRAM_SPREAD)) for errors in by_order))
+
+
+def _with_every_kind(noise: Noise) -> Noise:
+    """A trace of each fault, so that the leading term has the protocol's own order, whichever rates were given."""
+    rates = {kind: max(noise.rates[kind], _TRACE * noise.largest) for kind in OPERATIONS}
+    return Noise(**noise.rates | rates, decay=noise.decay)
+
+
+def _harm_of_a_fault(protocol: Protocol, goal: Goal, noise: Noise) -> Ranged:
+    """In a small program. Either objective may take the other's tiles for a larger one, so the range spans both."""
+    builder = ProgramBuilder(2, 0)
+    builder.gate(0, gates.H)
+    builder.gate(1, gates.H)
+    builder.cz(0, 1)
+    builder.gate(0, gates.rotation(gates.X, 1.0))
+    program, harms = builder.finish("small", ["a", "b"]), {}
+    for objective in OBJECTIVES:
+        schedule = compile_program(program, protocol, Room(), Goal.of(objective, None), optimize=False)
+        harms[objective] = leading_term(NoisyProgram(schedule, noise)) / float(faults_by_sweep(schedule, noise).sum())
+    return Ranged(harms[goal.objective], min(harms.values()), max(harms.values()))
