@@ -216,7 +216,8 @@ def estimate(
         device: A device's name, its file, or the same value in a dictionary. It may give a size, times and noise.
         noise: Error rates, as for `run`. With no noise here or in the device, "circuit=1e-3" is assumed.
         target: A chance of failure. The best scheme is then the one with the fewest sites that meets it and fits the
-            device. With no target, it is the one that fails least.
+            device. A figure has a range, all of which must meet the target. With no target, the best scheme is the
+            one whose range ends lowest.
         seed: For the sampling. None gives a fresh one.
         plot: Where to save a figure of failure against sites.
 

@@ -69,8 +69,8 @@ def count_steps(schedule: Schedule) -> StepCounts:
 
         holds = "hold" in names and index + 1 < len(schedule.sweeps)
         unused = schedule.busy_layers(sweep) if holds else set()
-        if sweep.retry_tile is not None:
-            unused = schedule.busy_layers(sweep) - schedule.tiles[sweep.retry_tile].busy_layers
+        if sweep.waiting_tile is not None:
+            unused = schedule.busy_layers(sweep) - schedule.tiles[sweep.waiting_tile].busy_layers
         layers = tuple(sorted(schedule.layer_kinds[layer] for layer in unused))
         waits = len(schedule.waiting_layers(sweep, index))
         if states:
