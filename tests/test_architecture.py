@@ -104,8 +104,10 @@ def test_only_the_protocols_and_the_migration_know_of_patches():
     assert users == {("protocols", "surface"), ("schedule", "migration"), ("codes", "catalogue")}
 
     def is_about_patches(node):
+        """A local variable may hold a patch in a picture, or an estimate's errors on patches."""
         name = getattr(node, "attr", None) or getattr(node, "id", "")
-        return "patch" in name.lower().replace("dispatch", "")
+        is_local = isinstance(node, ast.Name) and name in ("patch", "patches")
+        return not is_local and "patch" in name.lower().replace("dispatch", "")
 
     questions = [
         (module, node.lineno)

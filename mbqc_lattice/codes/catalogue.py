@@ -8,11 +8,12 @@ from functools import cache
 from typing import Any
 
 from ..errors import InputError
+from ..support import limits
 from ..support.files import PathLike
 from ..support.formats import Content, read_content
 from .codewords import Codewords
 from .grid_code import GridCode
-from .patch import MOST_DISTANCE, patch_code
+from .patch import patch_code
 from .reading import content_of, parse_code
 from .stabilizer import UNENCODED, StabilizerCode
 
@@ -92,7 +93,7 @@ def stabilizer_code(source: CodeSource | Content | StabilizerCode) -> Stabilizer
 def is_known_code(code: StabilizerCode) -> bool:
     """Whether the catalogue, or the family of square patches, has these very stabilizers under this name."""
     if isinstance(code, GridCode):
-        return 2 <= code.distance <= MOST_DISTANCE and code == patch_code(code.distance)
+        return 2 <= code.distance <= limits.DISTANCE and code == patch_code(code.distance)
     name = catalogue_name(code.name)
     known = named_code(name) if name else None
     return known is not None and known.n == code.n and not any(map(known.syndrome, code.stabilizer_masks))

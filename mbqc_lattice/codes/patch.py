@@ -13,7 +13,6 @@ from functools import cache
 
 from .grid_code import Area, CheckArea, GridCode
 
-MOST_DISTANCE = 51
 # What a check measures on its neighbours, by their offset.
 NEIGHBOURS = {(-1, 0): "Z", (1, 0): "Z", (0, -1): "X", (0, 1): "X"}
 

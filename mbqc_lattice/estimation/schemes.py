@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..codes.patch import MOST_DISTANCE
 from ..compiler import compile_program, compiler_by_distance
 from ..errors import InputError
 from ..machine.device import Room
@@ -22,6 +21,7 @@ from ..protocols.interface import Encoding
 from ..protocols.table import protocol_named
 from ..schedule.binding import at_general_angles
 from ..schedule.schedule import Schedule
+from ..support import limits
 from ..support.wording import counted
 from ..verification.tiled.extraction import logical_program
 from .block_model import BlockErrors, block_errors
@@ -118,7 +118,7 @@ class Comparison:
     def _distances_for(self, target: float | None, model: PatchModel, rows: list[Row]) -> Iterator[int]:
         """While no row meets the target: the next distance whose whole range does, or else the first that may."""
         while target is not None and not any(meets(row.scheme, target) for row in rows):
-            larger = range((rows[-1].scheme["distance"] or SMALLEST) + 2, MOST_DISTANCE + 1, 2)
+            larger = range((rows[-1].scheme["distance"] or SMALLEST) + 2, limits.DISTANCE + 1, 2)
             chances = {
                 distance: total(model.errors(distance)).through(self._sensitivity.failure) for distance in larger
             }
@@ -200,7 +200,8 @@ def _block_limit(schedule: Schedule, errors: BlockErrors) -> str:
 
 def _patch_limit(model: PatchModel, distance: int) -> str:
     patches, magic_states, angles = (errors.value for errors in model.errors(distance))
-    if patches >= max(magic_states, angles) and model.errors(distance + 2).patches.value > _LEAST_GAIN * patches:
+    when_larger = model.errors(distance + 2).patches.value
+    if patches >= max(magic_states, angles) and when_larger > _LEAST_GAIN * patches:
         return "noise near or above the threshold, where larger patches do not help"
     if patches >= _LEAST_GAIN * (patches + magic_states + angles):
         return "the size of its patches"

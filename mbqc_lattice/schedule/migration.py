@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from ..codes.patch import MOST_DISTANCE, patch_code
+from ..codes.patch import patch_code
 from ..codes.stabilizer import UNENCODED
 from ..machine.layers import ROTATIONS
 from ..support import limits
@@ -36,7 +36,7 @@ def migrated(root: Field) -> Field:
     if "parameters" in root and version < _PARAMETERS:
         raise root["parameters"].error(f"a schedule with parameters has version {_PARAMETERS}")
     if version == _PATCHES or (version == _PARAMETERS and "distance" in root["code"]):
-        code = patch_code(root["code"]["distance"].integer(2, MOST_DISTANCE))
+        code = patch_code(root["code"]["distance"].integer(2, limits.DISTANCE))
         root["code"]["name"].text([code.name])
         changes = {"codes": [code_to_json(code)], "decoder": MATCHING, "helpers": root["helpers"].value}
         changes |= {"tiles": list(map(_patch_tile, root["tiles"])), "sweeps": list(map(_patch_sweep, root["sweeps"]))}
@@ -165,7 +165,7 @@ def _fits_patches(schedule: StoredSchedule) -> bool:
         return are_shared and is_retry and all(fits_choice(sweep, branch) for branch in sweep.tile_choices)
 
     distance = schedule.code_distance or 0
-    is_square = 2 <= distance <= MOST_DISTANCE and schedule.codes == [schedule.code] == [patch_code(distance)]
+    is_square = 2 <= distance <= limits.DISTANCE and schedule.codes == [schedule.code] == [patch_code(distance)]
     return is_square and all(map(fits_tile, schedule.tiles)) and all(map(fits_sweep, schedule.sweeps))
 
 

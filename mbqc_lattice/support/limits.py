@@ -16,6 +16,7 @@ CIRCUIT_OPERATIONS = 5_000_000  # Qiskit holds them all at once
 LAYERS = 10_000  # of one sweep
 BLOCK_SITES = 31
 GRID_CODE_SITES = 40_000
+DISTANCE = 51  # of a surface-code patch
 CODE_QUBITS = 1_000
 SHOTS = 100_000_000
 STATE_VECTOR_QUBITS = 26

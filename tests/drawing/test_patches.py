@@ -17,7 +17,7 @@ def schedule():
 
 def test_the_plan_covers_the_sites_that_pulses_bond_and_no_more(schedule):
     for scene in sweep_scenes(schedule, range(len(schedule.sweeps))):
-        plan = floor_plan(schedule, schedule.code, scene.sweep.index)
+        plan = floor_plan(schedule, scene.sweep.index)
         covered = {
             y * schedule.width + x
             for left, top, right, bottom in (*plan.buses, *(patch.box for patch in plan.patches))

@@ -116,7 +116,7 @@ def test_verify_covers_a_branch_that_few_runs_take(qubits, status, tmp_path):
     assert_proved_by_cancellation(schedule)
     schedule.save(path)
     value = json.loads(path.read_text())
-    next(sweep for sweep in reversed(value["sweeps"]) if "switches" in sweep)["switches"][0][1] += 0.1
+    next(sweep for sweep in reversed(value["sweeps"]) if "ifs" in sweep)["ifs"][0]["angles"][0][1] += 0.1
     path.write_text(json.dumps(value))
     assert mbqc_lattice.verify(path).status == status
 

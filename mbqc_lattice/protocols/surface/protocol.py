@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...codes.patch import MOST_DISTANCE, PatchCode, patch_code
+from ...codes.patch import PatchCode, patch_code
 from ...errors import InputError
 from ...machine.device import Device, Room
 from ...planning.variant import Variant
@@ -41,8 +41,8 @@ class Surface(Protocol):
         if encoding.code is not None:
             raise InputError("the surface protocol has its own code: choose its size with --distance, not --code")
         distance = _DEFAULT_DISTANCE if encoding.distance is None else encoding.distance
-        if not isinstance(distance, Integral) or distance % 2 == 0 or not 3 <= distance <= MOST_DISTANCE:
-            raise InputError(f"the distance must be an odd number from 3 to {MOST_DISTANCE}, not {distance!r}")
+        if not isinstance(distance, Integral) or distance % 2 == 0 or not 3 <= distance <= limits.DISTANCE:
+            raise InputError(f"the distance must be an odd number from 3 to {limits.DISTANCE}, not {distance!r}")
         self._code: PatchCode = patch_code(int(distance))
         self._pitch: int = pitch_of(self._code)
 
