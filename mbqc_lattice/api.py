@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -51,6 +51,8 @@ def compile(
     approximate: float | None = None,
     objective: str | None = None,
     rotation_layers: int | None = None,
+    noise: NoiseSpec = None,
+    places: PathLike | Mapping[Hashable, Sequence[int]] | None = None,
 ) -> Schedule:
     """Compile a program to a lattice schedule.
 
@@ -66,9 +68,14 @@ def compile(
         distance: For the protocol "surface", the distance of its patches: an odd number, 3 by default.
         approximate: For "surface", turn angles into Clifford and T gates, with at most this error in the whole
             program's operator norm. By default every angle is exact.
-        objective: "pulses", the default, or "time", which takes the fewest measurement rounds and spends area on it.
+        objective: "pulses", the default; "time", which takes the fewest measurement rounds and spends area on it; or
+            "failure", which searches longer and takes the fewest expected faults.
         rotation_layers: How many layers of rotations may wait for each other between two corrections. The default
             is 3.
+        noise: For the objective "failure", error rates as for `run`. They take the place of the device's. With no
+            noise here or in the device, "circuit=1e-3" is assumed.
+        places: For the protocol "wheel", the site (x, y) of some or all qubits, by their names or their numbers, or a
+            JSON file of the same. The site of an encoded qubit is the top left corner of the sites that it takes.
 
     Returns:
         The schedule.
@@ -83,18 +90,24 @@ def compile(
     from .compiler import check_approximation, check_goal, compile_program
     from .machine.device import Room
     from .machine.hardware import read_hardware
-    from .planning.goal import Goal
+    from .planning.goal import FAILURE, Goal
+    from .planning.places import read_places
     from .protocols.interface import Encoding
     from .protocols.table import protocol_named
 
-    chosen = protocol_named(protocol, Encoding(code, distance))
-    goal = Goal.of(objective, rotation_layers)
+    chosen, hardware = protocol_named(protocol, Encoding(code, distance)), read_hardware(device)
+    if noise and objective != FAILURE:
+        raise InputError("the noise only matters to --objective failure; give it to `run` or `noise` to simulate it")
+    if places and not (chosen.takes_places and max_tracks is None):
+        raise InputError("--places is for the wheel protocol, with no --max-tracks")
+    goal = Goal.of(objective, rotation_layers, hardware.noise(noise))
     check_approximation(approximate, chosen)
     check_goal(goal, chosen)
     with collector_paused():
-        program, hardware = _logical_program(source, chosen), read_hardware(device)
-        with located(_file_name(device)):
-            schedule = compile_program(program, chosen, Room(hardware.lattice, max_tracks), goal, optimize, approximate)
+        program = _logical_program(source, chosen)
+        room = Room(hardware.lattice, max_tracks, places=read_places(places, program))
+        with located(_file_name(places) or _file_name(device)):
+            schedule = compile_program(program, chosen, room, goal, optimize, approximate)
     return replace(schedule, times=hardware.times) if hardware.times else schedule
 
 

@@ -2,25 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from itertools import chain
 
 from .errors import InputError, warn
 from .machine.device import Room
 from .optimize.approximation import check_tolerance
+from .optimize.clifford_start import prepares_graph_state
+from .optimize.complemented_starts import complemented_starts
 from .optimize.forms import Form, forms_for_rotations, forms_of
-from .planning.goal import ROTATION_LAYERS, TIME, Goal
+from .optimize.links import fold_rotations
+from .planning.goal import PULSES, ROTATION_LAYERS, Goal
 from .planning.row_order import linked_pairs, with_short_links
 from .planning.variant import Variant
 from .program.idle import idle_qubits, on_wires, without_qubits
 from .program.model import Program
 from .protocols.interface import Protocol
+from .routing.fitting import with_fewest_faults
 from .schedule.binding import without_stand_ins
 from .schedule.schedule import Schedule
 from .support.notes import note, taking_notes
 
 # Trying sweeps of rotations takes several times as long as all the rest, so a longer program must ask for it.
 MOST_LINKS_TRIED = 1000
+_OTHER_GRAPHS = 3
 
 
 def compile_program(
@@ -34,13 +40,24 @@ def compile_program(
         forms = _rewritten_for(protocol, program, goal) if optimize else [Form(program)]
         if tolerance is not None:
             forms = [form.approximated(tolerance) for form in forms]
+        if room.places:
+            forms = [form for form in forms if not form.moves_qubits]
         as_variant = _on_rows if optimize else _as_given
         variants = [as_variant(program, form) for form in forms]
-        if protocol.carries_cliffords and (goal.insists or (optimize and _is_short_enough(program))):
-            split = forms_for_rotations(program, forms) if optimize else forms[0].splits()
-            schedule = protocol.compile_for(goal, variants, (as_variant(program, form) for form in split), room)
-        else:
-            schedule = protocol.compile(variants, room)
+        if optimize and protocol.takes_places:
+            variants += _for_the_plane(program, goal)
+        tries_rotations = protocol.carries_cliffords and (goal.insists or (optimize and _is_short_enough(program)))
+        split_forms = (
+            (forms_for_rotations(program, forms) if optimize else forms[0].splits()) if tries_rotations else ()
+        )
+        split: Iterable[Variant] = (as_variant(program, form) for form in split_forms)
+        split = list(split) if goal.noise else split
+        schedule = (
+            protocol.compile_for(goal, variants, split, room) if tries_rotations else protocol.compile(variants, room)
+        )
+        if goal.noise:
+            rivals = protocol.rivals(goal, variants, list(split), room, schedule)
+            schedule = with_fewest_faults(chain([schedule], rivals), goal.noise)
     return without_stand_ins(replace(schedule, approximation=float(tolerance or 0), notes=tuple(notes)))
 
 
@@ -54,6 +71,15 @@ def compiler_by_distance(program: Program, protocol: Protocol) -> Callable[[int,
 def _rewritten_for(protocol: Protocol, program: Program, goal: Goal) -> list[Form]:
     forms = forms_of(program, protocol.has_angled_links, goal.insists)
     return [form.with_fewer_rotations() for form in forms] if protocol.pays_for_rotations else forms
+
+
+def _for_the_plane(program: Program, goal: Goal) -> list[Variant]:
+    """With other graphs for the state that the program starts with."""
+    if not (goal.noise or prepares_graph_state(program)):
+        return []
+    starts = (Form(program).after([start]) for start in complemented_starts(program, _OTHER_GRAPHS))
+    forms = (form.after(fold_rotations(form.program)) for form in starts)
+    return [replace(_on_rows(program, form), is_for_the_plane=True) for form in forms]
 
 
 def _is_short_enough(program: Program) -> bool:
@@ -78,8 +104,8 @@ def check_goal(goal: Goal, protocol: Protocol) -> None:
         return
     if goal.rotation_layers != ROTATION_LAYERS:
         raise InputError("this protocol corrects errors at a fixed pace: --rotation-layers is for wheel")
-    if goal.objective == TIME:
-        warn(InputError("this protocol has one kind of sweep, so both objectives give the same schedule"))
+    if goal.objective != PULSES:
+        warn(InputError("this protocol has one kind of sweep, so every objective gives the same schedule"))
 
 
 def _as_given(source: Program, form: Form) -> Variant:

@@ -51,7 +51,18 @@ from .explained import ExplainedCommand
 @click.option(
     "--objective",
     type=click.Choice(OBJECTIVES),
-    help="Take the fewest pulses, or the fewest layers that measure (time), which needs more sites.  [default: pulses]",
+    help="Take the fewest pulses, the fewest layers that measure (time), which needs more sites, or the fewest "
+    "expected faults (failure), which needs a longer search.  [default: pulses]",
+)
+@click.option(
+    "--noise",
+    metavar=RATES_METAVAR,
+    help="For --objective failure: the error rates.  [default: the device's, or else circuit=1e-3]",
+)
+@click.option(
+    "--places",
+    metavar="FILE",
+    help='For the wheel protocol: a JSON file that pins qubits to sites, such as {"q[0]": [0, 0], "q[1]": [2, 0]}.',
 )
 @click.option(
     "--rotation-layers",
@@ -78,6 +89,8 @@ def compile_command(
     distance: int | None,
     approximate: float | None,
     objective: str | None,
+    noise: str | None,
+    places: str | None,
     rotation_layers: int | None,
     device: str | None,
     optimize: bool,
@@ -91,7 +104,7 @@ def compile_command(
     """
     from ..schedule.schedule import summary_of
 
-    refuse_overwriting(output, source, code, device)
+    refuse_overwriting(output, source, code, device, places)
     schedule = api.compile(
         source,
         code=code,
@@ -103,6 +116,8 @@ def compile_command(
         approximate=approximate,
         objective=objective,
         rotation_layers=rotation_layers,
+        noise=noise,
+        places=places,
     )
     schedule.save(output)
     text = "\n  ".join((f"{output}: {summary_of(schedule.stats)}", *schedule.notes))

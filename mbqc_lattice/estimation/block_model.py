@@ -14,7 +14,7 @@ from ..compiler import compile_program
 from ..machine.device import Room
 from ..machine.noise import OPERATIONS, Noise
 from ..noise.fault_analysis import leading_term
-from ..planning.goal import OBJECTIVES, Goal
+from ..planning.goal import PULSES, TIME, Goal
 from ..program import gates
 from ..program.builder import ProgramBuilder
 from ..protocols.interface import Protocol
@@ -102,7 +102,7 @@ def _harm_of_a_fault(protocol: Protocol, goal: Goal, noise: Noise) -> Ranged:
     builder.cz(0, 1)
     builder.gate(0, gates.rotation(gates.X, 1.0))
     program, harms = builder.finish("small", ["a", "b"]), {}
-    for objective in OBJECTIVES:
+    for objective in (PULSES, TIME):
         schedule = compile_program(program, protocol, Room(), Goal.of(objective, None), optimize=False)
         harms[objective] = leading_term(NoisyProgram(schedule, noise)) / float(faults_by_sweep(schedule, noise).sum())
     return Ranged(harms[goal.objective], min(harms.values()), max(harms.values()))

@@ -11,6 +11,7 @@ import numpy as np
 from ..machine.noise import Noise, noisy_sweep
 from ..machine.state import LIVE, Machine
 from ..schedule.expand import Expander
+from ..schedule.fault_count import faults_of
 from ..schedule.schedule import Schedule
 from ..schedule.stored import NO_ROW
 from ..support.arrays import Floats, ints
@@ -90,13 +91,6 @@ def with_last_sweep_repeated(schedule: Schedule, times: int) -> Schedule:
     return replace(schedule, sweeps=(*schedule.sweeps[:-1], *schedule.sweeps[-1:] * times))
 
 
-def sites_used(schedule: Schedule) -> int:
-    """The rectangle around them. A schedule's own size is that of its whole device."""
-    placements = np.concatenate([sweep.placements for sweep in schedule.sweeps])
-    bounds = ints([tile.bounds for tile in schedule.tiles])[placements[:, 0]] + np.tile(placements[:, 1:3], 2)
-    return int(np.prod(bounds[:, 2:].max(axis=0) - bounds[:, :2].min(axis=0) + 1))
-
-
 def _work_by_placement(schedule: Schedule) -> list[Floats]:
     """Nearly every site that takes part in a sweep is measured in it, so faults follow the measurements."""
     by_tile = np.array([tile.measurements + bool(tile.writes) for tile in schedule.tiles], float)
@@ -117,9 +111,7 @@ def faults_by_sweep(schedule: Schedule, noise: Noise) -> Floats:
 def faults_in(schedule: Schedule, index: int, noise: Noise, expander: Expander | None = None) -> float:
     sweep, machine = (expander or Expander(schedule)).sweep(index), Machine(schedule.width, schedule.height)
     machine.states[ints([site for step in sweep.steps if not step.enters for site in step.reads])] = LIVE
-    noisy = noisy_sweep(sweep.layers, machine, schedule.dead_sites, noise, sweep.waits)
-    channels = (*noisy.opening, *(channel for layer in noisy.layers for channel in layer.before + layer.after))
-    return sum(channel.rate * len(channel.sites) for channel in channels)
+    return faults_of(noisy_sweep(sweep.layers, machine, schedule.dead_sites, noise, sweep.waits))
 
 
 def squared_by_row(schedule: Schedule, faults: Floats) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property, partial
@@ -15,17 +16,18 @@ from ..errors import InputError
 from ..machine.device import Room
 from ..machine.hardware import Hardware
 from ..machine.noise import Noise
-from ..planning.goal import OBJECTIVES, Goal
+from ..planning.goal import PULSES, TIME, Goal
 from ..program.model import Program
 from ..protocols.interface import Encoding
 from ..protocols.table import protocol_named
 from ..schedule.binding import at_general_angles
+from ..schedule.extent import used_rectangle
 from ..schedule.schedule import Schedule
 from ..support import limits
 from ..support.wording import counted
 from ..verification.tiled.extraction import logical_program
 from .block_model import BlockErrors, block_errors
-from .counting import count_steps, sites_used
+from .counting import count_steps
 from .failure import (
     FAULT_COUNT,
     FITTED_MODEL,
@@ -45,8 +47,9 @@ from .surgery_steps import PATCHES
 
 # The protocol, the code and the objective.
 _BLOCK_SCHEMES = (
-    ("wheel", "none", OBJECTIVES[0]),
-    *(("wheel", None, name) for name in OBJECTIVES),
+    ("wheel", "none", PULSES),
+    ("wheel", None, PULSES),
+    ("wheel", None, TIME),
     ("verified", None, None),
 )
 _LEAST_GAIN = 0.8  # a larger patch is only listed if it leaves at most this share of the errors
@@ -161,7 +164,7 @@ class Comparison:
             code=stats["code"],
             objective=objective,
             distance=stats.get("distance"),
-            sites=sites_used(schedule) if self._hardware.lattice and fits else stats["sites"],
+            sites=math.prod(used_rectangle(schedule)[2:]) if self._hardware.lattice and fits else stats["sites"],
             seconds=schedule.seconds(times) if times else None,
             failure=chance.value if chance else None,
             range=[chance.low, chance.high] if chance else None,

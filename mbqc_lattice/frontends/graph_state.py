@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from ..graphs.adjacency import qubit_order
-from ..graphs.objects import graph_and_gates
+from ..graphs.objects import coordinates_of, graph_and_gates
 from ..program import gates
 from ..program.builder import ProgramBuilder
 from ..program.model import Program
@@ -22,4 +23,7 @@ def from_graph(source: Any) -> Program:
         builder.cz(first, second)
     for vertex, name in local_gates:
         builder.gate(wires[vertex], gates.cliffords()[name])
-    return builder.finish(str(graph.name) or "graph", [str(vertex) for vertex in wires])
+    program = builder.finish(str(graph.name) or "graph", [str(vertex) for vertex in wires])
+    return replace(
+        program, coordinates=tuple(map(points.__getitem__, wires)) if (points := coordinates_of(graph)) else ()
+    )

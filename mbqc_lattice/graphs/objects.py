@@ -14,6 +14,7 @@ from .edges import stated_weight
 
 # What graphix's flags on a vertex stand for, in the order that they act on the graph state.
 _GRAPHIX_GATES = {"sign": "Z", "loop": "S", "hollow": "H"}
+_FURTHEST = 1e12
 
 
 def is_graph(source: object) -> bool:
@@ -36,6 +37,24 @@ def graph_and_gates(source: Any) -> tuple[nx.Graph, list[tuple[Vertex, str]]]:
     plain = nx.empty_graph(vertices)
     plain.add_edges_from(graph.edges)
     return plain, gates
+
+
+def coordinates_of(graph: nx.Graph) -> dict[Vertex, tuple[float, float]]:
+    """From the attribute `pos`, from `x` and `y`, or from names that are pairs. Empty unless all vertices have one."""
+    about = graph.nodes
+    for points in (
+        {v: about[v].get("pos") for v in graph},
+        {v: (about[v].get("x"), about[v].get("y")) for v in graph},
+        {v: v for v in graph},
+    ):
+        if all(map(_is_point, points.values())) and len({tuple(point) for point in points.values()}) == len(graph):
+            return {vertex: (float(x), float(y)) for vertex, (x, y) in points.items()}
+    return {}
+
+
+def _is_point(value: Any) -> bool:
+    is_pair = (isinstance(value, tuple | list) or getattr(value, "ndim", 0) == 1) and len(value) == 2
+    return is_pair and all(isinstance(number, Real) and abs(float(number)) < _FURTHEST for number in value)
 
 
 def as_graph(source: Any) -> nx.Graph:

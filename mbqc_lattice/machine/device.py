@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from ..errors import InputError
 from .layers import Site
@@ -22,6 +23,7 @@ class Room:
     device: Device | None = None
     max_tracks: int | None = None  # of the channel in which links run beside the rows
     suggests_size: bool = True  # if the rows do not fit the device, whether to search for one that they would fit
+    places: Mapping[int, Site] = field(default_factory=dict)  # by wire of the source: where its row must be
 
     def __post_init__(self) -> None:
         if self.max_tracks is not None and self.max_tracks < 0:

@@ -28,7 +28,7 @@ def as_graph_state(program: Program, fewest_links: float) -> list[Rewrite]:
     """One rewrite, if it takes fewer sweeps or fewer links. A start with under `fewest_links` links is left alone."""
     if _most_links_at_start(program) < fewest_links:
         return []
-    start, depth = _clifford_start(program)
+    start, depth = clifford_start(program)
     old = list(start.values())
     links = sum(kind != GATE for kind, *_ in old)
     if links < max(2, fewest_links):
@@ -39,7 +39,7 @@ def as_graph_state(program: Program, fewest_links: float) -> list[Rewrite]:
     return [Rewrite(list(start), new, from_start=True)] if new else []
 
 
-def _graph_circuit(wires: Sequence[int], edges: Iterable[tuple[int, int]], last: Iterable[Gate]) -> list[Instruction]:
+def graph_circuit(wires: Sequence[int], edges: Iterable[tuple[int, int]], last: Iterable[Gate]) -> list[Instruction]:
     """A graph state, and then one gate on each wire. The edges join positions in `wires`."""
     links = [(CZ, wires[first], wires[second], gates.IDENTITY, TRUE) for first, second in edges]
     return [*(single(wire, gates.H) for wire in wires), *links, *map(single, wires, last)]
@@ -58,7 +58,7 @@ def _by_annealing(old: list[Instruction], wires: list[int], most_edges: int) -> 
     steps = (
         [gates.cliffords()[found.get(index, "I")] for found in (to_sparser, to_graph)] for index in range(len(wires))
     )
-    return _graph_circuit(wires, graph.edges, (gates.inverse(gates.multiply(*pair)) for pair in steps))
+    return graph_circuit(wires, graph.edges, (gates.inverse(gates.multiply(*pair)) for pair in steps))
 
 
 def _by_thinning(old: list[Instruction], wires: list[int], most_edges: int) -> list[Instruction]:
@@ -74,9 +74,9 @@ def _by_thinning(old: list[Instruction], wires: list[int], most_edges: int) -> l
     edges = [(first, second) for first, mask in enumerate(adjacency) for second in members(mask >> first << first)]
     last = [gates.inverse(gates.cliffords()[name]) for name in to_graph]
     # That is the right state but for its signs. Undoing the old gates shows which vertices need a Z.
-    wrong = zero_stabilizers(wires, [*_graph_circuit(wires, edges, last), *undone(old)]).negative
+    wrong = zero_stabilizers(wires, [*graph_circuit(wires, edges, last), *undone(old)]).negative
     signed = (gates.multiply(gate, gates.Z) if wrong >> index & 1 else gate for index, gate in enumerate(last))
-    return _graph_circuit(wires, edges, signed)
+    return graph_circuit(wires, edges, signed)
 
 
 def prepares_graph_state(program: Program) -> bool:
@@ -84,7 +84,7 @@ def prepares_graph_state(program: Program) -> bool:
     kinds = program.table[:, 0]
     if not np.isin(kinds, (PREPARE, GATE, CZ)).all() or not np.allclose(program.parameters[kinds == GATE], gates.H):
         return False
-    return _clifford_start(program)[1] <= 1
+    return clifford_start(program)[1] <= 1
 
 
 def _most_links_at_start(program: Program) -> int:
@@ -98,7 +98,7 @@ def _most_links_at_start(program: Program) -> int:
     return int((links < np.minimum(first_stop[wires[links]], first_stop[others[links]])).sum())
 
 
-def _clifford_start(program: Program) -> tuple[dict[int, Instruction], int]:
+def clifford_start(program: Program) -> tuple[dict[int, Instruction], int]:
     """Its instructions by index, and roughly how many sweeps they take."""
     start: dict[int, Instruction] = {}
     depths: dict[int, int] = {}  # of the wires that have had only Clifford gates

@@ -33,6 +33,10 @@ class Form(NamedTuple):
         """What may be rewritten whatever the parameters' values."""
         return self.program.with_formulas_hidden()
 
+    @property
+    def moves_qubits(self) -> bool:
+        return any(rewrite.swap for rewrites in self.rounds for rewrite in rewrites)
+
     def after(self, rewrites: Sequence[Rewrite]) -> Form:
         return Form(rewritten(self.program, rewrites), (*self.rounds, tuple(rewrites))) if rewrites else self
 

@@ -15,6 +15,7 @@ class Variant:
     program: Program  # after the rewrites, with its wires renumbered as rows
     source_wires: tuple[int, ...]  # per row, the source's wire that starts there
     rewrites: tuple[tuple[Rewrite, ...], ...] = ()
+    is_for_the_plane: bool = False  # it is only worth laying out in two dimensions
 
     def recorded_in(self, schedule: Schedule) -> Schedule:
         """The schedule with the hints that let `verify` follow the way from the source."""

@@ -44,6 +44,12 @@ class Program:
     qubit_names: tuple[str, ...] = ()
     # Where a reader lowered a gate with several controls. It is a hint for the optimiser, and is not saved.
     controlled_gates: tuple[range, ...] = ()
+    coordinates: tuple[tuple[float, float], ...] = ()  # by wire, if the source has any. A hint for the placer.
+
+    def wire_of(self, qubit: int) -> int:
+        """A qubit that ends measured has the wire of its own number."""
+        wire = self.interface.outputs[qubit]
+        return qubit if wire is None else wire
 
     def __len__(self) -> int:
         return len(self.table)

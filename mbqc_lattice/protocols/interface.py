@@ -37,6 +37,7 @@ class Protocol(ABC):
     pays_for_rotations: ClassVar[bool] = False
     # Whether it has sweeps of Pauli rotations, which carry the Clifford gates with them. Only then does a goal matter.
     carries_cliffords: ClassVar[bool] = False
+    takes_places: ClassVar[bool] = False  # whether the user may say where its rows are
 
     @abstractmethod
     def __init__(self, encoding: Encoding) -> None:
@@ -49,6 +50,12 @@ class Protocol(ABC):
     def compile_for(self, goal: Goal, variants: Sequence[Variant], split: Iterable[Variant], room: Room) -> Schedule:
         """Like `compile`, but it may take sweeps of rotations. The gates of `split` are split for those."""
         return self.compile(variants, room)
+
+    def rivals(
+        self, goal: Goal, variants: Sequence[Variant], split: Sequence[Variant], room: Room, usual: Schedule
+    ) -> Iterable[Schedule]:
+        """Schedules that may have fewer faults than the usual one."""
+        return ()
 
     def for_any_distance(self, variants: Sequence[Variant]) -> Callable[[int, Room], Schedule]:
         """Like `compile`, for several distances. A protocol may plan only once for them all."""

@@ -1,28 +1,29 @@
-"""Finds the cheapest schedule that a gadget gives for a program: in one column of rows, or folded onto a device."""
+"""Finds the cheapest schedule that a gadget gives for a program: in one column of rows, or in the plane."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from ..errors import InputError
 from ..machine.device import Device, Room
+from ..machine.noise import Noise
 from ..optimize.clifford_start import prepares_graph_state
-from ..planning.plan import ENTER, LEFT, MOVE, RIGHT, Admit, Plan, Step
+from ..planning.plan import ENTER, LEFT, MOVE, RIGHT, Plan, Step
 from ..planning.row_order import link_length
 from ..planning.variant import Variant
 from ..program.builder import ProgramBuilder
 from ..program.model import Program
+from ..schedule.extent import cropped
+from ..schedule.fault_count import expected_faults
 from ..schedule.schedule import Schedule
-from .channel import Channel
-from .floor import Floor, Unroutable, arrangements, moved_onto
+from ..support.progress import tracked
+from .candidate import Candidate, Planner, shorter
+from .floor import Floor, moved_onto
 from .gadget import Gadget, lay_out
-from .tracks import TooLargeError, TrackLimit
-
-# Cuts a program into sweeps. If room is short, it is also given a way to ask whether a link fits a sweep.
-Planner = Callable[[Program, Admit | None], Plan]
+from .tracks import TooLargeError
 
 # To say what size would fit, a device that is too small is grown by this factor, up to so many times.
 _GROWTH, _MOST_GROWTHS = 1.08, 60
@@ -30,58 +31,120 @@ _GROWTH, _MOST_GROWTHS = 1.08, 60
 _TRACKS_FOR_NEIGHBOURS = 2
 # A large graph with this many times the edges of an equivalent one is not worth laying out.
 _MANY_LINKS, _HOPELESS = 2000, 4
-
-
-class _Candidate:
-    """One variant of the program, planned. Planning is quick, and laying out is not."""
-
-    def __init__(self, variant: Variant, gadget: Gadget, planner: Planner, max_tracks: int | None) -> None:
-        self.gadget = gadget
-        self.rows = variant.program.interface.wires
-        self._variant = variant
-        self._planner = planner
-        self._plan = planner(variant.program, None if max_tracks is None else TrackLimit(gadget.shape, max_tracks))
-        self.sweeps = self._plan.sweep_count
-        self.links = len(self._plan.links.sweeps)
-
-    def _lay_out(self, plan: Plan, router: Channel | Floor) -> Schedule:
-        return self._variant.recorded_in(lay_out(self._variant.source, plan, self.gadget, router))
-
-    def in_a_column(self) -> Schedule:
-        return self._lay_out(self._plan, Channel(self.gadget.shape, self.gadget.timing, self.rows))
-
-    def on_device(self, device: Device) -> Schedule | None:
-        """The column if it fits as it is. Otherwise the first folding that costs no sweeps, or the cheapest."""
-        gadget, best = self.gadget, moved_onto(self.in_a_column(), device)
-        for origins in arrangements(device, gadget.shape, gadget.sites, self.rows):
-            if best and len(best.sweeps) <= self.sweeps:
-                break
-            floor = Floor(device, origins, gadget.shape, gadget.sites, gadget.timing)
-            with suppress(Unroutable):
-                best = _shorter(best, self._lay_out(self._planner(self._variant.program, floor.admit), floor))
-        return best
-
-
-def _shorter(best: Schedule | None, other: Schedule | None) -> Schedule | None:
-    return other if best is None or (other is not None and len(other.sweeps) < len(best.sweeps)) else best
+# Routing in the plane is slow. A denser graph is better off in the column's channel, which is a crossbar.
+_MOST_LINKS_PER_ROW, _MOST_LINKS_IN_A_SWEEP, _MOST_LINKS_ROUTED = 4, 1200, 4000
+# The candidates that are routed in the plane have about this many links in all, but there is always one.
+_LINKS_COMPARED, _LINKS_COMPARED_FOR_FAILURE = 120, 2500
+_ATTEMPTS_FOR_FAILURE = 2
+_MOST_EXTRA_SWEEPS = 1.5  # times those of the shortest candidate
 
 
 def best_schedule(variants: Sequence[Variant], gadget: Gadget, planner: Planner, room: Room) -> Schedule:
-    candidates = [_Candidate(variants[0], gadget, planner, room.max_tracks)]
+    candidates, source = _candidates(variants, gadget, planner, room), variants[0].source
+    if room.places:
+        return min(_at_places(candidates, 1), key=_cost)
+    has_plane = gadget.has_one_port and room.max_tracks is None
+    planar: list[Schedule] = []
+    if has_plane and prepares_graph_state(source):
+        if schedule := candidates[0].as_it_is():
+            return schedule
+        planar += _in_the_plane(candidates, _LINKS_COMPARED, 1)
+    usual = [candidate for candidate in candidates if not candidate.is_for_the_plane]
+    if room.device is None:
+        return min([cropped(_best_column(usual, source)), *planar], key=_cost)
+    if found := [*filter(None, [_best_on(room.device, usual)]), *planar]:
+        return min(found, key=_cost)
+    if has_plane and (
+        found := [*_in_the_plane(candidates, _LINKS_COMPARED, 1)] or [*filter(None, [candidates[0].in_more_sweeps()])]
+    ):
+        return min(found, key=_cost)
+    column = cropped(candidates[0].in_a_column())
+    size = Device(column.width, column.height)
+    raise does_not_fit(room, candidates[0].rows, size, lambda larger: _best_on(larger, usual))
+
+
+def rival_schedules(variants: Sequence[Variant], gadget: Gadget, planner: Planner, room: Room) -> Iterator[Schedule]:
+    """Those that may have fewer faults than `best_schedule`, though they take more sites or a longer search."""
+    candidates = _candidates(variants, gadget, planner, room)
+    if room.places:
+        yield from _at_places(candidates, _ATTEMPTS_FOR_FAILURE)
+        return
+    fewest = min(candidate.sweeps for candidate in candidates)
+    candidates = [candidate for candidate in candidates if candidate.sweeps <= _MOST_EXTRA_SWEEPS * fewest + 1]
+    for candidate in tracked(candidates, len(candidates), "comparing", "form"):
+        with suppress(TooLargeError):
+            column = cropped(candidate.in_a_column())
+            yield from filter(None, [moved_onto(column, room.device) if room.device else column])
+    if room.max_tracks is None:
+        yield from _in_the_plane(candidates, _LINKS_COMPARED_FOR_FAILURE, _ATTEMPTS_FOR_FAILURE)
+
+
+def with_fewest_faults(schedules: Iterable[Schedule], noise: Noise) -> Schedule:
+    """The first of them, if several are as good."""
+    best, fewest = None, math.inf
+    for schedule in schedules:
+        if (faults := expected_faults(schedule, noise, fewest)) < fewest * (1 - 1e-9):
+            best, fewest = schedule, faults
+    assert best is not None
+    return best
+
+
+def _cost(schedule: Schedule) -> tuple[int, ...]:
+    return schedule.pulse_count, schedule.measurement_count, schedule.width * schedule.height
+
+
+def _candidates(variants: Sequence[Variant], gadget: Gadget, planner: Planner, room: Room) -> list[Candidate]:
+    candidates = [Candidate(variants[0], gadget, planner, room)]
     for variant in variants[1:]:
         # A rewritten program may need more tracks than are allowed, where the user's own does not.
         with suppress(InputError):
-            candidates.append(_Candidate(variant, gadget, planner, room.max_tracks))
-    if room.device is None:
-        return _best_column(candidates, variants[0].source)
-    if schedule := _best_on(room.device, candidates):
-        return schedule
-    column = candidates[0].in_a_column()
-    size = Device(column.width, column.height)
-    raise does_not_fit(room, candidates[0].rows, size, lambda larger: _best_on(larger, candidates))
+            candidates.append(Candidate(variant, gadget, planner, room))
+    return candidates
 
 
-def _best_column(candidates: list[_Candidate], source: Program) -> Schedule:
+def _in_the_plane(candidates: list[Candidate], most_links: int, attempts: int) -> Iterator[Schedule]:
+    """The most promising candidates first, for as long as the links allowed last."""
+
+    def promise(candidate: Candidate) -> tuple[int, int]:
+        # Without a code, a sweep of local gates takes no pulse.
+        return len(candidate.linking_sweeps) if candidate.gadget.is_bare else candidate.sweeps, candidate.links
+
+    distinct: dict[object, Candidate] = {}
+    for candidate in candidates:
+        distinct.setdefault(candidate.likeness, candidate)
+    ranked, routed = sorted(distinct.values(), key=promise), 0
+    for candidate in tracked(ranked, len(ranked), "placing", "form"):
+        busiest = max(map(len, candidate.linking_sweeps), default=0)
+        if schedule := candidate.as_it_is():
+            yield schedule
+        elif (
+            busiest <= min(_MOST_LINKS_PER_ROW * candidate.rows, _MOST_LINKS_IN_A_SWEEP)
+            and candidate.links <= (most_links - routed if routed else _MOST_LINKS_ROUTED)
+            and (attempts > 1 or promise(candidate)[0] == promise(ranked[0])[0])
+        ):
+            routed += candidate.links
+            yield from candidate.in_the_plane(attempts)
+
+
+def _at_places(candidates: list[Candidate], attempts: int) -> list[Schedule]:
+    """The user chose the places with their own links in mind, so that form is always tried."""
+    usable, refusals = [], []
+    for candidate in candidates:
+        try:
+            candidate.check_places()
+        except InputError as refusal:
+            refusals.append(refusal)
+        else:
+            usable.append(candidate)
+    if not usable:
+        raise refusals[0]
+    schedules = [*usable[0].in_the_plane(attempts), *_in_the_plane(usable[1:], _LINKS_COMPARED, attempts)]
+    if schedules := schedules or list(filter(None, [usable[0].in_more_sweeps()])):
+        return schedules
+    raise InputError("with the qubits at these places, some link finds no way through; leave more sites between them")
+
+
+def _best_column(candidates: list[Candidate], source: Program) -> Schedule:
     """The fewest pulses, then measurements, then sites. Any graph state takes two pulses, so there area comes first."""
     is_graph_state = prepares_graph_state(source)
 
@@ -110,11 +173,11 @@ def _best_column(candidates: list[_Candidate], source: Program) -> Schedule:
     return min(schedules, key=cost) if len(schedules) > 1 else schedules[0]
 
 
-def _best_on(device: Device, candidates: list[_Candidate]) -> Schedule | None:
+def _best_on(device: Device, candidates: list[Candidate]) -> Schedule | None:
     best = None
     for candidate in sorted(candidates, key=lambda candidate: candidate.sweeps):
         if best is None or candidate.sweeps < len(best.sweeps):
-            best = _shorter(best, candidate.on_device(device))
+            best = shorter(best, candidate.on_device(device))
     return best
 
 

@@ -14,18 +14,21 @@ from ..machine.layers import Site
 from ..planning.plan import Plan
 from ..program.classical import TRUE
 from ..schedule.builder import SweepBuilder, TileSet
+from ..schedule.extent import cropped, shifted
 from ..schedule.schedule import Schedule
 from ..support.arrays import Ints, grouped, ints
 from ..support.progress import tracked
 from .board import Board
 from .bridges import Timing
 from .pieces import Pieces, Ports
+from .placer import place, weighted
 from .tile_editor import AT_ONCE, QUARTER_TURNS
 from .tracks import RowShape
 from .wiring import wiring_tile
 
 # Free columns and lines around a row's tile, from roomy to tight.
 _GAPS = ((3, 2), (2, 1), (1, 1), (1, 0))
+_MOVES = 60  # for each row, by the placer
 
 Ends = tuple[int, int, bool, int]  # two rows, whether the link has an angle, and the side that they leave
 
@@ -43,6 +46,7 @@ def clear_origins(device: Device, sites: Collection[Site], width: int, height: i
 
 def moved_onto(schedule: Schedule, device: Device) -> Schedule | None:
     """The same schedule, shifted to where it uses no dead site; None if there is no such place."""
+    schedule = cropped(schedule)
     if schedule.width > device.width or schedule.height > device.height:
         return None
     placed = np.unique(np.concatenate([sweep.placements[:, :3] for sweep in schedule.sweeps]), axis=0).tolist()
@@ -50,14 +54,16 @@ def moved_onto(schedule: Schedule, device: Device) -> Schedule | None:
     origins = np.argwhere(clear_origins(device, used, schedule.width, schedule.height))
     if not len(origins):
         return None
-    shift = (0, *origins[0][::-1], 0)
-    sweeps = tuple(replace(sweep, placements=sweep.placements + shift) for sweep in schedule.sweeps)
-    return replace(schedule, width=device.width, height=device.height, dead=tuple(sorted(device.dead)), sweeps=sweeps)
+    moved = shifted(schedule, *origins[0][::-1].tolist())
+    return replace(moved, width=device.width, height=device.height, dead=tuple(sorted(device.dead)))
 
 
-def arrangements(device: Device, shape: RowShape, sites: Collection[Site], rows: int) -> Iterator[list[Site]]:
-    """Ways to place the rows' tiles: down one column, up the next, and so on."""
+def arrangements(
+    device: Device, shape: RowShape, sites: Collection[Site], rows: int, pairs: Ints
+) -> Iterator[list[Site]]:
+    """Ways to place the rows' tiles, from roomy to tight, so that the links between these `pairs` are short."""
     exits = {(x, y) for x, _ in shape.ports for y in range(shape.pitch)}
+    links = weighted(pairs.tolist())
     seen = []
     for gap_x, gap_y in _GAPS:
         # The way out of a port must be alive, unless room is so short that the router has to find another.
@@ -69,7 +75,7 @@ def arrangements(device: Device, shape: RowShape, sites: Collection[Site], rows:
             origins = first_fit(free, width, height, rows)
             if origins and origins not in seen:
                 seen.append(origins)
-                yield origins
+                yield place(rows, links, origins, moves=_MOVES)
             if origins:
                 break
 

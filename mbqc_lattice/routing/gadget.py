@@ -26,6 +26,7 @@ from .bridges import Timing
 from .channel import Channel
 from .floor import Floor
 from .pieces import NOT_CLIFFORD, Pieces, Ports, quarter_turns_of, stored_sweeps
+from .plane.router import Plane
 from .tile_editor import AT_ONCE, TileEditor, Turns
 from .tracks import RowShape
 
@@ -51,6 +52,15 @@ class Gadget:
     angles: int  # that a moving row takes
     # Given a step's kind, its side, which of its angles are Clifford, and whether the row has a link.
     row_tile: Callable[[int, int, Turns, bool], RowTile]
+
+    @property
+    def has_one_port(self) -> bool:
+        """Whether links reach a row at the same site in every sweep, as placing it in the plane needs."""
+        return self.shape.ports[LEFT] == self.shape.ports[RIGHT]
+
+    @property
+    def is_bare(self) -> bool:
+        return len(self.sites) == 1
 
     @cached_property
     def sites(self) -> set[Site]:
@@ -84,7 +94,15 @@ def settled(tile: Tile, turns: Turns, layer_kinds: Sequence[str], timing: Timing
     return RowTile(*editor.finish(), editor.known_after("x"))
 
 
-def lay_out(source: Program, plan: Plan, gadget: Gadget, router: Channel | Floor) -> Schedule:
+Router = Channel | Floor | Plane
+
+
+def row_sites(gadget: Gadget, plan: Plan) -> set[Site]:
+    """Those that any row of this plan uses, from its origin."""
+    return _RowPlacer(gadget, plan, np.zeros((plan.interface.wires, 2), np.int64)).sites
+
+
+def lay_out(source: Program, plan: Plan, gadget: Gadget, router: Router) -> Schedule:
     rows = _RowPlacer(gadget, plan, ints([router.origin(row) for row in range(plan.interface.wires)]))
     ports = rows.ports()
     bridges, needing_turns = router.route(plan, ports)
@@ -130,6 +148,10 @@ class _RowPlacer:
             self._gadget.row_tile(kind, side, tuple(None if n == NOT_CLIFFORD else n for n in counts), bool(is_linked))
             for kind, side, is_linked, *counts in kinds
         ]
+
+    @property
+    def sites(self) -> set[Site]:
+        return {site for found in self._tiles for site in found.tile.sites}
 
     def ports(self) -> Ports:
         steps = self._steps

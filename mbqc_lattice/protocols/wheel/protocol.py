@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from ...codes.stabilizer import UNENCODED
 from ...errors import InputError
@@ -11,7 +11,8 @@ from ...planning.goal import TIME, Goal
 from ...planning.row_order import link_length
 from ...planning.sweeps import plan_sweeps
 from ...planning.variant import Variant
-from ...routing.fitting import best_schedule, one_row_sweep
+from ...routing.fitting import best_schedule, one_row_sweep, rival_schedules
+from ...routing.gadget import Gadget
 from ...schedule.schedule import Schedule
 from ..interface import Encoding, Protocol
 from .choice import Budget, best_rotation_schedule
@@ -20,22 +21,43 @@ from .halves import BLOCK, ROW_ANGLES
 from .tiles import wheel_gadget
 from .unencoded import bare_qubit, unencoded_gadget
 
+_MOST_GROWTH = 2  # in measurements, of a schedule that might still have fewer faults
+
 
 class Wheel(Protocol):
     has_angled_links = True
     carries_cliffords = True
+    takes_places = True
 
     def __init__(self, encoding: Encoding) -> None:
         self._layouts = layouts_for("five-qubit" if encoding.code is None else encoding.code)
 
-    def compile(self, variants: Sequence[Variant], room: Room) -> Schedule:
+    def _gadget(self, room: Room) -> Gadget:
         layout = self._layouts.compact if room.device and room.device.dead else self._layouts.usual
-        gadget = unencoded_gadget() if layout.code is UNENCODED else wheel_gadget(layout)
-        return best_schedule(variants, gadget, plan_sweeps, room)
+        return unencoded_gadget() if layout.code is UNENCODED else wheel_gadget(layout)
+
+    def compile(self, variants: Sequence[Variant], room: Room) -> Schedule:
+        return best_schedule(variants, self._gadget(room), plan_sweeps, room)
+
+    def rivals(
+        self, goal: Goal, variants: Sequence[Variant], split: Sequence[Variant], room: Room, usual: Schedule
+    ) -> Iterator[Schedule]:
+        for schedule in rival_schedules(variants, self._gadget(room), plan_sweeps, room):
+            if goal.rotation_layers >= ROW_ANGLES or _most_angle_rounds(schedule) <= goal.rotation_layers:
+                yield schedule
+        if split and not room.places:
+            # Sweeps of rotations can only win by sparing the rows some layers.
+            most = _MOST_GROWTH * usual.measurement_count + usual.interface.wires * usual.pulse_count
+            budget = Budget(usual.pulse_count, measurements=most)
+            yield from filter(None, [best_rotation_schedule(split, self._layouts, room, goal, budget)])
 
     def compile_for(self, goal: Goal, variants: Sequence[Variant], split: Iterable[Variant], room: Room) -> Schedule:
         plain = self.compile(variants, room)
         is_allowed = goal.rotation_layers >= ROW_ANGLES or _most_angle_rounds(plain) <= goal.rotation_layers
+        if room.places:
+            if not is_allowed:
+                raise InputError(f"placed qubits need sweeps of {ROW_ANGLES} rotation layers")
+            return plain
         if not is_allowed:
             budget = Budget()
         elif goal.objective == TIME:
