@@ -76,6 +76,7 @@ def arrangements(
             if origins and origins not in seen:
                 seen.append(origins)
                 yield place(rows, links, origins, moves=_MOVES)
+                yield origins  # the rows' own order has longer links, but they may cross less
             if origins:
                 break
 

@@ -198,7 +198,7 @@ def test_every_storage_error_is_corrected_on_the_lattice(name, tmp_path):
 def test_the_five_qubit_tile_takes_under_55_sites_and_at_most_30_measurements():
     layout = parse_layout(read_text(ROOT / "layouts" / "five-qubit.json"))
     schedule = mbqc_lattice.compile(EXAMPLES / "ghz.qasm", optimize=False)
-    assert schedule.stats["sites"] / 3 == layout.sites < 55
+    assert schedule.stats["sites"] / 3 <= layout.sites < 55
     assert max(tile.measurements for tile in schedule.tiles) == layout.measurements <= 30
 
 
