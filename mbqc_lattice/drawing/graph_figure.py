@@ -11,6 +11,7 @@ import numpy as np
 from .. import graphs
 from ..errors import InputError
 from ..graphs.adjacency import Vertex, qubit_order
+from ..graphs.objects import coordinates_of
 from ..support.limits import check_limit
 from ..support.wording import counted
 from .canvas import BLUE, INK, ORANGE, RED, Canvas, clear_curve, distances_to_segments, shortened, text_width
@@ -21,6 +22,7 @@ _MOST_VERTICES, _MOST_FOR_SPRINGS = 2000, 150
 _MOST_CURVED_EDGES = 400
 _MOST_EDGES, _MOST_EDGES_COMPARED = 20_000, 100_000
 _MATRIX_SIDE = 60
+_LEAST_GAP = 2.6  # between two vertices
 
 Positions = Mapping[Vertex, np.ndarray]
 
@@ -47,15 +49,25 @@ def _is_readable(points: np.ndarray, edges: Sequence[tuple[int, int]]) -> bool:
     return bool(vertices_met.max() <= 2 and np.ptp(points, axis=0).max() < 3 * len(points))
 
 
+def _spread(points: np.ndarray) -> np.ndarray | None:
+    """So that the closest two vertices have room. None if the picture would then be mostly empty."""
+    from scipy.spatial import KDTree
+
+    points = points * _LEAST_GAP / KDTree(points).query(points, 2)[0][:, 1].min()
+    return points if np.ptp(points, axis=0).max() < 3 * _LEAST_GAP * len(points) else None
+
+
 def _positions(graph: nx.Graph, *others: nx.Graph) -> Positions:
     vertices = qubit_order(graph)
     check_limit(len(vertices), _MOST_VERTICES, "vertices to draw")
     points = pentagon_positions(graph) if pentagon_links(graph) else _known_layout(graph, vertices)
+    if points is None and len(vertices) > 1 and (given := coordinates_of(graph)):
+        points = _spread(np.array([given[vertex] for vertex in vertices]))
     union = nx.convert_node_labels_to_integers(nx.compose_all([nx.empty_graph(vertices), graph, *others]))
     if points is None and 2 < len(vertices) <= _MOST_FOR_SPRINGS and nx.is_connected(union):
         sprung = np.array(list(nx.kamada_kawai_layout(union, weight=None).values()))
         gaps = np.linalg.norm(sprung[:, None] - sprung, axis=2) + np.eye(len(sprung)) * 1e9
-        sprung *= 2.6 / max(gaps.min(), 1e-9)
+        sprung *= _LEAST_GAP / max(gaps.min(), 1e-9)
         points = sprung if gaps.min() > 1e-9 and _is_readable(sprung, list(union.edges)) else None
     if points is None:
         points = circle(len(vertices), max(1.5, 0.5 * len(vertices)))

@@ -8,9 +8,21 @@ import numpy as np
 
 from ..machine.layers import Site
 from .canvas import BLUE, Point, clear_curve, text_width
-from .graph_placement import place_graph, stand_in_a_circle
+from .graph_placement import place_graph, stand_in_a_circle, stand_on_their_sites
 from .legend import Legend, Stroke
-from .panels import BLOCK, BLOCK_TINT, EDGE, LEAVING, MARKS, NAME, TITLE, TITLE_HEIGHT, Block, draw_label
+from .panels import (
+    BLOCK,
+    BLOCK_TINT,
+    EDGE,
+    LEAVING,
+    MARKS,
+    NAME,
+    TITLE,
+    TITLE_HEIGHT,
+    Block,
+    draw_label,
+    names_on_qubits,
+)
 from .scene import DATA, HUB
 
 INNER_EDGE = Stroke("resulting CZ in a block", 0.13, BLUE)
@@ -31,7 +43,8 @@ class GraphPanel:
         self._at = place_graph(edges, blocks, [*leaving, *labels])
         self._curves = [self._curve(*edge) for edge in edges]
         points = np.concatenate([np.array(list(self._at.values())), *self._curves])
-        self._margin = max((text_width(block.name, NAME) + 0.3 for block in blocks if block.name), default=0)
+        self._names = names_on_qubits(blocks) if stand_on_their_sites(blocks) else {}
+        self._margin = max((text_width(b.name, NAME) + 0.3 for b in blocks if b.name and not self._names), default=0)
         self._low, self._high = points.min(axis=0) - 0.7, points.max(axis=0) + 0.7
         if stand_in_a_circle(blocks):
             self._high[0] += self._margin
@@ -62,9 +75,11 @@ class GraphPanel:
         canvas.polygons(rings, BLOCK_TINT, zorder=1, label=BLOCK.name)
         if rings:
             legend.add(BLOCK)
-        for block in {block.row: block for block in self._blocks if block.name}.values():
+        for block in {block.row: block for block in self._blocks if block.name and not self._names}.values():
             x, y = self._ring(block).mean(axis=0)
-            if stand_in_a_circle(self._blocks):
+            if stand_on_their_sites(self._blocks):
+                canvas.text((x + shift[0] - 0.3, y + shift[1] - 0.55), block.name, 0.6 * NAME, align="right")
+            elif stand_in_a_circle(self._blocks):
                 side = 1 if x >= 0 else -1
                 outside = (x + 0.7 * side + shift[0], y + np.copysign(0.25, y) + shift[1])
                 canvas.text(outside, block.name, NAME, align="left" if side > 0 else "right")
@@ -83,5 +98,7 @@ class GraphPanel:
         for block in self._blocks:
             for number, site in enumerate(block.sites, 1) if len(block.sites) > 1 else ():
                 draw_label(canvas, at[site], str(number), MARKS[DATA])
+        for site, name in self._names.items():
+            draw_label(canvas, at[site], name, MARKS[DATA])
         for site, label in self._labels.items():
             draw_label(canvas, at[site], label, MARKS[HUB])

@@ -9,11 +9,12 @@ import numpy as np
 
 from ..machine.layers import Site
 from .canvas import distances_to_segments
-from .panels import Block
+from .panels import Block, is_side_by_side
 from .rings import circle, ring_radius
 from .wheels import hub_of
 
 _STEP = 1.4  # of the grid on which the other hubs stand
+_SITE_PITCH = 2.0
 _ROOM, _CELLS_TRIED, _PASSES = 0.7, 70, 4
 
 Positions = dict[Site, np.ndarray]
@@ -22,6 +23,9 @@ Positions = dict[Site, np.ndarray]
 def place_graph(edges: Sequence[tuple[Site, Site]], blocks: Sequence[Block], others: Collection[Site]) -> Positions:
     """Rows keep their order on the lattice, and blocks their side. `others` are vertices that may have no edge."""
     size = max((len(block.sites) for block in blocks), default=1)
+    if stand_on_their_sites(blocks):
+        sites = {*others, *(block.sites[0] for block in blocks), *(site for edge in edges for site in edge)}
+        return {site: _SITE_PITCH * np.array(site, float) for site in sorted(sites)}
     if stand_in_a_circle(blocks):
         return _place_bare_qubits(edges, blocks, others)
     radius = ring_radius(size)
@@ -56,8 +60,17 @@ def place_graph(edges: Sequence[tuple[Site, Site]], blocks: Sequence[Block], oth
     return at
 
 
+def stand_on_their_sites(blocks: Sequence[Block]) -> bool:
+    """Unencoded qubits that are placed in the plane."""
+    return _are_many_and_bare(blocks) and is_side_by_side(blocks)
+
+
 def stand_in_a_circle(blocks: Sequence[Block]) -> bool:
     """In a column, the edges between many unencoded qubits would lie on top of each other."""
+    return _are_many_and_bare(blocks) and not stand_on_their_sites(blocks)
+
+
+def _are_many_and_bare(blocks: Sequence[Block]) -> bool:
     return len(blocks) > 2 and all(len(block.sites) == 1 for block in blocks)
 
 

@@ -19,6 +19,7 @@ TITLE, NAME, BLOCK_TINT = 0.62, 0.58, "#d9eaf5"
 TITLE_HEIGHT = 1.1
 _COORDINATE, _LABEL, _BORDER = 0.42, 0.5, 0.65
 _MOST_DOTS = 40_000
+_LONGEST_NAME = 4  # that a qubit's mark can hold
 
 MARKS = {
     DATA: Mark("data qubit", "circle", 0.39, BLUE, INK, "white"),
@@ -60,6 +61,7 @@ class Panel:
     edges: Sequence[tuple[Site, Site]] = ()
     blocks: Sequence[Block] = ()  # these are outlined
     names: Sequence[tuple[float, str]] = ()  # a line, and what stands in the margin there
+    qubit_names: Mapping[Site, str] = field(default_factory=dict)  # they stand on the qubits, and not in the margin
     pitch: float = 1.0  # from one site to the next
     terms: Mapping[str, str] = field(default_factory=dict)  # other names for the legend's entries
 
@@ -80,9 +82,7 @@ class Panel:
 
     @property
     def _has_rows_side_by_side(self) -> bool:
-        shown = [block for block in self.blocks if all(map(self.window.shows, block.sites))]
-        row_of_line: dict[int, int] = {}
-        return any(row_of_line.setdefault(y, block.row) != block.row for block in shown for _, y in block.sites)
+        return is_side_by_side([block for block in self.blocks if all(map(self.window.shows, block.sites))])
 
     def _named(self, mark: Mark) -> Mark:
         return mark._replace(name=self.terms.get(mark.name, mark.name))
@@ -103,7 +103,7 @@ class Panel:
             canvas.text((left - 0.2, at((0, y))[1]), str(y), _COORDINATE, SLATE, "right", gid="y")
         for line, name in self.names:
             canvas.text((corner[0], at((0, line))[1]), name, NAME, align="left")
-        if self._has_rows_side_by_side:
+        if self.names and self._has_rows_side_by_side:
             legend.note("A name belongs to the block level with it; several names in a line go from left to right.")
         for block in self.blocks:
             if len(block.sites) > 1 and all(map(shows, block.sites)):
@@ -123,7 +123,7 @@ class Panel:
         curves = [clear_curve(a, b, occupied, 0.6, (left, top, right, bottom)) for a, b in inside]
         legend.lines(EDGE, curves, gid=f"edges-{index}")
 
-        labels = {site: label for site, label in self.labels.items() if shows(site)}
+        labels = {site: label for site, label in {**self.labels, **self.qubit_names}.items() if shows(site)}
         if len(xs) * len(ys) <= _MOST_DOTS and not self.edges:
             roles |= {site: INSULATOR for site in product(xs, ys) if site not in roles and site not in labels}
         for role, mark in MARKS.items():
@@ -131,6 +131,20 @@ class Panel:
         legend.marks(LEAVING, map(at, ends_of_leaving_edges(self.edges, self.window)), zorder=4)
         for site, label in labels.items():
             draw_label(canvas, at(site), label, MARKS[roles.get(site, INSULATOR)])
+
+
+def is_side_by_side(blocks: Sequence[Block]) -> bool:
+    """Whether two rows share a line of the lattice."""
+    row_of_line: dict[int, int] = {}
+    return any(row_of_line.setdefault(y, block.row) != block.row for block in blocks for _, y in block.sites)
+
+
+def names_on_qubits(blocks: Sequence[Block]) -> dict[Site, str]:
+    """For unencoded qubits that share lines, if their names are short enough. Brackets and `q` are left out."""
+    names = {block.sites[0]: block.name.removeprefix("q[").strip("()[]").replace(" ", "") for block in blocks}
+    are_bare = all(len(block.sites) == 1 for block in blocks) and is_side_by_side(blocks)
+    fit = all(0 < len(name) <= _LONGEST_NAME for name in names.values()) and len(set(names.values())) == len(names)
+    return names if are_bare and fit else {}
 
 
 def draw_label(canvas: Canvas, at: Point, label: str, mark: Mark) -> None:

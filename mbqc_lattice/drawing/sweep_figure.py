@@ -15,7 +15,7 @@ from .canvas import Canvas
 from .graph_panel import GraphPanel
 from .layers_figure import typical_layers
 from .legend import Legend
-from .panels import Block, Panel, ends_of_leaving_edges
+from .panels import Block, Panel, ends_of_leaving_edges, names_on_qubits
 from .scene import BRIDGE, DATA, HUB, LayerScene
 from .selection import Choice, spans
 from .state_panel import StatePanel
@@ -69,6 +69,8 @@ def _pulse_panel(view: SweepView, pulse: LayerScene, pulses: Sequence[LayerScene
     later = view.scene.layers[view.scene.layers.index(pulse) + 1 :]
     ancillas = {site for site, role in panel.roles.items() if role in (BRIDGE, HUB) and view.window.shows(site)}
     bases = _bases(view, list(takewhile(lambda part: part not in pulses, later)), ancillas, symbols)
+    if names := names_on_qubits(view.blocks):
+        return replace(panel, labels=bases, names=(), qubit_names={s: n for s, n in names.items() if s in panel.roles})
     return replace(panel, labels=bases | _qubit_numbers(view, panel))
 
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import chain
+from itertools import chain, pairwise
 
 import networkx as nx
 
 from ..errors import InputError
-from ..machine.layers import Site
+from ..machine.layers import PULSES, Site
 from ..schedule.schedule import Schedule
 from ..schedule.stored import NO_ROW
 from .canvas import Canvas, shortened
@@ -54,6 +54,10 @@ class SweepView:
         """By the layer that completes them, the CZs that result. Cats and checks measure operators, and leave none."""
         measures_only = self.schedule.is_protected or self.scene.carries_checks
         found: dict[int, list[Edge]] = {} if measures_only else resulting_edges(self.scene)
+        # The two pulses of a pair make one graph, if nothing happens between them.
+        for first, second in pairwise(part.layer for part in self.scene.layers):
+            if {first.kind, second.kind} == set(PULSES) and {first.index, second.index} <= found.keys():
+                found[second.index] = found.pop(first.index) + found[second.index]
         return {layer: [(a, b) for a, b in map(self.places, edges)] for layer, edges in found.items()}
 
     def roles(self, part: LayerScene) -> dict[Site, int]:
