@@ -57,7 +57,8 @@ def programs(arguments):
     for path in arguments.programs:
         for optimize in (True, False)[: 1 + arguments.also_unoptimized]:
             cells = []
-            for options in ({"code": "none"}, *({"protocol": "surface", "distance": d} for d in arguments.distances)):
+            patches = ({"protocol": "surface", "distance": distance} for distance in arguments.distances)
+            for options in ({"code": "none", "objective": "failure"}, *patches):
                 schedule = mbqc_lattice.compile(path, optimize=optimize, **options)
                 shots = arguments.shots if "distance" in options else 100_000
                 found = noise.estimate(NOISE, shots, schedule, seed=1, workers=arguments.workers)

@@ -105,4 +105,4 @@ def _harm_of_a_fault(protocol: Protocol, goal: Goal, noise: Noise) -> Ranged:
     for objective in (PULSES, TIME):
         schedule = compile_program(program, protocol, Room(), Goal.of(objective, None), optimize=False)
         harms[objective] = leading_term(NoisyProgram(schedule, noise)) / float(faults_by_sweep(schedule, noise).sum())
-    return Ranged(harms[goal.objective], min(harms.values()), max(harms.values()))
+    return Ranged(harms.get(goal.objective, harms[PULSES]), min(harms.values()), max(harms.values()))

@@ -37,7 +37,7 @@ def meets(scheme: Scheme, target: float) -> bool:
 def label_of(scheme: Scheme) -> str:
     if scheme["code"] == "none":
         return "no code"
-    detail = scheme["objective"] and f"fewest {'pulses' if scheme['objective'] == 'pulses' else 'rounds'}"
+    detail = scheme["objective"] and f"fewest {'rounds' if scheme['objective'] == 'time' else 'faults'}"
     detail = f"distance {scheme['distance']}" if scheme["distance"] else detail
     return f"{scheme['protocol']}, {detail}" if detail else scheme["protocol"]
 

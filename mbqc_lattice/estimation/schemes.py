@@ -16,7 +16,7 @@ from ..errors import InputError
 from ..machine.device import Room
 from ..machine.hardware import Hardware
 from ..machine.noise import Noise
-from ..planning.goal import PULSES, TIME, Goal
+from ..planning.goal import FAILURE, TIME, Goal
 from ..program.model import Program
 from ..protocols.interface import Encoding
 from ..protocols.table import protocol_named
@@ -47,8 +47,8 @@ from .surgery_steps import PATCHES
 
 # The protocol, the code and the objective.
 _BLOCK_SCHEMES = (
-    ("wheel", "none", PULSES),
-    ("wheel", None, PULSES),
+    ("wheel", "none", FAILURE),
+    ("wheel", None, FAILURE),
     ("wheel", None, TIME),
     ("verified", None, None),
 )
@@ -80,7 +80,7 @@ class Comparison:
 
     def block_rows(self) -> Iterator[Row]:
         for name, code, objective in _BLOCK_SCHEMES:
-            protocol, goal = protocol_named(name, Encoding(code)), Goal.of(objective, None)
+            protocol, goal = protocol_named(name, Encoding(code)), Goal.of(objective, None, self._noise)
             try:
                 schedule, fits = self._fitted(
                     partial(compile_program, self._program, protocol, goal=goal, optimize=True)

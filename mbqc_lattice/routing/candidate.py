@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -20,7 +21,8 @@ from .channel import Channel
 from .floor import Floor, Unroutable, arrangements, moved_onto
 from .gadget import Gadget, Router, lay_out, row_sites
 from .plane.drafting import Brief, without_ancillas
-from .plane.network import ACROSS, DOWN, POINT, Drawing, Footprint
+from .plane.network import ACROSS, DOWN, Drawing, Footprint
+from .plane.pins import faults_of_pins
 from .plane.router import Links, Plane, drawings_for, links_by_sweep
 from .plane.spacing import spaced_rows
 from .tracks import TrackLimit
@@ -91,8 +93,10 @@ class Candidate:
 
     def in_more_sweeps(self) -> Schedule | None:
         """With the rows kept apart, for a plane that has too little room to route a sweep's links together."""
-        (x, y), brief = self._port, self._brief.with_links([link[:2] for ends in self.linking_sweeps for link in ends])
-        if self._touching():
+        # A row that waits for a link moves on, and so may take sites that this plan does not use.
+        (x, y), links = self._port, [link[:2] for ends in self.linking_sweeps for link in ends]
+        brief = replace(self._brief, footprints=[self._footprint(self.gadget.sites)] * self.rows, links=links)
+        if any(faults_of_pins(brief, (), self._name)):
             return None
         for spaced in spaced_rows(brief):
             origins = [(a - x, b - y) for _, (a, b) in sorted(spaced.pinned.items())]
@@ -108,11 +112,14 @@ class Candidate:
     def _port(self) -> Site:
         return self.gadget.shape.ports[0]
 
+    def _footprint(self, sites: set[Site]) -> Footprint:
+        x, y = self._port
+        return Footprint(frozenset((a - x, b - y, axis) for a, b in {*sites, (x, y)} for axis in (ACROSS, DOWN)))
+
     @cached_property
     def _brief(self) -> Brief:
-        (x, y), wires, coordinates = self._port, self._variant.source_wires, self._variant.source.coordinates
-        sites = {*row_sites(self.gadget, self._plan), self._port}
-        footprint = Footprint(frozenset((a - x, b - y, axis) for a, b in sites for axis in (ACROSS, DOWN)))
+        wires, coordinates = self._variant.source_wires, self._variant.source.coordinates
+        footprint = self._footprint(row_sites(self.gadget, self._plan))
         (left, top), places = footprint.corner, self._room.places
         pinned = {
             row: (places[wire][0] - left, places[wire][1] - top) for row, wire in enumerate(wires) if wire in places
@@ -121,35 +128,9 @@ class Candidate:
         return Brief([footprint] * self.rows, (), self._room.device, pinned, hints)
 
     def check_places(self) -> None:
-        footprint, device = self._brief.footprints[0], self._room.device
-        for row, (x, y) in self._brief.pinned.items():
-            for a, b in sorted((x + dx, y + dy) for dx, dy in footprint.sites):
-                if device and (a >= device.width or b >= device.height or (a, b) in device.dead):
-                    fault = (
-                        "is dead"
-                        if (a, b) in device.dead
-                        else f"is outside the {device.width} x {device.height} device"
-                    )
-                    raise InputError(f"the place of {self._name(row)} needs the site ({a}, {b}), which {fault}")
-        bonds = {link[:2] for link in self.linking_sweeps[0] if not link[2]} if len(self.linking_sweeps) == 1 else set()
-        for pair in self._touching():
-            names = " and ".join(map(self._name, pair))
-            if footprint != POINT:
-                raise InputError(
-                    "the places of {} touch, since each takes {} x {} sites".format(names, *footprint.size)
-                )
-            if self.links and pair not in bonds:
-                raise InputError(
-                    f"{names} are placed as neighbours, so every pulse on their axis would bond them;"
-                    " leave a site between them"
-                )
-
-    def _touching(self) -> list[tuple[int, int]]:
-        from scipy.spatial import KDTree
-
-        rows, footprint, pinned = sorted(self._brief.pinned), self._brief.footprints[0], self._brief.pinned
-        near = KDTree([pinned[row] for row in rows]).query_pairs(sum(footprint.size)) if rows else ()
-        return [(rows[a], rows[b]) for a, b in sorted(near) if footprint.touches(pinned[rows[a]], pinned[rows[b]])]
+        bonds = {link[:2] for link in self.linking_sweeps[0] if not link[2]} if len(self.linking_sweeps) == 1 else ()
+        for fault in faults_of_pins(self._brief, bonds if self.links else None, self._name):
+            raise InputError(fault)
 
     def _name(self, row: int) -> str:
         source, wire = self._variant.source, self._variant.source_wires[row]

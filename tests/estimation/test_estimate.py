@@ -30,8 +30,8 @@ def found():
 def test_every_row_agrees_with_compile(found):
     schemes = found["schemes"]
     assert [(s["protocol"], s["code"], s["objective"]) for s in schemes[:5]] == [
-        ("wheel", "none", "pulses"),
-        ("wheel", "five-qubit", "pulses"),
+        ("wheel", "none", "failure"),
+        ("wheel", "five-qubit", "failure"),
         ("wheel", "five-qubit", "time"),
         ("verified", "five-qubit", None),
         ("surface", "xzzx-3", None),

@@ -205,3 +205,36 @@ def test_the_noise_decides_which_schedule_fails_least():
 def test_noise_without_that_objective_is_refused():
     with pytest.raises(InputError, match="only matters to --objective failure"):
         mbqc_lattice.compile("cluster", noise="circuit=1e-3")
+
+
+def test_patches_get_their_homes_by_their_links():
+    grid = shuffled(nx.grid_2d_graph(5, 5), 1)
+    schedule = mbqc_lattice.compile(grid, protocol="surface")
+    corners = np.array([sites[0] for sites in schedule.stats["outputs"]])
+    lengths = [np.abs(corners[first] - corners[second]).sum() for first, second in grid.edges]
+    assert mbqc_lattice.verify(schedule, grid).ok and np.mean(lengths) < 1.3 * min(lengths)
+
+
+def test_the_rows_of_verified_are_placed_by_their_links_on_a_device():
+    grid = shuffled(nx.grid_2d_graph(3, 3), 1)
+    schedule = mbqc_lattice.compile(grid, protocol="verified", device={"width": 36, "height": 34})
+    corners = np.array([sites[0] for sites in schedule.stats["outputs"]])
+    lengths = [np.abs(corners[first] - corners[second]).sum() for first, second in grid.edges]
+    assert mbqc_lattice.verify(schedule, grid).ok and np.mean(lengths) < 1.4 * min(lengths)
+
+
+def test_a_grid_is_drawn_on_its_sites_with_names_on_the_qubits():
+    grid = nx.grid_2d_graph(3, 2)
+    (ax,) = mbqc_lattice.draw(mbqc_lattice.compile(grid, "none")).axes
+    points = {name: [text.get_position() for text in ax.texts if text.get_text() == name] for name in ("0,0", "2,0")}
+    assert len(points["0,0"]) == 3  # two pulses, and the graph
+    assert all(a[1] == b[1] and a[0] < b[0] for a, b in zip(*points.values(), strict=True))
+    (ax,) = mbqc_lattice.draw(grid).axes
+    at = {text.get_text(): np.array(text.get_position()) for text in ax.texts}
+    assert at["(2, 1)"] - at["(0, 0)"] == pytest.approx(np.multiply((2, 1), at["(1, 0)"][0] - at["(0, 0)"][0]))
+
+
+def test_rows_that_must_wait_for_a_link_get_room_to_move():
+    graph, device = nx.gnp_random_graph(6, 0.9, 384), {"width": 29, "height": 29}
+    schedule = mbqc_lattice.compile(graph, "steane", device=device, optimize=False, places={0: (9, 3)})
+    assert mbqc_lattice.verify(schedule, graph).ok

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from numbers import Integral
 from typing import NamedTuple
 
@@ -12,19 +13,24 @@ import numpy as np
 from ...codes.patch import PatchCode, patch_code
 from ...errors import InputError
 from ...machine.device import Device, Room
+from ...planning.row_order import linked_pairs
 from ...planning.variant import Variant
 from ...program.builder import ProgramBuilder
 from ...program.rotations import OTHER_ANGLE_IN_T_GATES
+from ...routing.placer import length_of, place, weighted
 from ...schedule.schedule import Schedule
 from ...support import limits
 from ..interface import Encoding, Protocol
-from .floor import clear_origins, floors_on, open_floor
+from .floor import Floor, clear_origins, floors_on, open_floor
 from .placing import lay_out, pitch_of
 from .steps import Step
 from .surgery import Surgery, Unroutable
 from .tracking import Task, tasks_by_wire
 
 _DEFAULT_DISTANCE = 3
+# Most of a program's cost is in patches that wait, which shorter buses do not change. So small gains are left alone.
+_CLEARLY_SHORTER, _CLEARLY_CHEAPER = 0.8, 0.95
+_MOVES = 100  # for each home, by the placer
 
 
 class _Candidate(NamedTuple):
@@ -63,10 +69,10 @@ class Surface(Protocol):
             left, top = (np.add(shift, 1) - self._pitch * corner).tolist()
             return self._schedule(best.variant, best.surgery, device, (left, top))
         for floor in floors_on(device, self._pitch, len(best.tasks)):
-            with suppress(Unroutable):
-                return self._schedule(
-                    best.variant, Surgery(best.variant.program, best.tasks, floor), device, floor.origin
-                )
+            for tried in filter(None, (_rearranged(floor, best.variant), floor)):
+                with suppress(Unroutable):
+                    surgery = Surgery(best.variant.program, best.tasks, tried)
+                    return self._schedule(best.variant, surgery, device, floor.origin)
         raise InputError(
             f"{len(best.tasks):,} patches of distance {self._code.distance} and their buses do not fit "
             f"{device.width} x {device.height} sites with {len(device.dead):,} dead; "
@@ -101,7 +107,20 @@ class Surface(Protocol):
 
 
 def _best_plan(variants: Sequence[Variant]) -> _Candidate:
-    return min(map(_planned, variants), key=lambda candidate: _cost(candidate.surgery.steps))
+    best = min(map(_planned, variants), key=lambda candidate: _cost(candidate.surgery.steps))
+    if floor := _rearranged(open_floor(len(best.tasks)), best.variant):
+        other = best._replace(surgery=Surgery(best.variant.program, best.tasks, floor))
+        if _cost(other.surgery.steps)[1] < _CLEARLY_CHEAPER * _cost(best.surgery.steps)[1]:
+            return other
+    return best
+
+
+def _rearranged(floor: Floor, variant: Variant) -> Floor | None:
+    """With the homes given out by the rows' links, if that makes those clearly shorter."""
+    links = weighted(linked_pairs(variant.program).tolist())
+    homes = place(len(floor.homes), links, floor.homes, moves=_MOVES)
+    is_shorter = length_of(links, homes) < _CLEARLY_SHORTER * length_of(links, floor.homes)
+    return replace(floor, homes=tuple(homes)) if is_shorter else None
 
 
 def _planned(variant: Variant) -> _Candidate:

@@ -10,12 +10,14 @@ from typing import NamedTuple
 from ...machine.device import Device
 from ...machine.layers import Site
 from ...routing.floor import Unroutable, clear_origins, first_fit
+from ...routing.placer import WeightedLink, length_of, place
 from .block import DATA, HEIGHT, LEFT, SITES, TOP, WIDTH, WORKING, beside, exits_of
 from .gadgets import BRIDGES, ENDS, LOWER, UPPER
 
 # A bridge shares no insulator with a block, or one flip would put two errors on it. So a way past takes three sites.
 _GAP = 3
 _FURTHER_GAPS = (0, 1, 2, 4)  # to get round dead sites
+_MOVES = 100  # for each row, by the placer
 _TOO_NEAR = frozenset(SITES | beside(SITES))
 
 
@@ -55,6 +57,14 @@ class Ground:
         self._closed = {(x + dx, y + dy) for x, y in origins for dx, dy in _TOO_NEAR}
         self._links: dict[tuple[int, int], list[Bridge]] = {}
         self._taken: dict[int, list[set[Site]]] = defaultdict(lambda: [set() for _ in BRIDGES])
+
+    def arrangements(self, links: Sequence[WeightedLink]) -> Iterator[Ground]:
+        """The same places: given out by these links if they span several columns, and then in the rows' own order."""
+        if len({x for x, _ in self.origins}) > 1:
+            origins = place(len(self.origins), links, self.origins, moves=_MOVES)
+            if length_of(links, origins) < length_of(links, self.origins):
+                yield Ground(self.device, origins)
+        yield self
 
     def dead_insulators(self, row: int) -> frozenset[Site]:
         dead = self.device.dead

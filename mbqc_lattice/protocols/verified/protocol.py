@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from ...machine.device import Device, Room
-from ...planning.row_order import link_length
+from ...planning.row_order import link_length, linked_pairs
 from ...planning.variant import Variant
 from ...program.builder import ProgramBuilder
 from ...routing.fitting import does_not_fit
 from ...routing.floor import Unroutable
+from ...routing.placer import weighted
 from ...schedule.schedule import Schedule
 from ..interface import Encoding, Protocol
 from .gadgets import KEEP, PREPARE
@@ -47,9 +48,12 @@ def _best_plan(variants: Sequence[Variant], device: Device) -> tuple[Variant, Pl
         for variant in sorted(variants, key=lambda variant: (bounds[variant], link_length(variant.program))):
             if best is None or bounds[variant] < best[1].cost:
                 ground.forget_sweeps()
-                with suppress(Unroutable):
-                    plan = plan_verified_sweeps(variant.program, ground.admit)
-                    best = (variant, plan, ground) if best is None or plan.cost < best[1].cost else best
+                for tried in ground.arrangements(weighted(linked_pairs(variant.program).tolist())):
+                    with suppress(Unroutable):
+                        plan = plan_verified_sweeps(variant.program, tried.admit)
+                        best = (variant, plan, tried) if best is None or plan.cost < best[1].cost else best
+                    if best and best[1].cost <= bounds[variant]:
+                        break
         if best:
             return best
     return None
