@@ -37,6 +37,7 @@ nav:
   - Tasks:
       - inputs.md
       - parameters.md
+      - placing.md
       - devices.md
       - estimate.md
       - should-i-encode.md

@@ -24,7 +24,7 @@ def faults_of_pins(rows: Brief, bonds: Collection[tuple[int, int]] | None, name:
         if not rows.is_bare:
             yield "the places of {} touch, since each takes {} x {} sites".format(names, *footprint.size)
         elif bonds is not None and pair not in bonds:
-            yield f"{names} are placed as neighbours, so every pulse on their axis would bond them; leave a site between"
+            yield f"{names} are placed as neighbours, so every pulse on their axis would bond them"
 
 
 def _touching(brief: Brief) -> list[tuple[int, int]]:
