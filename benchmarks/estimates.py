@@ -93,6 +93,8 @@ def compared(sampler, program, spec, distances, work, may_sample=False):
         if scheme["method"] == "sampled" or (distances and scheme["distance"] not in distances):
             continue
         options = {key: scheme[key] for key in ("protocol", "objective", "distance")}
+        if scheme["objective"] == "failure":
+            options |= {"device": spec} if spec in DEVICES else {"noise": noise_of(spec).rates}
         schedule = mbqc_lattice.compile(JUDGED_PROGRAMS[program], None if distances else scheme["code"], **options)
         found = sampler.counts(f"{program}, {label_of(scheme)}", schedule, spec, FAILURES, work)
         yield Case(program, spec, scheme, found)
