@@ -24,6 +24,7 @@ from ..schedule.tile import Tile
 from ..support.arrays import Ints, distinct_lines, gather, ints, offsets
 from .bridges import Timing
 from .channel import Channel
+from .deferring import with_z_turns_deferred
 from .floor import Floor
 from .pieces import NOT_CLIFFORD, Pieces, Ports, quarter_turns_of, stored_sweeps
 from .plane.router import Plane
@@ -52,6 +53,7 @@ class Gadget:
     angles: int  # that a moving row takes
     # Given a step's kind, its side, which of its angles are Clifford, and whether the row has a link.
     row_tile: Callable[[int, int, Turns, bool], RowTile]
+    defers_z_turns: bool = False
 
     @property
     def has_one_port(self) -> bool:
@@ -107,6 +109,8 @@ def lay_out(source: Program, plan: Plan, gadget: Gadget, router: Router) -> Sche
     ports = rows.ports()
     bridges, needing_turns = router.route(plan, ports)
     rows.undo_link_phases(needing_turns)
+    if gadget.defers_z_turns and not plan.interface.formulas:
+        rows.defer_z_turns()
     tiles, sweeps = stored_sweeps(plan, bridges, rows.pieces(ports))
     return Schedule(
         protocol=gadget.protocol,
@@ -168,6 +172,10 @@ class _RowPlacer:
                 angles[-1] = math.remainder(angles[-1] + quarter_turns / 2, 2)
         if len(lines):
             self._choose_tiles()
+
+    def defer_z_turns(self) -> None:
+        self._angles = np.stack([with_z_turns_deferred(self._plan, angles) for angles in self._angles])
+        self._choose_tiles()
 
     def pieces(self, ports: Ports) -> Pieces:
         steps, tiles = self._steps, self._tiles

@@ -238,3 +238,31 @@ def test_rows_that_must_wait_for_a_link_get_room_to_move():
     graph, device = nx.gnp_random_graph(6, 0.9, 384), {"width": 29, "height": 29}
     schedule = mbqc_lattice.compile(graph, "steane", device=device, optimize=False, places={0: (9, 3)})
     assert mbqc_lattice.verify(schedule, graph).ok
+
+
+def test_turns_about_z_wait_for_the_next_gate():
+    circuit = QuantumCircuit(2)
+    for angle in (0.3, 0.5, 0.7, 0.9):
+        circuit.u(angle, 1.0, 2.0, [0, 1])
+        circuit.cz(0, 1)
+    usual, best = (
+        assert_makes_the_state(circuit, code="none", objective=objective, optimize=False)
+        for objective in (None, "failure")
+    )
+    gates = parse_noise("gate=0.001")
+    assert expected_faults(usual, gates) == pytest.approx(0.024) and expected_faults(best, gates) <= 0.0181
+
+
+@pytest.mark.parametrize("about_x", [0, 0.4, np.pi / 2, np.pi, -np.pi / 2])
+@pytest.mark.parametrize("about_z", [0, 0.9, np.pi / 2])
+def test_a_readout_takes_the_last_rotation_as_its_angle(about_z, about_x, tmp_path):
+    circuit = QuantumCircuit(2)
+    circuit.u(1.0, 0.3, 0.2, [0, 1])
+    circuit.cz(0, 1)
+    circuit.rz(about_z, 0)
+    circuit.rx(about_x, 0)
+    schedule = mbqc_lattice.compile(measured(circuit), "none", objective="failure", optimize=False)
+    assert mbqc_lattice.verify(schedule).ok
+    assert_drawn_from(outside_counts(exported(schedule, tmp_path), 300), exact_distribution(measured(circuit)))
+    reads = {op.action for tile in schedule.tiles if tile.name == "read" for op in tile.operations}
+    assert "ROT_X" not in reads

@@ -19,7 +19,7 @@ from .choice import Budget, best_rotation_schedule
 from .codes import layouts_for
 from .halves import BLOCK, ROW_ANGLES
 from .tiles import wheel_gadget
-from .unencoded import bare_qubit, unencoded_gadget
+from .unencoded import bare_qubit, thrifty_gadget, unencoded_gadget
 
 _MOST_GROWTH = 2  # in measurements, of a schedule that might still have fewer faults
 
@@ -42,7 +42,8 @@ class Wheel(Protocol):
     def rivals(
         self, goal: Goal, variants: Sequence[Variant], split: Sequence[Variant], room: Room, usual: Schedule
     ) -> Iterator[Schedule]:
-        for schedule in rival_schedules(variants, self._gadget(room), plan_sweeps, room):
+        gadget = thrifty_gadget() if self._layouts.usual.code is UNENCODED else self._gadget(room)
+        for schedule in rival_schedules(variants, gadget, plan_sweeps, room):
             if goal.rotation_layers >= ROW_ANGLES or _most_angle_rounds(schedule) <= goal.rotation_layers:
                 yield schedule
         if split and not room.places:

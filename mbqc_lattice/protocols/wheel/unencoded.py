@@ -60,6 +60,36 @@ def unencoded_gadget() -> Gadget:
     return Gadget("wheel", UNENCODED, _LAYERS, _TIMING, RowShape(1, 2, (_SITE, _SITE), 0), len(_AXES), _row_tile)
 
 
+def thrifty_gadget() -> Gadget:
+    """With as few local gates as can be, for the least failure."""
+    return replace(unencoded_gadget(), row_tile=_thrifty_tile, defers_z_turns=True)
+
+
+def _thrifty_tile(kind: int, side: int, turns: Turns, is_linked: bool) -> RowTile:
+    if kind != READ or None not in turns[:2]:
+        return _row_tile(kind, side, turns, is_linked)
+    return _tile(READ, (0, turns[1])) if turns[1] in (0, 2) else _angled_readout(turns[0] != 0, turns[1])
+
+
+@cache
+def _angled_readout(turns_about_z: bool, x_turns: int | None) -> RowTile:
+    """The last rotation becomes the angle of the measurement."""
+    here, measure, shift = (_SITE,), _TIMING.node.measure, 0.0
+    if x_turns is not None:
+        # After a quarter turn about X, reading Z is reading Y or -Y, which is X a quarter turn earlier.
+        operations, slots, claims = [Operation(measure, "MXY", here, 0)], (0,), TileIntent("Z", z="X")
+        shift = -0.5 if x_turns == 1 else 0.5
+    else:
+        slots = (0, 1)[not turns_about_z :]
+        operations = [Operation(1, "ROT_Z", here, 0)] * turns_about_z + [
+            Operation(measure, "MYZ", here, len(slots) - 1)
+        ]
+        claims = TileIntent("ZX"[not turns_about_z :])
+    operations.append(Operation(_TIMING.node.clear, "ZERO", here))
+    tile = Tile(_NAMES[READ], tuple(operations), (), **block_row(UNENCODED, here, (), False))
+    return RowTile(with_logic(tile, _LAYERS, UNENCODED, claims), slots, shift=shift)
+
+
 def bare_qubit() -> Gadget:
     """What a code's sweep is compared with: a site that does all three rotations of a gate, even by 0."""
     return replace(unencoded_gadget(), row_tile=lambda kind, side, turns, is_linked: _tile(kind, (None,) * len(turns)))
