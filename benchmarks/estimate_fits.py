@@ -30,7 +30,6 @@ from mbqc_lattice.estimation.ranges import total
 from mbqc_lattice.estimation.sensitivity import errors_behind, sensitivity_of
 from mbqc_lattice.estimation.step_rates import errors_in, step_rate
 from mbqc_lattice.estimation.surgery_steps import LINK, READOUT, REST, TURN, probe_of
-from mbqc_lattice.planning.goal import Goal
 from mbqc_lattice.protocols.interface import Encoding
 from mbqc_lattice.protocols.table import protocol_named
 from mbqc_lattice.simulation.models import noisy_model
@@ -202,10 +201,9 @@ def block_case(sampler, program, scheme, spec):
     options, shares = BLOCK_SCHEMES[scheme], sensitivity(program)
     schedule = mbqc_lattice.compile(FITTED_PROGRAMS[program], **options)
     protocol = protocol_named(options.get("protocol"), Encoding(options.get("code")))
-    goal = Goal.of(options.get("objective"), None)
     found = sampler.counts(f"{program}, {scheme}", schedule, spec, 200, 2e9)
     sampled = sampled_errors(found, shares.ceiling)
-    return partial(block_model.block_errors, schedule, protocol, goal, noise_of(spec), shares), sampled
+    return partial(block_model.block_errors, schedule, protocol, noise_of(spec), shares), sampled
 
 
 def solved(name, cases):

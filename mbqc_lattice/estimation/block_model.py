@@ -49,10 +49,8 @@ class BlockErrors(NamedTuple):
         return [errors.scaled(scale**order) for order, errors in enumerate(self, 1)]
 
 
-def block_errors(
-    schedule: Schedule, protocol: Protocol, goal: Goal, noise: Noise, sensitivity: Sensitivity
-) -> BlockErrors:
-    """The schedule was compiled with that protocol and that goal."""
+def block_errors(schedule: Schedule, protocol: Protocol, noise: Noise, sensitivity: Sensitivity) -> BlockErrors:
+    """The schedule was compiled with that protocol."""
     operations = replace(noise, storage=0.0, loss=0.0)
     faults = faults_by_sweep(schedule, operations)
     flips, losses = errors_while_stored(schedule, noise)
@@ -74,7 +72,8 @@ def block_errors(
                 unprotected = _HARM_IN_AN_UNPROTECTED_STEP * in_one_row * schedule.angle_count
             else:
                 harm_of_pair = _HARM_OF_A_PAIR
-                in_gates[0] = _harm_of_a_fault(protocol, goal, operations).scaled(_IN_A_PROGRAM * float(faults.sum()))
+                harm = _harm_of_a_fault(protocol, schedule, operations)
+                in_gates[0] = harm.scaled(_IN_A_PROGRAM * float(faults.sum()))
             pairs = harm_of_pair * squared_by_row(schedule, faults)
             # A fault in an operation can also make a pair with an error in storage, or with a loss.
             partners = 2 * _TWO_ERRORS * flips + _ERROR_AND_LOSS * losses
@@ -94,8 +93,8 @@ def _with_every_kind(noise: Noise) -> Noise:
     return Noise(**noise.rates | rates, decay=noise.decay)
 
 
-def _harm_of_a_fault(protocol: Protocol, goal: Goal, noise: Noise) -> Ranged:
-    """In a small program. Either objective may take the other's tiles for a larger one, so the range spans both."""
+def _harm_of_a_fault(protocol: Protocol, like: Schedule, noise: Noise) -> Ranged:
+    """In a small program with the same kind of sweep as `like`. The range spans both kinds."""
     builder = ProgramBuilder(2, 0)
     builder.gate(0, gates.H)
     builder.gate(1, gates.H)
@@ -105,4 +104,4 @@ def _harm_of_a_fault(protocol: Protocol, goal: Goal, noise: Noise) -> Ranged:
     for objective in (PULSES, TIME):
         schedule = compile_program(program, protocol, Room(), Goal.of(objective, None), optimize=False)
         harms[objective] = leading_term(NoisyProgram(schedule, noise)) / float(faults_by_sweep(schedule, noise).sum())
-    return Ranged(harms.get(goal.objective, harms[PULSES]), min(harms.values()), max(harms.values()))
+    return Ranged(harms[PULSES if like.merged is None else TIME], min(harms.values()), max(harms.values()))

@@ -90,7 +90,7 @@ class Comparison:
                     raise
                 self.notes.append(f"The scheme {name} is left out: {refusal.cause}.")
                 continue
-            errors = block_errors(schedule, protocol, goal, self._noise, self._sensitivity)
+            errors = block_errors(schedule, protocol, self._noise, self._sensitivity)
             failure = self._failure(schedule, errors.at, shots_for_blocks(schedule), FAULT_COUNT)
             scheme = self._scheme(schedule, objective, fits, failure)
             yield Row(scheme, _block_limit(schedule, errors), _if_hopeless(total(errors)))

@@ -20,7 +20,6 @@ from mbqc_lattice.estimation.step_rates import errors_in, step_rate
 from mbqc_lattice.estimation.surgery_steps import READOUT, probe_of
 from mbqc_lattice.machine.layers import PULSES
 from mbqc_lattice.machine.noise import parse_noise
-from mbqc_lattice.planning.goal import Goal
 from mbqc_lattice.protocols.interface import Encoding
 from mbqc_lattice.protocols.table import protocol_named
 from mbqc_lattice.verification.tiled.extraction import logical_program
@@ -67,7 +66,7 @@ def test_counting_faults(source, options, spec):
     source = EXAMPLES / f"{source}.qasm"
     schedule, shares = mbqc_lattice.compile(source, **options), sensitivity(source)
     protocol = protocol_named(options.get("protocol"), Encoding(options.get("code")))
-    errors = block_errors(schedule, protocol, Goal.of(options.get("objective"), None), parse_noise(spec), shares)
+    errors = block_errors(schedule, protocol, parse_noise(spec), shares)
     direct = noise.estimate(spec, 300_000, schedule, errors=150, seed=1, workers=1)["rate"]
     # With gate faults alone, the range spans the harm of pairs and that of single faults.
     assert_agrees(total(errors).through(shares.failure), direct, (2, math.inf if "gate" in spec else 6))

@@ -30,7 +30,7 @@ from .tracking import Task, tasks_by_wire
 _DEFAULT_DISTANCE = 3
 # Most of a program's cost is in patches that wait, which shorter buses do not change. So small gains are left alone.
 _CLEARLY_SHORTER, _CLEARLY_CHEAPER = 0.8, 0.95
-_MOVES = 100  # for each home, by the placer
+_MOVES = 25  # for each home, by the placer
 
 
 class _Candidate(NamedTuple):
