@@ -75,6 +75,7 @@ def _thrifty_tile(kind: int, side: int, turns: Turns, is_linked: bool) -> RowTil
 def _angled_readout(turns_about_z: bool, x_turns: int | None) -> RowTile:
     """The last rotation becomes the angle of the measurement."""
     here, measure, shift = (_SITE,), _TIMING.node.measure, 0.0
+    slots: tuple[int, ...]
     if x_turns is not None:
         # After a quarter turn about X, reading Z is reading Y or -Y, which is X a quarter turn earlier.
         operations, slots, claims = [Operation(measure, "MXY", here, 0)], (0,), TileIntent("Z", z="X")
