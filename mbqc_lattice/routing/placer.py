@@ -13,7 +13,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from ..machine.layers import Site
-from ..support.arrays import Floats, ints
+from ..support.arrays import Floats
 
 # Two things, and how much their distance counts.
 WeightedLink = tuple[int, int, float]
@@ -60,7 +60,7 @@ def spread_out(count: int, links: Sequence[WeightedLink]) -> Floats:
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import shortest_path
 
-    ends = ints([link[:2] for link in links]).reshape(-1, 2)
+    ends = np.array([link[:2] for link in links], np.int32).reshape(-1, 2)  # scipy 1.14 takes no wider indices
     graph = coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(count, count)).tocsr()
     pivots = np.unique(np.linspace(0, count - 1, _PIVOTS).astype(int))
     distances = shortest_path(graph, directed=False, unweighted=True, indices=pivots).T
