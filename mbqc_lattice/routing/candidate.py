@@ -17,11 +17,12 @@ from ..planning.row_order import linked_pairs
 from ..planning.variant import Variant
 from ..program.model import Program
 from ..schedule.schedule import Schedule
+from .board import ACROSS, DOWN
 from .channel import Channel
 from .floor import Floor, Unroutable, arrangements, moved_onto
 from .gadget import Gadget, Router, lay_out, row_sites
 from .plane.drafting import Brief, without_ancillas
-from .plane.network import ACROSS, DOWN, Drawing, Footprint
+from .plane.network import Drawing, Footprint
 from .plane.pins import faults_of_pins
 from .plane.router import Links, Plane, drawings_for, links_by_sweep
 from .plane.spacing import spaced_rows

@@ -45,7 +45,8 @@ def best_schedule(variants: Sequence[Variant], gadget: Gadget, planner: Planner,
         return min(_at_places(candidates, 1), key=_cost)
     has_plane = gadget.has_one_port and room.max_tracks is None
     planar: list[Schedule] = []
-    if has_plane and prepares_graph_state(source):
+    is_plane_first = has_plane and prepares_graph_state(source)
+    if is_plane_first:
         if schedule := candidates[0].as_it_is():
             return schedule
         planar += _in_the_plane(candidates, _LINKS_COMPARED, 1)
@@ -54,10 +55,10 @@ def best_schedule(variants: Sequence[Variant], gadget: Gadget, planner: Planner,
         return min([cropped(_best_column(usual, source)), *planar], key=_cost)
     if found := [*filter(None, [_best_on(room.device, usual)]), *planar]:
         return min(found, key=_cost)
-    if has_plane and (
-        found := [*_in_the_plane(candidates, _LINKS_COMPARED, 1)] or [*filter(None, [candidates[0].in_more_sweeps()])]
-    ):
+    if has_plane and not is_plane_first and (found := list(_in_the_plane(candidates, _LINKS_COMPARED, 1))):
         return min(found, key=_cost)
+    if has_plane and (schedule := candidates[0].in_more_sweeps()):
+        return schedule
     column = cropped(candidates[0].in_a_column())
     size = Device(column.width, column.height)
     raise does_not_fit(room, candidates[0].rows, size, lambda larger: _best_on(larger, usual))

@@ -15,8 +15,9 @@ from typing import NamedTuple
 from ...machine.layers import Site
 from ...schedule.tile import Operation, Term, Tile
 from ...support.cliffords import QUARTER_TURN_GATES
+from ..board import ACROSS, DOWN
 from ..bridges import Phase, Timing, bridge_bases
-from .network import ACROSS, DOWN, Drawing, qubits_of
+from .network import Drawing, qubits_of
 
 _BOTH = frozenset((ACROSS, DOWN))
 

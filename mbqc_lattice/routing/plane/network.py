@@ -8,10 +8,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ...machine.layers import Site
+from ..board import ACROSS, DOWN, Node
 
-ACROSS, DOWN = range(2)  # the horizontal and the vertical pulse
 STEPS = ((1, 0), (0, 1), (-1, 0), (0, -1))
-Node = tuple[int, int, int]  # a site in one of the two pulses: x, y and the axis
 
 
 class Footprint(NamedTuple):

@@ -15,7 +15,8 @@ from collections.abc import Iterable, Sequence
 from heapq import heappop, heappush
 
 from ...machine.layers import Site
-from .network import Footprint, Node
+from ..board import Node
+from .network import Footprint
 
 _TURN = 0.02
 
