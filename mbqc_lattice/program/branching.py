@@ -6,14 +6,19 @@ has one branch.
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Generic, Protocol, Self, TypeVar
 
+from ..errors import InputError
+from ..support import limits
 from . import gates
-from .classical import TRUE, evaluate, needed_variables
+from .classical import TRUE, Parity, Products, evaluate, needed_variables
 from .gates import Gate
-from .model import CZ, GATE, MEASURE, PREPARE, Program
+from .model import CZ, GATE, MEASURE, PREPARE, Instruction, Loop, Program
+
+_DROPPED = -1  # the variable of a wire that is measured only to be rid of it
 
 
 class State(Protocol):
@@ -38,6 +43,12 @@ class Branch(Generic[AnyState]):
     position: int = 0
     values: dict[int, bool] = field(default_factory=dict)
     deferred: dict[int, int] = field(default_factory=dict)  # wire -> the variable that it will give
+    rounds: dict[Loop, int] = field(default_factory=dict)  # how often each loop has failed
+
+
+class EndlessLoopError(InputError):
+    def __init__(self) -> None:
+        super().__init__(f"a run of sweeps was repeated {limits.LOOP_ROUNDS:,} times, and its condition never held")
 
 
 def branches(
@@ -45,39 +56,76 @@ def branches(
 ) -> Iterator[Branch[AnyState]]:
     """Each finished branch. `share_of_ones(weight, chance)` splits a weight at a measurement."""
     instructions, products = list(program), program.interface.products
+    endings = defaultdict(list)
+    for loop in program.loops:
+        endings[loop.end].append(loop)
     stack = [Branch(state, weight)]
     while stack:
         branch = stack.pop()
-        while branch.position < len(instructions):
-            kind, wire, other, gate, when = instructions[branch.position]
-            due = None
-            if kind == PREPARE and wire in branch.deferred:
-                due = wire
-            elif kind == PREPARE and len(branch.state) >= state.capacity:
-                due = next(iter(branch.deferred), None)
-            elif when != TRUE:
-                needed = needed_variables(when, products, branch.values.__contains__)
-                due = next((w for w, variable in branch.deferred.items() if variable in needed), None)
-            if due is not None:
-                stack += _split(branch, due, share_of_ones)
-                break
-            branch.position += 1
-            if when != TRUE and not evaluate(when, products, branch.values):
-                continue
-            if kind == GATE:
-                branch.state.gate(wire, gate)
-            elif kind == PREPARE:
-                branch.state.prepare(wire)
-            elif kind == MEASURE:
-                branch.deferred[wire] = other
-            elif kind == CZ:
-                branch.state.zz(wire, other, -0.5)
-                branch.state.gate(wire, gates.S)
-                branch.state.gate(other, gates.S)
-            else:
-                branch.state.zz(wire, other, gate[0])
-        else:
+        due = _advance(branch, instructions, endings, products)
+        if due is None:
             yield branch
+        else:
+            stack += _split(branch, due, share_of_ones)
+
+
+def _advance(
+    branch: Branch[AnyState], instructions: list[Instruction], endings: dict[int, list[Loop]], products: Products
+) -> int | None:
+    """Go on to the end, or else to a point where some wire's outcome is needed. That wire is returned."""
+    while True:
+        for loop in endings.get(branch.position, ()):
+            if (due := _needed_wire(branch, loop.until, products)) is not None:
+                return due
+            if not evaluate(loop.until, products, branch.values):
+                _repeat(branch, loop, instructions[loop.start : loop.end], products)
+                break
+        if branch.position == len(instructions):
+            return None
+        kind, wire, other, gate, when = instructions[branch.position]
+        if kind == PREPARE and wire in branch.deferred:
+            return wire
+        if kind == PREPARE and len(branch.state) >= branch.state.capacity and branch.deferred:
+            return next(iter(branch.deferred))
+        if when != TRUE and (due := _needed_wire(branch, when, products)) is not None:
+            return due
+        branch.position += 1
+        if when == TRUE or evaluate(when, products, branch.values):
+            _apply(branch, kind, wire, other, gate)
+
+
+def _needed_wire(branch: Branch[AnyState], condition: Parity, products: Products) -> int | None:
+    needed = needed_variables(condition, products, branch.values.__contains__)
+    return next((wire for wire, variable in branch.deferred.items() if variable in needed), None)
+
+
+def _apply(branch: Branch[AnyState], kind: int, wire: int, other: int, gate: Gate) -> None:
+    if kind == GATE:
+        branch.state.gate(wire, gate)
+    elif kind == PREPARE:
+        branch.state.prepare(wire)
+    elif kind == MEASURE:
+        branch.deferred[wire] = other
+    elif kind == CZ:
+        branch.state.zz(wire, other, -0.5)
+        branch.state.gate(wire, gates.S)
+        branch.state.gate(other, gates.S)
+    else:
+        branch.state.zz(wire, other, gate[0])
+
+
+def _repeat(branch: Branch[AnyState], loop: Loop, body: list[Instruction], products: Products) -> None:
+    """Go back to the loop's start, and forget what its last round prepared and measured."""
+    branch.rounds[loop] = branch.rounds.get(loop, 0) + 1
+    if branch.rounds[loop] >= limits.LOOP_ROUNDS:
+        raise EndlessLoopError
+    last_kinds = {wire: kind for kind, wire, *_ in body if kind in (PREPARE, MEASURE)}
+    for wire, kind in last_kinds.items():
+        if kind == PREPARE or wire in branch.deferred:
+            branch.deferred[wire] = _DROPPED
+    for variable in (*products, *(variable for kind, _, variable, *_ in body if kind == MEASURE)):
+        branch.values.pop(variable, None)
+    branch.position = loop.start
 
 
 def _split(
@@ -92,7 +140,7 @@ def _split(
         state = branch.state if children else branch.state.copy()
         state.collapse(wire, outcome)
         values = branch.values | {variable: outcome}
-        children.append(Branch(state, weight, branch.position, values, dict(branch.deferred)))
+        children.append(Branch(state, weight, branch.position, values, dict(branch.deferred), dict(branch.rounds)))
     return children
 
 

@@ -75,8 +75,10 @@ def undone(instructions: Sequence[Instruction]) -> Iterator[Instruction]:
 def linear_circuit(program: Program) -> tuple[stim.Circuit, dict[int, int]] | None:
     """A Clifford program as a stim circuit, with each variable's place in the record.
 
-    None if a condition is anything but a parity that controls a Pauli.
+    None if it has a loop, or if a condition is anything but a parity that controls a Pauli.
     """
+    if program.loops:
+        return None
     lines: list[str] = []
     records: dict[int, int] = {}
     for instruction in program:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,6 +34,14 @@ class Interface:
     formulas: Formulas | None = None  # while it is compiled, if some angles depend on parameters
 
 
+class Loop(NamedTuple):
+    """Instructions that are repeated until a condition holds. A repeat first drops the wires that they prepared."""
+
+    start: int
+    end: int
+    until: Parity
+
+
 @dataclass(frozen=True, eq=False)
 class Program:
     interface: Interface
@@ -45,6 +53,7 @@ class Program:
     # Where a reader lowered a gate with several controls. It is a hint for the optimiser, and is not saved.
     controlled_gates: tuple[range, ...] = ()
     coordinates: tuple[tuple[float, float], ...] = ()  # by wire, if the source has any. A hint for the placer.
+    loops: tuple[Loop, ...] = ()  # inner ones first. Only a program that is read off a schedule's layers has any.
 
     def wire_of(self, qubit: int) -> int:
         """A qubit that ends measured has the wire of its own number."""

@@ -16,6 +16,7 @@ from ..codes.stabilizer import StabilizerCode
 from ..errors import InputError
 from ..machine.layers import Site
 from ..machine.timing import Times
+from ..program.classical import TRUE, Parity
 from ..program.model import Interface, Program
 from ..program.rewrites import Rewrite
 from ..support.arrays import Floats, Ints, ints
@@ -129,6 +130,12 @@ class StoredSchedule:
     def repeated_layers(self) -> int:
         """The most layers that any sweep repeats before it goes on."""
         return max((sweep.until.layer or 0 for sweep in self.sweeps if sweep.until), default=0)
+
+    @cached_property
+    def decoded_repeats(self) -> list[tuple[range, Parity]]:
+        """Each run of sweeps that repeats until a decoded condition holds, with that condition."""
+        ends = ((index, sweep.until) for index, sweep in enumerate(self.sweeps) if sweep.until)
+        return [(range(last - until.back, last + 1), until.when) for last, until in ends if until.when != TRUE]
 
     @cached_property
     def row_interfaces(self) -> list[RowInterface]:

@@ -27,7 +27,7 @@ Batch = tuple[int, dict]
 
 def sample_schedule(schedule: Schedule, shots: int, random: np.random.Generator) -> dict[str, int]:
     counts: Counter[str] = Counter()
-    for bits in sample_bits(logical_program(schedule), shots, random):
+    for bits in sample_bits(logical_program(schedule, may_loop=True), shots, random):
         counts.update(tally(bits))
     return dict(sorted(counts.items()))
 
@@ -73,11 +73,14 @@ def with_readout(program: Program) -> Program:
     for variable, wire in enumerate(wires, first):
         recorder.add(MEASURE, wire, variable)
     bits = tuple(Parity.of(first + index) for index in range(len(wires)))
-    return recorder.program(Interface(interface.wires, (None,) * len(wires), bits, interface.products))
+    read = recorder.program(Interface(interface.wires, (None,) * len(wires), bits, interface.products))
+    return replace(read, loops=program.loops)
 
 
 def _without_wires_in_zero(program: Program) -> tuple[Program, dict[int, bool]]:
     """A wire with no link, whose gates multiply to a phase, needs no amplitudes. Also gives what those wires read."""
+    if program.loops:
+        return program, {}
     conditions = Parity(frozenset().union(*(condition.variables for condition in program.conditions)))
     needed = set(needed_variables(conditions, program.interface.products, lambda _: False))
     active: set[int] = set()

@@ -18,6 +18,7 @@ BLOCK_SITES = 31
 GRID_CODE_SITES = 40_000
 DISTANCE = 51  # of a surface-code patch
 CODE_QUBITS = 1_000
+LOOP_ROUNDS = 1_000  # in one simulated shot
 SHOTS = 100_000_000
 STATE_VECTOR_QUBITS = 26
 

@@ -62,6 +62,8 @@ class _Comparison:
         """Cancellation can prove two programs equal at any size. Only their states can prove them different."""
         if (ours := _signature(self._program)) != (theirs := _signature(self._wanted)):
             return Check("program", "failed", f"the schedule has {ours}, but {self._subject} has {theirs}", "counting")
+        if self._program.loops:
+            return self._by_states(Mismatch("some sweeps repeat until a decoded bit is 1, and the program has no loop"))
         schedule, against = self._schedule, self._against
         recorded = self._cancel_against(schedule.source)
         if isinstance(recorded, Mismatch):

@@ -13,7 +13,7 @@ import numpy as np
 import stim
 
 from ..program import gates
-from ..program.branching import branches
+from ..program.branching import EndlessLoopError, branches
 from ..program.classical import TRUE, evaluate
 from ..program.clifford import are_clifford, linear_circuit
 from ..program.model import GATE, MEASURE, PREPARE, Interface, Program, Recorder
@@ -30,6 +30,8 @@ _MOST_TABLEAU_QUBITS = 8192
 
 def _fused(program: Program) -> Program:
     """The same program, with each run of plain gates on a wire multiplied into one."""
+    if program.loops:
+        return program
     recorder = Recorder()
     waiting: dict[int, gates.Gate] = {}
     for kind, wire, other, gate, when in program:
@@ -165,15 +167,18 @@ def _ensemble(program: Program) -> tuple[np.ndarray, np.ndarray] | None:
     if size > MOST_AMPLITUDES or size * len(program) > _MOST_WORK:
         return None
     keys, states = [], []
-    for branch in branches(program, StateVector(), 1.0, lambda weight, chance: weight * chance):
-        amplitudes = branch.state.amplitudes([*outputs, *branch.deferred]) * np.sqrt(branch.weight)
-        runs = np.arange(1 << len(branch.deferred))
-        values = {variable: runs >> bit & 1 == 1 for bit, variable in enumerate(branch.deferred.values())}
-        keys.append(_bits_as_numbers(interface, branch.values | values, len(runs)))
-        states.append(amplitudes.reshape(len(runs), -1))
-        steps = len(states) * len(program)
-        if len(states) * size > MOST_AMPLITUDES or steps > _MOST_STEPS or steps * size > _MOST_WORK:
-            return None
+    try:
+        for branch in branches(program, StateVector(), 1.0, lambda weight, chance: weight * chance):
+            amplitudes = branch.state.amplitudes([*outputs, *branch.deferred]) * np.sqrt(branch.weight)
+            runs = np.arange(1 << len(branch.deferred))
+            values = {variable: runs >> bit & 1 == 1 for bit, variable in enumerate(branch.deferred.values())}
+            keys.append(_bits_as_numbers(interface, branch.values | values, len(runs)))
+            states.append(amplitudes.reshape(len(runs), -1))
+            steps = len(states) * len(program)
+            if len(states) * size > MOST_AMPLITUDES or steps > _MOST_STEPS or steps * size > _MOST_WORK:
+                return None
+    except EndlessLoopError:
+        return None
     return np.concatenate(keys), np.concatenate(states)
 
 

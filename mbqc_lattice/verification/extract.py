@@ -94,6 +94,7 @@ class _Extractor:
         self._cached_flows = self._flows = self._bonds = self._blocks_read = self._detectors = 0
 
     def add(self, sweep: Sweep) -> None:
+        self._recorder.begin_sweep()
         entering = [step for step in sweep.steps if step.enters]
         present = self._lattice.blocks | {s.row: s.entry for s in entering if s.entry} if sweep.flips else {}
         versions = [(other, self._prove(other, deepcopy(self._lattice)), when) for other, when in self._others(sweep)]
@@ -159,6 +160,7 @@ class _Extractor:
 
     def finish(self) -> Extraction:
         schedule, blocks = self._schedule, self._lattice.blocks
+        self._recorder.begin_sweep()
         self._flip(schedule.final_flips, blocks, len(schedule.sweeps) - 1)
         return self._recorder.finish(blocks, self._flows, self._bonds, self._blocks_read, self._detectors)
 

@@ -9,6 +9,7 @@ from ..codes.catalogue import is_known_code
 from ..codes.decoding import correctable_errors
 from ..codes.stabilizer import StabilizerCode
 from ..errors import CheckError
+from ..program.classical import TRUE
 from ..program.model import Program
 from ..schedule.schedule import Schedule
 from ..schedule.sweep import Sweep
@@ -146,8 +147,10 @@ def _repeat_check(schedule: Schedule) -> list[Check]:
     claims = []
     if schedule.repeated_layers:
         claims.append(f"layers 0 to {schedule.repeated_layers - 1} touch no data")
-    if any(repeats_whole_sweeps(sweep.until) for sweep in schedule.sweeps):
-        claims.append("older rows only wait in the sweeps that repeat")
+    if any(repeats_whole_sweeps(sweep.until) and sweep.until and sweep.until.when == TRUE for sweep in schedule.sweeps):
+        claims.append("older rows only wait in the sweeps that repeat on their checks")
+    if schedule.decoded_repeats:
+        claims.append("older rows end where they began in the sweeps that repeat on a decoded bit")
     claim = f"{', '.join(claims)}, and their checks pass if there is no fault"
     return [Check("repeat", "proved", claim, "the sites of every layer, and the flow of every check")] if claims else []
 

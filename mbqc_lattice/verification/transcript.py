@@ -10,7 +10,7 @@ from ..errors import CheckError
 from ..program import gates
 from ..program.classical import TRUE, Parity
 from ..program.gates import PAULIS
-from ..program.model import CZ, GATE, MEASURE, Instruction, Interface, Program, Recorder
+from ..program.model import CZ, GATE, MEASURE, Instruction, Interface, Loop, Program, Recorder
 from ..program.storage import unmeasured_variable
 from ..schedule.stored import StoredSchedule
 from ..support.arrays import Ints, ints
@@ -76,6 +76,13 @@ class Transcript(Recorder):
         self._origins: list[int] = []
         self.variables = Variables(schedule.interface)
         self._rotations: list[LogicalRotation] = []
+        self._boundaries: list[int] = []  # the instruction with which each sweep begins, and then the final flips
+
+    def begin_sweep(self) -> None:
+        """Also called once after the last sweep."""
+        if self._boundaries and (until := self._schedule.sweeps[len(self._boundaries) - 1].until):
+            self.variables.require_known(until.when)
+        self._boundaries.append(len(self))
 
     def mark(self, sweep: int, layer: int, site: int, is_angle: bool = False) -> None:
         """Say where the instructions since the last mark came from."""
@@ -138,4 +145,9 @@ class Transcript(Recorder):
         interface, source = self._schedule.interface, self._schedule.source
         self.variables.check_ending(stored_rows)
         program = self.program(replace(interface, wires=max(wires, interface.wires)), source.name, source.qubit_names)
+        loops = [
+            Loop(self._boundaries[run.start], self._boundaries[run.stop], condition)
+            for run, condition in self._schedule.decoded_repeats
+        ]
+        program = replace(program, loops=tuple(loops))
         return Extraction(program, ints(self._origins).reshape(-1, 4), *counts, rotations=self._rotations)

@@ -1,10 +1,12 @@
 """Schedules that no protocol makes, written with the builder alone. Everything else must take them as they are."""
 
 import json
+import math
 from dataclasses import replace
 
 import pytest
 import stim
+from qiskit import QuantumCircuit
 
 import mbqc_lattice
 from mbqc_lattice import InputError, noise
@@ -229,7 +231,50 @@ def test_a_run_of_sweeps_may_repeat_until_a_decoded_bit_is_1(tmp_path):
     schedule_of("X 0\nM 0", (1, 1), UNENCODED, LAYERS, tiles, sweeps).save(path := tmp_path / "until.json")
     controllers = [controller(path, tmp_path, seed) for seed in range(8)]
     assert {one.run() for one in controllers} == {"1"} and any(one.retries for one in controllers)
-    assert mbqc_lattice.verify(path).status == "undecided"
+    assert mbqc_lattice.verify(path).ok and mbqc_lattice.run(path, 50, seed=1) == {"1": 50}
+    assert mbqc_lattice.verify(path, stim.Circuit("H 0\nM 0")).status == "failed"  # what one round does
+    with pytest.raises(InputError, match="repeat until a decoded bit"):
+        mbqc_lattice.export(path, tmp_path / "logic.pattern")
+
+
+def coin_loop(source, coin="Z", when=Parity.of(0)):  # noqa: B008
+    """Qubit 1 gets a Z in each round of a loop that tosses qubit 0. An even number of rounds has the chance 1/3."""
+    tiles = [bare(enters=True), bare(read=coin), bare("S"), bare(read="X")]
+    sweeps = [
+        sweep_of((0, (2, 0), 1)),
+        sweep_of((0, (0, 0), 0), (2, (2, 0), 1)),
+        sweep_of((1, (0, 0), 0), (2, (2, 0), 1), measures=[Measure.readout(0, 0)], until=Until(back=1, when=when)),
+        sweep_of((3, (2, 0), 1), measures=[Measure.readout(1, 1)]),
+    ]
+    return schedule_of(source, (3, 1), UNENCODED, LAYERS, tiles, sweeps)
+
+
+def test_an_older_row_takes_part_in_every_round(tmp_path):
+    schedule = coin_loop("X 0\nM 0\nH 1\nM 1")
+    counts = mbqc_lattice.run(schedule, 3000, seed=1)
+    assert counts.keys() == {"01", "11"} and counts["01"] == pytest.approx(1000, abs=100)
+    assert sum(controller(schedule, tmp_path, seed).run() == "01" for seed in range(90)) == pytest.approx(30, abs=13)
+    circuit = QuantumCircuit(2, 2)
+    circuit.x(0)
+    circuit.ry(2 * math.acos(math.sqrt(1 / 3)), 1)
+    circuit.measure([0, 1], [0, 1])
+    assert mbqc_lattice.verify(schedule, circuit).ok and mbqc_lattice.verify(schedule).status == "failed"
+
+
+def test_a_loop_that_cannot_end_is_not_verified_or_run():
+    endless = coin_loop("X 0 1\nM 0 1", coin="X")
+    assert mbqc_lattice.verify(endless).status == "undecided"
+    with pytest.raises(InputError, match="repeated 1,000 times"):
+        mbqc_lattice.run(endless, 5)
+    too_early = mbqc_lattice.verify(coin_loop("X 0 1\nM 0 1", when=Parity.of(1)))
+    assert too_early.status == "failed" and "needed before" in too_early.checks[0].claim
+
+
+def test_a_patch_may_be_made_again_until_it_reads_0():
+    memory = rotated_memory()
+    for condition, status in ((~Parity.of(0), "verified"), (Parity.of(0), "undecided")):
+        last = replace(memory.sweeps[2], until=Until(back=2, when=condition))
+        assert mbqc_lattice.verify(replace(memory, sweeps=(*memory.sweeps[:2], last))).status == status
 
 
 @pytest.mark.parametrize(("older_tile", "status"), [(2, "verified"), (3, "undecided")])

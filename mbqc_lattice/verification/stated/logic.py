@@ -96,6 +96,7 @@ class StatedProgram:
             raise CheckError("a row has two tiles")
         if missing := self._stored.keys() - tiles.keys():
             raise CheckError(f"row {min(missing)} is stored, and has no tile", site=self._stored[min(missing)][0])
+        self._begin(index)
         flips = self._correct(sweep.flips)
         self._sweep = index
         for tile, place, row in placed:
@@ -114,6 +115,12 @@ class StatedProgram:
         for row, tile in tiles.items():
             if not tile.gives:
                 del self._stored[row], self._qubits[row]
+
+    def _begin(self, index: int) -> None:
+        """No gadget may reach into a run that repeats on a decoded bit, or out of one."""
+        if any(index in (run.start, run.stop) for run, _ in self._schedule.decoded_repeats):
+            self._bring_up_to_date(list(self._gadgets), None)
+        self._transcript.begin_sweep()
 
     def _take(self, row: int, tile: Tile, place: Site) -> None:
         if tile.enters == (row in self._stored) or not (tile.enters or _hands_over(*self._stored[row], place, tile)):
@@ -286,6 +293,7 @@ class StatedProgram:
             )
 
     def finish(self, *counts: int) -> Extraction:
+        self._begin(len(self._schedule.sweeps))
         self._flip(self._correct(self._schedule.final_flips))
         extraction = self._transcript.finish(self._stored, *counts, wires=self._writer.wires)
         return replace(extraction, angled=self._angled)

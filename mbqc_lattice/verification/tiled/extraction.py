@@ -26,9 +26,12 @@ from .wiring import checked_wiring, role_of
 _SITES_AT_ONCE = 500_000
 
 
-def logical_program(schedule: Schedule) -> Program:
+def logical_program(schedule: Schedule, may_loop: bool = False) -> Program:
     """What the layers carry out, by the quickest proof that applies."""
-    return (extract_by_tiles(schedule) or extract(schedule)).program
+    program = (extract_by_tiles(schedule) or extract(schedule)).program
+    if program.loops and not may_loop:
+        raise InputError("some sweeps repeat until a decoded bit is 1, which only the .jsonl export can say")
+    return program
 
 
 def extract_by_tiles(schedule: StoredSchedule) -> Extraction | None:
