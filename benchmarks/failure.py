@@ -1,4 +1,4 @@
-"""Compare `--objective failure` with the default, with no code, under `circuit=1e-3`.
+"""Compare `--objective failure` with the default objective in a column, with no code, under `circuit=1e-3`.
 
     python -m benchmarks.failure FOLDER_OR_FILE... [--most-sweeps N] [--no-coefficients]
 
@@ -18,6 +18,7 @@ from mbqc_lattice.machine.noise import parse_noise
 from mbqc_lattice.schedule.fault_count import expected_faults
 
 RATE = 1e-3
+ANY_CHANNEL = 10**6  # a limit on its width keeps the rows in a column
 NOISE = f"circuit={RATE}"
 
 
@@ -37,7 +38,7 @@ def main() -> None:
     gains: dict[str, list[float]] = {"expected faults": [], "coefficient": []}
     for path in circuit_paths(arguments.paths):
         try:
-            usual = mbqc_lattice.compile(path, code="none")
+            usual = mbqc_lattice.compile(path, code="none", max_tracks=ANY_CHANNEL)
         except mbqc_lattice.InputError:
             continue
         if len(usual.sweeps) > arguments.most_sweeps:

@@ -74,8 +74,8 @@ def compile(
             is 3.
         noise: For the objective "failure", error rates as for `run`. They take the place of the device's. With no
             noise here or in the device, "circuit=1e-3" is assumed.
-        places: For the protocol "wheel", the site (x, y) of some or all qubits, by their names or their numbers, or a
-            JSON file of the same. The site of an encoded qubit is the top left corner of the sites that it takes.
+        places: The site (x, y) of some or all qubits, by their names or their numbers, or a JSON file of the same.
+            The site of an encoded qubit is the top left corner of the sites that it takes.
 
     Returns:
         The schedule.
@@ -98,8 +98,8 @@ def compile(
     chosen, hardware = protocol_named(protocol, Encoding(code, distance)), read_hardware(device)
     if noise and objective != FAILURE:
         raise InputError("the noise only matters to --objective failure; give it to `run` or `noise` to simulate it")
-    if places and not (chosen.takes_places and max_tracks is None):
-        raise InputError("--places is for the wheel protocol, with no --max-tracks")
+    if places and max_tracks is not None:
+        raise InputError("--max-tracks keeps the rows in one column, so it cannot go with --places")
     goal = Goal.of(objective, rotation_layers, hardware.noise(noise))
     check_approximation(approximate, chosen)
     check_goal(goal, chosen)
@@ -340,7 +340,7 @@ def to_qiskit(schedule: Schedule | PathLike) -> qiskit.QuantumCircuit:
     Examples:
         >>> circuit = mbqc_lattice.to_qiskit(mbqc_lattice.compile("examples/ghz.qasm", code="none"))
         >>> circuit.num_qubits, circuit.cregs[0].name
-        (5, 'result')
+        (3, 'result')
     """
     from .exports.qiskit_circuit import qiskit_circuit
 

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
-from itertools import chain
 
 from .errors import InputError, warn
 from .machine.device import Room
 from .optimize.approximation import check_tolerance
 from .optimize.clifford_start import prepares_graph_state
 from .optimize.complemented_starts import complemented_starts
+from .optimize.copy_chains import with_copy_chains
 from .optimize.forms import Form, forms_for_rotations, forms_of
 from .optimize.links import fold_rotations
 from .planning.goal import PULSES, ROTATION_LAYERS, Goal
@@ -19,7 +19,6 @@ from .planning.variant import Variant
 from .program.idle import idle_qubits, on_wires, without_qubits
 from .program.model import Program
 from .protocols.interface import Protocol
-from .routing.fitting import with_fewest_faults
 from .schedule.binding import without_stand_ins
 from .schedule.schedule import Schedule
 from .support.notes import note, taking_notes
@@ -44,20 +43,13 @@ def compile_program(
             forms = [form for form in forms if not form.moves_qubits]
         as_variant = _on_rows if optimize else _as_given
         variants = [as_variant(program, form) for form in forms]
-        if optimize and protocol.takes_places:
-            variants += _for_the_plane(program, goal)
-        tries_rotations = protocol.carries_cliffords and (goal.insists or (optimize and _is_short_enough(program)))
-        split_forms = (
-            (forms_for_rotations(program, forms) if optimize else forms[0].splits()) if tries_rotations else ()
-        )
-        split: Iterable[Variant] = (as_variant(program, form) for form in split_forms)
-        split = list(split) if goal.noise else split
-        schedule = (
-            protocol.compile_for(goal, variants, split, room) if tries_rotations else protocol.compile(variants, room)
-        )
-        if goal.noise:
-            rivals = protocol.rivals(goal, variants, list(split), room, schedule)
-            schedule = with_fewest_faults(chain([schedule], rivals), goal.noise)
+        if optimize and protocol.uses_the_plane:
+            variants += _for_the_plane(program, goal, room)
+        split = None
+        if protocol.carries_cliffords and (goal.insists or (optimize and _is_short_enough(program))):
+            split_forms = forms_for_rotations(program, forms) if optimize else forms[0].splits()
+            split = (as_variant(program, form) for form in split_forms)
+        schedule = protocol.compile_for(goal, variants, split, room)
     return without_stand_ins(replace(schedule, approximation=float(tolerance or 0), notes=tuple(notes)))
 
 
@@ -73,13 +65,15 @@ def _rewritten_for(protocol: Protocol, program: Program, goal: Goal) -> list[For
     return [form.with_fewer_rotations() for form in forms] if protocol.pays_for_rotations else forms
 
 
-def _for_the_plane(program: Program, goal: Goal) -> list[Variant]:
+def _for_the_plane(program: Program, goal: Goal, room: Room) -> list[Variant]:
     """With other graphs for the state that the program starts with."""
     if not (goal.noise or prepares_graph_state(program)):
         return []
     starts = (Form(program).after([start]) for start in complemented_starts(program, _OTHER_GRAPHS))
-    forms = (form.after(fold_rotations(form.program)) for form in starts)
-    return [replace(_on_rows(program, form), is_for_the_plane=True) for form in forms]
+    variants = [_on_rows(program, form.after(fold_rotations(form.program))) for form in starts]
+    if goal.noise and not room.places and (chains := with_copy_chains(program)):
+        variants.append(Variant(program, chains, tuple(range(chains.interface.wires))))
+    return [replace(variant, is_for_the_plane=True) for variant in variants]
 
 
 def _is_short_enough(program: Program) -> bool:
@@ -104,8 +98,8 @@ def check_goal(goal: Goal, protocol: Protocol) -> None:
         return
     if goal.rotation_layers != ROTATION_LAYERS:
         raise InputError("this protocol corrects errors at a fixed pace: --rotation-layers is for wheel")
-    if goal.objective != PULSES:
-        warn(InputError("this protocol has one kind of sweep, so every objective gives the same schedule"))
+    if goal.objective != PULSES and not (goal.noise and protocol.counts_faults):
+        warn(InputError("this protocol has one kind of sweep, so this objective gives the same schedule"))
 
 
 def _as_given(source: Program, form: Form) -> Variant:

@@ -62,7 +62,7 @@ from .explained import ExplainedCommand
 @click.option(
     "--places",
     metavar="FILE",
-    help='For the wheel protocol: a JSON file that pins qubits to sites, such as {"q[0]": [0, 0], "q[1]": [2, 0]}.',
+    help='A JSON file that pins qubits to sites, such as {"q[0]": [0, 0], "q[1]": [2, 0]}.',
 )
 @click.option(
     "--rotation-layers",

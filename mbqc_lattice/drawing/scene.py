@@ -10,10 +10,11 @@ from itertools import product
 import numpy as np
 
 from ..machine.layers import ACTION_CODES, ACTIONS, PLUS, PULSES
-from ..machine.state import Machine
+from ..machine.state import INSULATING, Machine
 from ..schedule.expand import Expander
 from ..schedule.schedule import Schedule
 from ..schedule.sweep import NO_SIGNAL, Sweep, SweepLayer
+from ..support import cliffords
 from ..support.arrays import Ints, ints
 
 ROLES = ("insulator", "data", "hub", "bridge", "measured", "dead")
@@ -27,6 +28,7 @@ class LayerScene:
     layer: SweepLayer
     roles: Ints  # of each of the layer's sites, while the layer acts on it
     bonds: tuple[Ints, Ints]
+    raised: frozenset[int]  # the sites that a gate takes out of |0>
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,12 +58,14 @@ def sweep_scenes(schedule: Schedule, sweeps: range) -> Iterator[SweepScene]:
     stored: dict[int, tuple[int, ...]] = {}
     # A site can be left out of |0> by any earlier sweep, so all of them are followed.
     for sweep in map(expander.sweep, range(sweeps.stop)):
-        bonds = []
+        bonds, raised = [], []
         for layer in sweep.layers:
             bonds.append(machine.bonds(layer.kind) if layer.kind in PULSES else (ints([]), ints([])))
+            is_raised = (machine.states[layer.sites] == INSULATING) & (layer.kind == "local")
+            raised.append(frozenset(layer.sites[is_raised].tolist()))
             machine.apply(layer)
         if sweep.index in sweeps:
-            layers = list(map(LayerScene, sweep.layers, _roles(schedule, sweep), bonds))
+            layers = list(map(LayerScene, sweep.layers, _roles(schedule, sweep), bonds, raised))
             yield SweepScene(sweep, {row: block for row, block in stored.items() if block}, layers)
         stored |= {step.row: step.writes for step in sweep.steps}
 
@@ -111,7 +115,8 @@ def resulting_edges(scene: SweepScene) -> dict[int, list[Edge]]:
     for part in scene.layers:
         for first, second in zip(*(ends.tolist() for ends in part.bonds), strict=True):
             toggle(live.get(first, first), live.get(second, second))
-        for site in part.layer.sites[(part.roles == HUB) & (part.layer.actions == ACTION_CODES["H"])].tolist():
+        turned_hubs = part.layer.sites[(part.roles == HUB) & (part.layer.actions == ACTION_CODES["H"])].tolist()
+        for site in (site for site in turned_hubs if site not in part.raised):
             # At a tap, the site is a bridge's until its Hadamard, and only then the hub.
             bridges.append(-1 - len(bridges))
             for other in list(graph[site]):
@@ -121,9 +126,13 @@ def resulting_edges(scene: SweepScene) -> dict[int, list[Edge]]:
         chosen = part.roles == BRIDGE
         for site, code in zip(part.layer.sites[chosen].tolist(), part.layer.actions[chosen].tolist(), strict=True):
             action, before = ACTIONS[code], live.get(site, site)
-            if action in ("PLUS", "H", "H_YZ"):
+            if action in ("PLUS", "H", "H_YZ") or site in part.raised:
                 bridges.append(-1 - len(bridges))
                 live[site] = bridges[-1]
+            if site in part.raised:
+                if action in cliffords.tableaus() and cliffords.after(action, "Z").endswith("Y"):
+                    toggle(live[site], live[site])
+                continue
             # H is a step along a chain. A loop marks a quarter turn about Z, which makes an X measurement Y.
             if action in ("H", "H_YZ"):
                 toggle(before, live[site])

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 from ..graphs.adjacency import qubit_order
@@ -24,6 +23,4 @@ def from_graph(source: Any) -> Program:
     for vertex, name in local_gates:
         builder.gate(wires[vertex], gates.cliffords()[name])
     program = builder.finish(str(graph.name) or "graph", [str(vertex) for vertex in wires])
-    return replace(
-        program, coordinates=tuple(map(points.__getitem__, wires)) if (points := coordinates_of(graph)) else ()
-    )
+    return program.with_coordinates(list(map(coordinates_of(graph).get, wires)))

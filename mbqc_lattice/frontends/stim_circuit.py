@@ -20,7 +20,7 @@ from ..support.files import TextFile
 from .stim_syntax import Block, Parser, Turn
 
 _MOST_LISTED = 12
-_ANNOTATIONS = ("DETECTOR", "OBSERVABLE_INCLUDE", "QUBIT_COORDS", "SHIFT_COORDS", "TICK")
+_ANNOTATIONS = ("DETECTOR", "OBSERVABLE_INCLUDE", "SHIFT_COORDS", "TICK")
 _TO_Z = {"X": gates.H, "Y": gates.cliffords()["H_YZ"], "Z": gates.IDENTITY}
 # For a gate that a classical bit may control: the Pauli that each of its two qubits would get.
 _FEEDBACK = {"CX": "ZX", "CY": "ZY", "CZ": "ZZ", "XCZ": "XZ", "YCZ": "YZ"}
@@ -63,17 +63,22 @@ class _Reader:
         self._builder = ProgramBuilder(qubits)
         self._qubits = qubits
         self._file = file
+        self._coordinates: dict[int, tuple[float, ...]] = {}
         # After a measurement in X or Y, the gate that turns the qubit back if it is ever used again.
         self._turn_back: dict[int, Gate] = {}
 
     def finish(self) -> Program:
-        return self._builder.finish(self._file.path.stem, [str(qubit) for qubit in range(self._qubits)])
+        program = self._builder.finish(self._file.path.stem, [str(qubit) for qubit in range(self._qubits)])
+        return program.with_coordinates([self._coordinates.get(qubit) for qubit in range(self._qubits)])
 
     def run(self, block: Block) -> None:
         for _ in range(block.repeats):
             for entry in block.body:
                 if isinstance(entry, Block):
                     self.run(entry)
+                elif entry.instruction.name == "QUBIT_COORDS":
+                    point = tuple(entry.instruction.gate_args_copy())
+                    self._coordinates |= {target.value: point for target in entry.instruction.targets_copy()}
                 elif entry.instruction.name not in _ANNOTATIONS:
                     with located(self._file.name, entry.number):
                         if entry.turn:

@@ -117,7 +117,8 @@ def _pajek(file: TextFile) -> nx.Graph:
                 elif section not in ("*network", "*edges", "*arcs", "*edgeslist", "*arcslist"):
                     raise InputError("expected one graph, with *Vertices and their number, and then *Edges or *Arcs")
             elif fields and section == "*vertices":
-                graph.nodes[_member(graph, fields[0])]["label"] = fields[:2][-1]
+                about = graph.nodes[_member(graph, fields[0])]
+                about |= {"label": fields[:2][-1]} | ({"pos": ",".join(fields[2:4])} if fields[3:] else {})
             elif fields and section.endswith("list"):
                 for other in fields[1:]:
                     add_edge(graph, _member(graph, fields[0]), _member(graph, other))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
@@ -40,21 +41,34 @@ def graph_and_gates(source: Any) -> tuple[nx.Graph, list[tuple[Vertex, str]]]:
 
 
 def coordinates_of(graph: nx.Graph) -> dict[Vertex, tuple[float, float]]:
-    """From the attribute `pos`, from `x` and `y`, or from names that are pairs. Empty unless all vertices have one."""
-    about = graph.nodes
-    for points in (
-        {v: about[v].get("pos") for v in graph},
-        {v: (about[v].get("x"), about[v].get("y")) for v in graph},
-        {v: v for v in graph},
-    ):
-        if all(map(_is_point, points.values())) and len({tuple(point) for point in points.values()}) == len(graph):
-            return {vertex: (float(x), float(y)) for vertex, (x, y) in points.items()}
+    """From the vertices' attributes, or else from names that are pairs. Empty unless each has a point of its own."""
+    stated = {vertex: _stated_point(about) for vertex, about in graph.nodes(data=True)}
+    named = {vertex: _point(vertex) if isinstance(vertex, tuple) and len(vertex) == 2 else None for vertex in graph}
+    for found in (stated, named):
+        points = {vertex: point for vertex, point in found.items() if point}
+        if len(set(points.values())) == len(graph):
+            return points
     return {}
 
 
-def _is_point(value: Any) -> bool:
-    is_pair = (isinstance(value, tuple | list) or getattr(value, "ndim", 0) == 1) and len(value) == 2
-    return is_pair and all(isinstance(number, Real) and abs(float(number)) < _FURTHEST for number in value)
+def _stated_point(about: Mapping[str, Any]) -> tuple[float, float] | None:
+    """GML keeps it in `graphics`, GEXF in `viz`, and Graphviz in a text such as "1,2!"."""
+    for key in ("pos", "position", "graphics", "viz"):
+        value = about.get(key)
+        if isinstance(value, str):
+            value = value.strip("()[]! ").split(",")
+        if point := _stated_point(value) if isinstance(value, Mapping) else _point(value):
+            return point
+    return _point((about.get("x"), about.get("y")))
+
+
+def _point(value: Any) -> tuple[float, float] | None:
+    """A third coordinate is left out."""
+    try:
+        x, y, *_ = map(float, value)
+    except (TypeError, ValueError, OverflowError):
+        return None
+    return (x, y) if abs(x) < _FURTHEST and abs(y) < _FURTHEST else None
 
 
 def as_graph(source: Any) -> nx.Graph:

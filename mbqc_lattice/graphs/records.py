@@ -14,6 +14,7 @@ from ..support import limits
 from ..support.files import TextFile
 from .adjacency import Vertex
 from .edges import WEIGHTS, add_edge, as_number, end_columns, stated_weight
+from .objects import coordinates_of
 
 _VERTICES = re.compile(r"(?i)nodes|vertices|v|n|(n|num)_?(nodes|vertices|qubits)")
 _EDGES = re.compile(r"(?i)edges|links|e|edge_?list|adjacency(_matrix)?")
@@ -25,8 +26,9 @@ _HARMLESS = re.compile(
 
 
 def checked(found: nx.Graph, file: TextFile) -> nx.Graph:
-    """Without directions or attributes, after checking each edge and accounting for each attribute."""
+    """With no directions, and no attribute but `pos`, after checking each edge and accounting for each attribute."""
     graph = nx.empty_graph(found)
+    nx.set_node_attributes(graph, coordinates_of(found), "pos")
     keys = {key for _, attributes in found.nodes(data=True) for key in attributes}
     for first, second, attributes in found.edges(data=True):
         keys.update(key for key in attributes if str(key).lower() not in WEIGHTS)

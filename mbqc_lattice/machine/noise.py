@@ -192,6 +192,8 @@ def noisy_sweep(
             after = channels(("prepare", ("Z",), sites[plus]), ("prepare", ("X",), sites[~plus]))
         elif layer.kind == "local":
             after = channels(("gate", _ONE_QUBIT, sites))
+            if noise.prepare and len(raised := sites[machine.states[sites] == INSULATING]):
+                insulators = np.union1d(insulators, np.setdiff1d(raised, prepared))
         else:
             # A measured qubit is never used again, so flipping it first is the same as flipping its outcome.
             in_z = _MEASURES_Z[layer.actions]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 import stim
@@ -18,6 +19,9 @@ from ..program.unitaries import wires_of
 from ..support.gf2 import members
 from ..support.notes import note
 from .links import renamed, single
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 _MOST_WIRES_ANNEALED = 500
 _SUMS_PER_EDGE, _SUMS_ANYWAY = 20, 2_000_000  # of stabilizers, in finding a graph
@@ -47,18 +51,22 @@ def graph_circuit(wires: Sequence[int], edges: Iterable[tuple[int, int]], last: 
 
 def _by_annealing(old: list[Instruction], wires: list[int], most_edges: int) -> list[Instruction]:
     """With the sparsest graph that `reduce` finds, or nothing if even that has too many edges."""
+    graph, last_gates = sparsest_graph(old, wires)
+    return graph_circuit(wires, graph.edges, last_gates) if graph.size() <= most_edges else []
+
+
+def sparsest_graph(start: Sequence[Instruction], wires: Sequence[int]) -> tuple[nx.Graph, list[Gate]]:
+    """A graph on positions in `wires`, and the gate on each that then gives the state of these Clifford gates."""
     from ..graphs.complementation import from_stabilizers
     from ..graphs.reduction import reduce
 
-    lines = map(stim_line, renamed(old, {wire: index for index, wire in enumerate(wires)}))
+    lines = [f"I {len(wires) - 1}", *map(stim_line, renamed(start, {wire: i for i, wire in enumerate(wires)}))]
     graph, to_graph = from_stabilizers(stim.Tableau.from_circuit(stim.Circuit("\n".join(lines))).to_stabilizers())
     graph, to_sparser = reduce(graph)
-    if graph.size() > most_edges:
-        return []
     steps = (
         [gates.cliffords()[found.get(index, "I")] for found in (to_sparser, to_graph)] for index in range(len(wires))
     )
-    return graph_circuit(wires, graph.edges, (gates.inverse(gates.multiply(*pair)) for pair in steps))
+    return graph, [gates.inverse(gates.multiply(*pair)) for pair in steps]
 
 
 def _by_thinning(old: list[Instruction], wires: list[int], most_edges: int) -> list[Instruction]:
@@ -80,11 +88,12 @@ def _by_thinning(old: list[Instruction], wires: list[int], most_edges: int) -> l
 
 
 def prepares_graph_state(program: Program) -> bool:
-    """Whether the program is Hadamards and CZs that all fit one sweep, and nothing else."""
+    """Whether the program is Clifford gates alone, and its links all fit one sweep."""
     kinds = program.table[:, 0]
-    if not np.isin(kinds, (PREPARE, GATE, CZ)).all() or not np.allclose(program.parameters[kinds == GATE], gates.H):
+    if not np.isin(kinds, (PREPARE, GATE, CZ)).all() or _most_links_at_start(program) < (kinds == CZ).sum():
         return False
-    return clifford_start(program)[1] <= 1
+    start, depth = clifford_start(program)
+    return depth <= 1 and len(start) == (kinds != PREPARE).sum()
 
 
 def _most_links_at_start(program: Program) -> int:

@@ -8,19 +8,14 @@ from __future__ import annotations
 import math
 import random
 
-import stim
-
 from ..graphs.adjacency import Adjacency, adjacency_of, complemented
-from ..graphs.complementation import from_stabilizers
-from ..graphs.reduction import annealed, with_moves
+from ..graphs.reduction import with_moves
 from ..program import gates
-from ..program.clifford import stim_line
 from ..program.model import GATE, Program
 from ..program.rewrites import Rewrite
 from ..program.unitaries import wires_of
 from ..support.gf2 import members
-from .clifford_start import clifford_start, graph_circuit
-from .links import renamed
+from .clifford_start import clifford_start, graph_circuit, sparsest_graph
 
 _MOST_WIRES = 150
 _STEPS_PER_VERTEX, _MOST_STEPS = 20, 600
@@ -35,17 +30,13 @@ def complemented_starts(program: Program, count: int) -> list[Rewrite]:
     wires = sorted({wire for instruction in old for wire in wires_of(instruction)})
     if len(wires) > _MOST_WIRES or sum(kind != GATE for kind, *_ in old) < 2:
         return []
-    lines = map(stim_line, renamed(old, {wire: index for index, wire in enumerate(wires)}))
-    graph, to_graph = from_stabilizers(stim.Tableau.from_circuit(stim.Circuit("\n".join(lines))).to_stabilizers())
-    sparsest, to_sparsest = annealed(adjacency_of(graph, range(len(wires))), (1 << len(wires)) - 1, 0, len(wires) - 1)
+    graph, last_gates = sparsest_graph(old, wires)
     rewrites = []
-    for adjacency, moves in _lightest(sparsest, to_sparsest, count):
+    for adjacency, moves in _lightest(adjacency_of(graph, range(len(wires))), count):
         edges = [(first, second) for first, mask in enumerate(adjacency) for second in members(mask) if first < second]
-        there = (
-            gates.multiply(gates.cliffords()[name], gates.cliffords()[to_graph.get(index, "I")])
-            for index, name in enumerate(moves)
-        )
-        rewrites.append(Rewrite(list(start), graph_circuit(wires, edges, map(gates.inverse, there)), from_start=True))
+        back = (gates.inverse(gates.cliffords()[name]) for name in moves)
+        last = map(gates.multiply, last_gates, back)
+        rewrites.append(Rewrite(list(start), graph_circuit(wires, edges, last), from_start=True))
     return rewrites
 
 
@@ -56,10 +47,11 @@ def _burden(adjacency: Adjacency) -> float:
     return sum(degrees) / 2 + sum(max(0, degree - _SIDES) for degree in degrees) + corners / 6
 
 
-def _lightest(adjacency: Adjacency, moves: list[str], count: int) -> list[tuple[Adjacency, list[str]]]:
+def _lightest(adjacency: Adjacency, count: int) -> list[tuple[Adjacency, list[str]]]:
     """Anneals on the burden. Graphs with the same degrees are taken to be alike, and only one of them is kept."""
     dice, burden, steps = random.Random(0), _burden(adjacency), min(_MOST_STEPS, _STEPS_PER_VERTEX * len(adjacency))
     met: dict[tuple[float, tuple[int, ...]], tuple[Adjacency, list[str]]] = {}
+    moves = ["I"] * len(adjacency)
     for step in range(steps):
         met.setdefault((burden, tuple(sorted(map(int.bit_count, adjacency)))), (adjacency, moves))
         path = [vertex := dice.randrange(len(adjacency))]

@@ -57,11 +57,12 @@ class Link:
 class Stages:
     """`events` holds the links, and the stages without any, in an order that the program allows.
 
-    Without `commute`, every link opens a new stage on both of its wires.
+    Without `commute`, every link opens a new stage on both of its wires. With `reads_take_gates`, a wire that has no
+    link enters as it is, and its readout gets its gate.
     """
 
-    def __init__(self, program: Program, commute: bool = True) -> None:
-        self._commute = commute
+    def __init__(self, program: Program, commute: bool = True, reads_take_gates: bool = False) -> None:
+        self._commute, self._reads_take_gates = commute, reads_take_gates
         self.events: list[Stage | Link] = []
         # Per wire, the stage that collects gates until a link or a measurement opens it.
         self.waiting: dict[int, Stage] = {}
@@ -124,8 +125,10 @@ class Stages:
             stage.switch = (when, gates.multiply(gate, stage.switch[1] if stage.switch else stage.gate))
 
     def _read(self, wire: int, variable: int) -> None:
-        if self.waiting[wire].kind == ENTER:
+        if (entry := self.waiting[wire]).kind == ENTER:
             self._settle(wire)
+            if self._reads_take_gates and not (entry.flips or entry.switch):
+                self.waiting[wire].gate, entry.gate = entry.gate, IDENTITY
         stage = self.waiting[wire]
         stage.kind, stage.variable = READ, variable
         self.events.append(stage)

@@ -20,11 +20,18 @@ from .readiness import Readiness
 from .stages import Link, Stage, Stages
 
 
-def plan_sweeps(program: Program, admit: Admit | None = None) -> Plan:
-    """Put every link in the earliest sweep that it can have, and each gate with its first link."""
-    stages = Stages(program)
+def plan_sweeps(
+    program: Program, admit: Admit | None = None, *, reads_take_gates: bool = False, late: bool = False
+) -> Plan:
+    """Put every link in the earliest sweep that it can have, and each gate with its first link.
+
+    If `late`, and room is not short, all but the readouts then wait as long as they can. So rows enter later.
+    """
+    stages = Stages(program, reads_take_gates=reads_take_gates)
     timeline = _Timeline(Readiness(program.interface.products))
     timeline.place(stages.events, admit)
+    if late and not admit:
+        timeline.postpone(stages.events)
     steps, flips = timeline.steps()
     return Plan.of(program.interface, steps, timeline.links(), flips, stages.final_flips())
 
@@ -71,6 +78,22 @@ class _Timeline:
                     latest[second] = sweep
                 self._linked += (first, second, sweep)
                 self._links.append(event)
+
+    def postpone(self, events: list[Stage | Link]) -> None:
+        """Go back through the placed events, and move each up to the next stages of its wires."""
+        deadlines = dict.fromkeys(self._numbers, max(self._latest))
+        alone, linked = len(self._alone), len(self._linked)
+        for event in reversed(events):
+            stages: tuple[Stage, ...] = ()
+            if isinstance(event, Stage):
+                alone, stages = alone - 2, (event,)
+                sweep = self._alone[alone + 1] = self._alone[alone + 1] if event.kind == READ else deadlines[event]
+            elif event.is_cz or event.rotates:
+                linked, stages = linked - 3, (event.first, event.second)
+                sweep = self._linked[linked + 2] = min(deadlines[event.first], deadlines[event.second])
+            for stage in stages:
+                if stage.previous:
+                    deadlines[stage.previous] = min(deadlines[stage.previous], sweep - 1)
 
     def steps(self) -> tuple[Steps, list[Flip]]:
         """A stage has a step in each sweep in which it is active. The first has its gate and its flips."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -18,6 +18,7 @@ from .gates import IDENTITY, Gate
 # ZZ is exp(-iπ·angle·Z⊗Z/2). Only GATE and ZZ take a condition.
 PREPARE, GATE, CZ, ZZ, MEASURE = range(5)
 KIND_NAMES = ("prepare", "gate", "cz", "zz", "measure")
+_FURTHEST = 1e12  # of a coordinate
 
 # kind, wire, the other wire or the variable, the gate (or a ZZ's angle, first), the condition
 Instruction = tuple[int, int, int, Gate, Parity]
@@ -59,6 +60,12 @@ class Program:
         """A qubit that ends measured has the wire of its own number."""
         wire = self.interface.outputs[qubit]
         return qubit if wire is None else wire
+
+    def with_coordinates(self, points: Sequence[tuple[float, ...] | None]) -> Program:
+        """By wire. They are only kept if each wire has a point of its own in the plane."""
+        flat = tuple((point[0], point[1]) for point in points if point and len(point) > 1)
+        are_usable = len(set(flat)) == len(points) == self.interface.wires and (np.abs(flat) < _FURTHEST).all()
+        return replace(self, coordinates=flat) if are_usable else self
 
     def __len__(self) -> int:
         return len(self.table)

@@ -35,9 +35,10 @@ class Protocol(ABC):
     takes_distance: ClassVar[bool] = False
     # Whether a rotation that is not a Clifford gate costs far more than one that is. The optimiser then merges them.
     pays_for_rotations: ClassVar[bool] = False
-    # Whether it has sweeps of Pauli rotations, which carry the Clifford gates with them. Only then does a goal matter.
+    # Whether it has sweeps of Pauli rotations, which carry the Clifford gates with them.
     carries_cliffords: ClassVar[bool] = False
-    takes_places: ClassVar[bool] = False  # whether the user may say where its rows are
+    counts_faults: ClassVar[bool] = False  # whether it has a choice of schedules for the least failure
+    uses_the_plane: ClassVar[bool] = False  # whether it routes graphs in two dimensions, and so wants a choice of them
 
     @abstractmethod
     def __init__(self, encoding: Encoding) -> None:
@@ -47,15 +48,11 @@ class Protocol(ABC):
     def compile(self, variants: Sequence[Variant], room: Room) -> Schedule:
         """The best schedule for any of the variants. The first is the one closest to the user's program."""
 
-    def compile_for(self, goal: Goal, variants: Sequence[Variant], split: Iterable[Variant], room: Room) -> Schedule:
-        """Like `compile`, but it may take sweeps of rotations. The gates of `split` are split for those."""
+    def compile_for(
+        self, goal: Goal, variants: Sequence[Variant], split: Iterable[Variant] | None, room: Room
+    ) -> Schedule:
+        """Like `compile`, with a goal. If sweeps of rotations may be taken, `split` has the forms for them."""
         return self.compile(variants, room)
-
-    def rivals(
-        self, goal: Goal, variants: Sequence[Variant], split: Sequence[Variant], room: Room, usual: Schedule
-    ) -> Iterable[Schedule]:
-        """Schedules that may have fewer faults than the usual one."""
-        return ()
 
     def for_any_distance(self, variants: Sequence[Variant]) -> Callable[[int, Room], Schedule]:
         """Like `compile`, for several distances. A protocol may plan only once for them all."""

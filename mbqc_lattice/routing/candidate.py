@@ -97,7 +97,7 @@ class Candidate:
         # A row that waits for a link moves on, and so may take sites that this plan does not use.
         (x, y), links = self._port, [link[:2] for ends in self.linking_sweeps for link in ends]
         brief = replace(self._brief, footprints=[self._footprint(self.gadget.sites)] * self.rows, links=links)
-        if any(faults_of_pins(brief, (), self._name)):
+        if any(faults_of_pins(brief, (), self._variant.name_of)):
             return None
         for spaced in spaced_rows(brief):
             origins = [(a - x, b - y) for _, (a, b) in sorted(spaced.pinned.items())]
@@ -121,21 +121,15 @@ class Candidate:
     def _brief(self) -> Brief:
         wires, coordinates = self._variant.source_wires, self._variant.source.coordinates
         footprint = self._footprint(row_sites(self.gadget, self._plan))
-        (left, top), places = footprint.corner, self._room.places
-        pinned = {
-            row: (places[wire][0] - left, places[wire][1] - top) for row, wire in enumerate(wires) if wire in places
-        }
-        hints = np.array(coordinates)[list(wires)] if coordinates else None
+        left, top = footprint.corner
+        pinned = {row: (x - left, y - top) for row, (x, y) in self._variant.pinned_rows(self._room.places).items()}
+        hints = np.array(coordinates)[list(wires)] if len(coordinates) > max(wires) else None
         return Brief([footprint] * self.rows, (), self._room.device, pinned, hints)
 
     def check_places(self) -> None:
         bonds = {link[:2] for link in self.linking_sweeps[0] if not link[2]} if len(self.linking_sweeps) == 1 else ()
-        for fault in faults_of_pins(self._brief, bonds if self.links else None, self._name):
+        for fault in faults_of_pins(self._brief, bonds if self.links else None, self._variant.name_of):
             raise InputError(fault)
-
-    def _name(self, row: int) -> str:
-        source, wire = self._variant.source, self._variant.source_wires[row]
-        return next(f"qubit {name}" for qubit, name in enumerate(source.qubit_names) if source.wire_of(qubit) == wire)
 
 
 def shorter(best: Schedule | None, other: Schedule | None) -> Schedule | None:

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from ..errors import InputError
 from ..machine.device import Device, Room
-from ..machine.noise import Noise
 from ..optimize.clifford_start import prepares_graph_state
 from ..planning.plan import ENTER, LEFT, MOVE, RIGHT, Plan, Step
 from ..planning.row_order import link_length
@@ -17,7 +16,6 @@ from ..planning.variant import Variant
 from ..program.builder import ProgramBuilder
 from ..program.model import Program
 from ..schedule.extent import cropped
-from ..schedule.fault_count import expected_faults
 from ..schedule.schedule import Schedule
 from ..support.progress import tracked
 from .candidate import Candidate, Planner, shorter
@@ -25,6 +23,7 @@ from .floor import Floor, moved_onto
 from .gadget import Gadget, lay_out
 from .tracks import TooLargeError
 
+NO_WAY_BETWEEN_PLACES = "with the qubits at these places, some link finds no way through; leave more sites between them"
 # To say what size would fit, a device that is too small is grown by this factor, up to so many times.
 _GROWTH, _MOST_GROWTHS = 1.08, 60
 # A program that only links neighbours needs no channel, and no rewrite may give it more than this.
@@ -35,59 +34,76 @@ _MANY_LINKS, _HOPELESS = 2000, 4
 _MOST_LINKS_PER_ROW, _MOST_LINKS_IN_A_SWEEP, _MOST_LINKS_ROUTED = 4, 1200, 4000
 # The candidates that are routed in the plane have about this many links in all, but there is always one.
 _LINKS_COMPARED, _LINKS_COMPARED_FOR_FAILURE = 120, 2500
+_SLOWER_FOR_BLOCKS = 8  # than for bare qubits, since their paths are longer
+_FEW_LINKS = 24  # take little time
 _ATTEMPTS_FOR_FAILURE = 2
 _MOST_EXTRA_SWEEPS = 1.5  # times those of the shortest candidate
 
 
-def best_schedule(variants: Sequence[Variant], gadget: Gadget, planner: Planner, room: Room) -> Schedule:
-    candidates, source = _candidates(variants, gadget, planner, room), variants[0].source
-    if room.places:
-        return min(_at_places(candidates, 1), key=_cost)
-    has_plane = gadget.has_one_port and room.max_tracks is None
-    planar: list[Schedule] = []
-    is_plane_first = has_plane and prepares_graph_state(source)
-    if is_plane_first:
-        if schedule := candidates[0].as_it_is():
+class Fitter:
+    """Plans each variant once, and lays out those that may win."""
+
+    def __init__(self, variants: Sequence[Variant], gadget: Gadget, planner: Planner, room: Room) -> None:
+        self._candidates = _candidates(variants, gadget, planner, room)
+        self._source, self._room = variants[0].source, room
+        self._has_plane = gadget.has_one_port and room.max_tracks is None
+        self._is_plane_first = self._has_plane and prepares_graph_state(self._source)
+
+    def best(self) -> Schedule:
+        """In the plane for a graph state, for pinned rows and as a last resort. Otherwise in a column."""
+        candidates, room, planar = self._candidates, self._room, list[Schedule]()
+        if room.places:
+            return min(_at_places(candidates, 1), key=_cost)
+        if self._is_plane_first:
+            if schedule := candidates[0].as_it_is():
+                return schedule
+            planar += _in_the_plane(candidates, _LINKS_COMPARED, 1)
+        usual = [candidate for candidate in candidates if not candidate.is_for_the_plane]
+        if room.device is None:
+            column = cropped(_best_column(usual, self._source))
+            return min([column, *planar], key=_cost) if planar else column
+        if found := [*filter(None, [_best_on(room.device, usual)]), *planar]:
+            return min(found, key=_cost)
+        if self._has_plane and not self._is_plane_first:
+            self._is_plane_first = True
+            if found := list(_in_the_plane(candidates, _LINKS_COMPARED, 1)):
+                return min(found, key=_cost)
+        if self._has_plane and (schedule := candidates[0].in_more_sweeps()):
             return schedule
-        planar += _in_the_plane(candidates, _LINKS_COMPARED, 1)
-    usual = [candidate for candidate in candidates if not candidate.is_for_the_plane]
-    if room.device is None:
-        return min([cropped(_best_column(usual, source)), *planar], key=_cost)
-    if found := [*filter(None, [_best_on(room.device, usual)]), *planar]:
-        return min(found, key=_cost)
-    if has_plane and not is_plane_first and (found := list(_in_the_plane(candidates, _LINKS_COMPARED, 1))):
-        return min(found, key=_cost)
-    if has_plane and (schedule := candidates[0].in_more_sweeps()):
-        return schedule
-    column = cropped(candidates[0].in_a_column())
-    size = Device(column.width, column.height)
-    raise does_not_fit(room, candidates[0].rows, size, lambda larger: _best_on(larger, usual))
+        column = cropped(candidates[0].in_a_column())
+        size = Device(column.width, column.height)
+        raise does_not_fit(room, candidates[0].rows, size, lambda larger: _best_on(larger, usual))
 
+    def quickly_in_the_plane(self, usual: Schedule) -> Iterator[Schedule]:
+        """Those with no more pulses than the usual one, and fewer measurements, that take little time to find."""
+        if self._is_plane_first or self._room.places or not self._has_plane:
+            return
+        fewest = min(candidate.sweeps for candidate in self._candidates)
+        candidates = [candidate for candidate in self._candidates if candidate.sweeps == fewest]
+        if fewest > len(usual.sweeps):
+            return
+        most_sites = math.inf if link_length(self._source) else usual.width * usual.height
+        for schedule in _in_the_plane(candidates, _FEW_LINKS, 1, _FEW_LINKS):
+            pulses, measurements, sites = _cost(schedule)
+            if pulses <= usual.pulse_count and measurements < usual.measurement_count and sites <= most_sites:
+                yield schedule
 
-def rival_schedules(variants: Sequence[Variant], gadget: Gadget, planner: Planner, room: Room) -> Iterator[Schedule]:
-    """Those that may have fewer faults than `best_schedule`, though they take more sites or a longer search."""
-    candidates = _candidates(variants, gadget, planner, room)
-    if room.places:
-        yield from _at_places(candidates, _ATTEMPTS_FOR_FAILURE)
-        return
-    fewest = min(candidate.sweeps for candidate in candidates)
-    candidates = [candidate for candidate in candidates if candidate.sweeps <= _MOST_EXTRA_SWEEPS * fewest + 1]
-    for candidate in tracked(candidates, len(candidates), "comparing", "form"):
-        with suppress(TooLargeError):
-            column = cropped(candidate.in_a_column())
-            yield from filter(None, [moved_onto(column, room.device) if room.device else column])
-    if room.max_tracks is None:
-        yield from _in_the_plane(candidates, _LINKS_COMPARED_FOR_FAILURE, _ATTEMPTS_FOR_FAILURE)
-
-
-def with_fewest_faults(schedules: Iterable[Schedule], noise: Noise) -> Schedule:
-    """The first of them, if several are as good."""
-    best, fewest = None, math.inf
-    for schedule in schedules:
-        if (faults := expected_faults(schedule, noise, fewest)) < fewest * (1 - 1e-9):
-            best, fewest = schedule, faults
-    assert best is not None
-    return best
+    def rivals(self) -> Iterator[Schedule]:
+        """Those that may have fewer faults than the best, though they take more sites or a longer search."""
+        room = self._room
+        if room.places:
+            yield from _at_places(self._candidates, _ATTEMPTS_FOR_FAILURE)
+            return
+        most = _MOST_EXTRA_SWEEPS * min(candidate.sweeps for candidate in self._candidates) + 1
+        candidates = [candidate for candidate in self._candidates if candidate.sweeps <= most]
+        for candidate in tracked(candidates, len(candidates), "comparing", "form"):
+            with suppress(TooLargeError):
+                column = cropped(candidate.in_a_column())
+                yield from filter(None, [moved_onto(column, room.device) if room.device else column])
+        if room.max_tracks is None:
+            share = 1 if candidates[0].gadget.is_bare else _SLOWER_FOR_BLOCKS
+            most_links, most_in_one = _LINKS_COMPARED_FOR_FAILURE // share, _MOST_LINKS_ROUTED // share
+            yield from _in_the_plane(candidates, most_links, _ATTEMPTS_FOR_FAILURE, most_in_one)
 
 
 def _cost(schedule: Schedule) -> tuple[int, ...]:
@@ -103,7 +119,9 @@ def _candidates(variants: Sequence[Variant], gadget: Gadget, planner: Planner, r
     return candidates
 
 
-def _in_the_plane(candidates: list[Candidate], most_links: int, attempts: int) -> Iterator[Schedule]:
+def _in_the_plane(
+    candidates: list[Candidate], most_links: int, attempts: int, most_in_one: int = _MOST_LINKS_ROUTED
+) -> Iterator[Schedule]:
     """The most promising candidates first, for as long as the links allowed last."""
 
     def promise(candidate: Candidate) -> tuple[int, int]:
@@ -120,7 +138,7 @@ def _in_the_plane(candidates: list[Candidate], most_links: int, attempts: int) -
             yield schedule
         elif (
             busiest <= min(_MOST_LINKS_PER_ROW * candidate.rows, _MOST_LINKS_IN_A_SWEEP)
-            and candidate.links <= (most_links - routed if routed else _MOST_LINKS_ROUTED)
+            and candidate.links <= (most_links - routed if routed else most_in_one)
             and (attempts > 1 or promise(candidate)[0] == promise(ranked[0])[0])
         ):
             routed += candidate.links
@@ -142,7 +160,7 @@ def _at_places(candidates: list[Candidate], attempts: int) -> list[Schedule]:
     schedules = [*usable[0].in_the_plane(attempts), *_in_the_plane(usable[1:], _LINKS_COMPARED, attempts)]
     if schedules := schedules or list(filter(None, [usable[0].in_more_sweeps()])):
         return schedules
-    raise InputError("with the qubits at these places, some link finds no way through; leave more sites between them")
+    raise InputError(NO_WAY_BETWEEN_PLACES)
 
 
 def _best_column(candidates: list[Candidate], source: Program) -> Schedule:

@@ -85,6 +85,7 @@ class _SweepExpansion:
         self._placed, self._xs, self._ys, _ = stored.placements.T
         self._width, self._sites = schedule.width, schedule.width * schedule.height
         limits.check_limit(int(counts.sizes[self._placed].sum()), limits.SWEEP_OPERATIONS, "operations in one sweep")
+        tables.hold(self._placed)
         self._targets: list[Ints] = []  # a signal...
         self._terms: list[Ints] = []  # ...and one of those that it is the XOR of
 

@@ -31,3 +31,9 @@ def cropped(schedule: Schedule) -> Schedule:
     """For a schedule that is on no device."""
     left, top, width, height = used_rectangle(schedule)
     return replace(shifted(schedule, -left, -top), width=width, height=height)
+
+
+def trimmed(schedule: Schedule) -> Schedule:
+    """Like `cropped`, but every site keeps its coordinates."""
+    left, top, width, height = used_rectangle(schedule)
+    return replace(schedule, width=left + width, height=top + height)

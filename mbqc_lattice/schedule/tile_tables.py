@@ -104,14 +104,20 @@ class TileTables:
 
     def __init__(self, tiles: Sequence[Tile]) -> None:
         self._tiles = tiles
+        self._held: dict[int, NumberedTile] = {}
+
+    def hold(self, placed: Ints) -> None:
+        """Have the tiles of one sweep ready, however many they are."""
+        self._held = {tile: _recently_numbered(self._tiles[tile]) for tile in set(placed.tolist())}
 
     def __getitem__(self, tile: int) -> NumberedTile:
-        return _recently_numbered(self._tiles[tile])
+        return self._held[tile]
 
     def lines(self, table: str, placed: Ints) -> tuple[Ints, Ints]:
         """The lines of one table for each of these tiles in turn, after the placement that each line belongs to."""
-        distinct = {tile: getattr(self[tile], table) for tile in set(placed.tolist())}
-        parts = [distinct[tile] for tile in placed.tolist()] or [getattr(_recently_numbered(_EMPTY), table)[:0]]
+        parts = [getattr(self[tile], table) for tile in placed.tolist()] or [
+            getattr(_recently_numbered(_EMPTY), table)[:0]
+        ]
         return np.arange(len(parts)).repeat(list(map(len, parts))), np.concatenate(parts)
 
 
@@ -124,6 +130,9 @@ class JoinedTables(TileTables):
         for table in NumberedTile._fields[:-1]:
             parts = [getattr(tile, table) for tile in self._numbered]
             self._joined[table] = offsets(list(map(len, parts))), np.concatenate(parts)
+
+    def hold(self, placed: Ints) -> None:
+        pass
 
     def __getitem__(self, tile: int) -> NumberedTile:
         return self._numbered[tile]

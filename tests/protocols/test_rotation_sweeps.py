@@ -229,5 +229,5 @@ def test_bad_goals(options, cause):
 
 
 def test_other_protocols_say_that_the_objective_changes_nothing():
-    with pytest.warns(InputWarning, match="every objective gives the same"):
+    with pytest.warns(InputWarning, match="this objective gives the same"):
         mbqc_lattice.compile(EXAMPLES / "ghz.qasm", protocol="paper", objective="time")

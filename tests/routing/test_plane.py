@@ -145,12 +145,77 @@ def test_the_command_takes_places_by_name(cli, write):
         ('{"0": [4, 0]}', {"device": {"width": 4, "height": 4}}, "outside the 4 x 4 device"),
         ('{"0": [1, 1]}', {"device": {"width": 4, "height": 4, "dead": [[1, 1]]}}, "which is dead"),
         ('{"0": [0, 0]}', {"device": {"width": 4, "height": 4, "dead": [[0, 1], [1, 0]]}}, "finds no way"),
-        ('{"0": [0, 0]}', {"protocol": "surface", "code": None}, "--places is for the wheel protocol"),
+        ('{"0": [0, 0]}', {"max_tracks": 3}, "cannot go with --places"),
+        ('{"0": [0, 0]}', {"protocol": "paper", "code": None}, "moves qubits from row to row"),
+        ('{"0": [0, 0]}', {"protocol": "surface", "code": None}, "dead or outside the lattice"),
+        ('{"0": [1, 1], "1": [14, 1]}', {"protocol": "surface", "code": None}, r"\[13, 1\] is the nearest place"),
+        ('{"0": [1, 1], "1": [7, 1]}', {"protocol": "surface", "code": None}, "must be 12 sites apart"),
+        ('{"0": [0, 0], "1": [5, 5]}', {"protocol": "verified", "code": None}, "11 columns or 10 lines apart"),
+        ('{"0": [9, 0]}', {"protocol": "verified", "code": None, "device": {"width": 12, "height": 40}}, "outside"),
+        ('{"0": [0, 0]}', {"protocol": "verified", "code": None, "device": {"width": 12, "height": 12}}, "no room"),
     ],
 )
 def test_bad_places_are_refused(text, options, message, write):
     with pytest.raises(InputError, match=message):
         mbqc_lattice.compile(nx.path_graph(3), **{"code": "none", "places": write("places.json", text), **options})
+
+
+@pytest.mark.parametrize("device", [None, {"width": 70, "height": 60, "dead": [[1, 1], [69, 0]]}])
+@pytest.mark.parametrize("protocol", ["surface", "verified"])
+def test_patches_and_verified_blocks_are_pinned_too(protocol, device):
+    graph, places = nx.cycle_graph(4), {0: (9, 8), 2: (33, 26)}
+    schedule = mbqc_lattice.compile(graph, protocol=protocol, places=places, device=device)
+    first, _, second, _ = np.array(schedule.stats["outputs"]).min(axis=1)
+    assert mbqc_lattice.verify(schedule, graph).ok and (second - first == (24, 18)).all()
+    assert np.abs(first - places[0]).max() <= (protocol == "verified")  # its corner is an insulator
+
+
+def test_verified_rows_leave_their_column_for_the_least_failure():
+    graph = shuffled(nx.grid_2d_graph(3, 4), 1)
+    usual, best = (mbqc_lattice.compile(graph, protocol="verified", objective=goal) for goal in (None, "failure"))
+    assert mbqc_lattice.verify(best, graph).ok and best.width > 2 * usual.width
+    assert expected_faults(best, NOISE) < expected_faults(usual, NOISE)
+
+
+CORNERS = [(0, 0), (1, 0), (1, 1), (1, 2), (0, 2)]
+
+
+def graph_file(kind):
+    path = nx.path_graph(5)
+    for vertex, (x, y) in enumerate(CORNERS):
+        path.nodes[vertex].update(
+            {"gml": {"graphics": {"x": x, "y": y}}, "gexf": {"viz": {"position": {"x": x, "y": y, "z": 0}}}}.get(
+                kind, {"x": float(x), "y": float(y)}
+            )
+        )
+    if kind == "json":
+        return json.dumps(nx.node_link_data(path, edges="edges"))
+    return "\n".join(getattr(nx, f"generate_{'pajek' if kind == 'net' else kind}")(path))
+
+
+TYPED_WITH_COORDINATES = {
+    "dot": "graph { 0 -- 1 -- 2 -- 3 -- 4; "
+    + "".join(f'{v} [pos="{x},{y}!"]; ' for v, (x, y) in enumerate(CORNERS))
+    + "}",
+    "stim": "".join(f"QUBIT_COORDS({x}, {y}) {q}\n" for q, (x, y) in enumerate(CORNERS))
+    + "H 0 1 2 3 4\nCZ 0 1 1 2 2 3 3 4",
+    "ptn": ".version 1\n.input 0:0\n.output 0:0 1:1 2:2 3:3 4:4\n.coord 0 0 0\n"
+    + "".join(f"N {v} {x} {y} 7\nE {v - 1} {v}\n" for v, (x, y) in enumerate(CORNERS) if v),
+}
+
+
+@pytest.mark.parametrize("kind", ["graphml", "gml", "gexf", "net", "json", *TYPED_WITH_COORDINATES])
+def test_the_coordinates_in_a_file_are_followed(kind, write):
+    path = write(f"bent.{kind}", TYPED_WITH_COORDINATES.get(kind) or graph_file(kind))
+    assert sites_of(mbqc_lattice.compile(path, "none")) == CORNERS
+
+
+def test_the_default_takes_the_plane_for_a_short_circuit_if_it_saves_measurements():
+    circuit = QuantumCircuit(6)
+    circuit.ry(0.3, range(6))
+    circuit.rzz(0.4, range(6), [1, 2, 3, 4, 5, 0])
+    column, usual = (assert_makes_the_state(circuit, code="none", max_tracks=most).stats for most in (99, None))
+    assert usual["pulses"] <= column["pulses"] and usual["measurements"] == 6 < column["measurements"]
 
 
 @pytest.mark.parametrize("code", ["none", "five-qubit"])
@@ -195,7 +260,7 @@ def test_the_noise_decides_which_schedule_fails_least():
     when_idle, when_measured = (
         mbqc_lattice.compile(ghz, "none", objective="failure", noise=rates) for rates in ("idle=1e-3", "measure=1e-3")
     )
-    assert when_idle.stats["pulses"] == 2
+    assert when_idle.stats["pulses"] <= 2
     assert when_measured.stats["measurements"] <= when_idle.stats["measurements"]
     usual = mbqc_lattice.compile(ghz, "none")
     before, after = (noise.single_faults("idle=1e-3", schedule)["coefficient"] for schedule in (usual, when_idle))
@@ -246,8 +311,8 @@ def test_turns_about_z_wait_for_the_next_gate():
         circuit.u(angle, 1.0, 2.0, [0, 1])
         circuit.cz(0, 1)
     usual, best = (
-        assert_makes_the_state(circuit, code="none", objective=objective, optimize=False)
-        for objective in (None, "failure")
+        assert_makes_the_state(circuit, code="none", optimize=False, **options)
+        for options in ({}, {"objective": "failure", "noise": "gate=0.001"})
     )
     gates = parse_noise("gate=0.001")
     assert expected_faults(usual, gates) == pytest.approx(0.024) and expected_faults(best, gates) <= 0.0181

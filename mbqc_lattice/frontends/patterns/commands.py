@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -61,6 +61,7 @@ class Pattern:
     commands: tuple[Command, ...]
     formulas: Formulas = field(default_factory=Formulas)  # whose stand-ins some measurements' angles are
     reported: tuple[Node, ...] = ()  # the measured nodes whose outcomes are the classical bits
+    coordinates: Mapping[Node, tuple[float, ...]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         live, measured = set(self.inputs), set()

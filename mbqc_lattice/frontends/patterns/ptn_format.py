@@ -15,7 +15,7 @@ from .translate import from_pattern
 
 _NEWEST_VERSION = 5
 _FROM_PLUS = {"X": gates.IDENTITY, "Y": gates.S, "Z": gates.H}
-_ANNOTATIONS = (".coord", ".input_tag", ".detector", ".observable", "[")
+_ANNOTATIONS = (".input_tag", ".detector", ".observable", "[")
 
 
 def read(file: TextFile) -> Program:
@@ -27,6 +27,7 @@ def parse_ptn(file: TextFile) -> Pattern:
     bases: dict[int, str] = {}
     sources: dict[tuple[str, Node], list[int]] = defaultdict(list)
     listed: list[Command] = []
+    coordinates: dict[Node, tuple[float, ...]] = {}
     for line, fields in statements(file):
         with located(file.name, line):
             match fields:
@@ -40,7 +41,10 @@ def parse_ptn(file: TextFile) -> Pattern:
                 case [".xflow" | ".zflow" as flow, source, "->", *targets]:
                     for target in targets:
                         sources[flow[1].upper(), parse_node(target)].append(parse_node(source))
-                case ["N", node, *_]:
+                case [".coord", node, *point]:
+                    coordinates[parse_node(node)] = _point(point)
+                case ["N", node, *point]:
+                    coordinates[parse_node(node)] = _point(point)
                     listed.append(Command("N", (parse_node(node),), gates.H, line=line))
                 case ["E", first, second]:
                     listed.append(Command("E", (parse_node(first), parse_node(second)), line=line))
@@ -71,4 +75,11 @@ def parse_ptn(file: TextFile) -> Pattern:
     outputs = tuple(node for node in ends[".output"] if node not in measured)
     commands += [correction for node in outputs for correction in corrections(node)]
     reported = tuple(node for node in ends[".output"] if node in measured)
-    return Pattern(file.path.stem, ends[".input"], outputs, tuple(commands), reported=reported)
+    return Pattern(file.path.stem, ends[".input"], outputs, tuple(commands), reported=reported, coordinates=coordinates)
+
+
+def _point(words: list[str]) -> tuple[float, ...]:
+    try:
+        return tuple(map(float, words))
+    except ValueError:
+        raise InputError(f'coordinates must be numbers, not "{" ".join(words)[:40]}"') from None

@@ -21,9 +21,15 @@ def from_pattern(pattern: Pattern) -> Program:
     limits.check_limit(len(pattern.commands), limits.GATES, "commands")
     names = [str(node) for node in pattern.outputs]
     if builder := _plain_circuit(pattern):
-        return builder.finish(pattern.name, names, list(range(len(names))))
-    dynamic = _DynamicCircuit(pattern)
-    return dynamic.builder.finish(pattern.name, names, dynamic.output_wires)
+        program, nodes = (
+            builder.finish(pattern.name, names, list(range(len(names)))),
+            pattern.outputs + pattern.reported,
+        )
+    else:
+        dynamic = _DynamicCircuit(pattern)
+        program = dynamic.builder.finish(pattern.name, names, dynamic.output_wires)
+        nodes = tuple(node for _, node in sorted(dynamic.first_nodes.items()))
+    return program.with_coordinates(list(map(pattern.coordinates.get, nodes)))
 
 
 def _plain_circuit(pattern: Pattern) -> ProgramBuilder | None:
@@ -56,6 +62,7 @@ class _DynamicCircuit:
         self.builder = builder = ProgramBuilder(formulas=pattern.formulas)
         self._states: dict[Node, Gate] = dict.fromkeys(pattern.inputs, gates.H)
         self._wires: dict[Node, int] = {}
+        self.first_nodes: dict[int, Node] = {}  # by wire
         self._edges: dict[Node, dict[Node, None]] = defaultdict(dict)
         # Corrections wait too, as a Pauli frame that stands after the waiting edges.
         self._frames: dict[str, dict[Node, Parity]] = {pauli: defaultdict(lambda: FALSE) for pauli in "XZ"}
@@ -83,6 +90,7 @@ class _DynamicCircuit:
     def _wire(self, node: Node) -> int:
         if node not in self._wires:
             self._wires[node] = self.builder.borrow_wire()
+            self.first_nodes.setdefault(self._wires[node], node)
             self.builder.gate(self._wires[node], self._states.pop(node))
         return self._wires[node]
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ...errors import InputError
 from ...machine.device import Room
 from ...planning.variant import Variant
-from ...routing.fitting import best_schedule, one_row_sweep
+from ...routing.fitting import Fitter, one_row_sweep
 from ...schedule.schedule import Schedule
 from ..interface import Encoding, Protocol
 from .planning import plan_paper_sweeps
@@ -18,8 +19,10 @@ class Paper(Protocol):
         encoding.require_five_qubit_code("paper")
 
     def compile(self, variants: Sequence[Variant], room: Room) -> Schedule:
+        if room.places:
+            raise InputError("the paper's scheme moves qubits from row to row, so it cannot keep them at --places")
         # Only neighbours link, so the plan never has to ask the router for room.
-        return best_schedule(variants, paper_gadget(), lambda program, _: plan_paper_sweeps(program), room)
+        return Fitter(variants, paper_gadget(), lambda program, _: plan_paper_sweeps(program), room).best()
 
     def one_row(self) -> Schedule:
         return one_row_sweep(paper_gadget())

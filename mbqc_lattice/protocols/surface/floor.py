@@ -19,7 +19,7 @@ Cell = tuple[int, int]
 Paths = dict[Cell, tuple[int, Cell | None]]
 _OFFSETS_TRIED = 4
 _PLACES_TRIED = 8
-_MARGIN = 3  # cells round the homes that buses and |Y> states may use
+MARGIN = 3  # cells round the homes that buses and |Y> states may use
 
 
 def beside(cell: Cell, pauli: str | None = None) -> list[Cell]:
@@ -173,7 +173,7 @@ def open_floor(rows: int) -> Floor:
     across = math.ceil(math.sqrt(rows))
     down = math.ceil(rows / across)
     homes = _as_snake([(2 * x + 1, 2 * y + 1) for x in range(across) for y in range(down)])[:rows]
-    return Floor(homes, frozenset(product(range(2 * across + _MARGIN), range(2 * max(2, down) + 1))).difference(homes))
+    return Floor(homes, frozenset(product(range(2 * across + MARGIN), range(2 * max(2, down) + 1))).difference(homes))
 
 
 def clear_origins(device: Device, pitch: int) -> np.ndarray:
@@ -192,7 +192,7 @@ def floors_on(device: Device, pitch: int, rows: int) -> Iterator[Floor]:
         usable = {(x, y) for y, x in np.argwhere(clear[top::pitch, left::pitch]).tolist()}
         for parity in ((1, 1), (0, 0), (1, 0), (0, 1)):
             if homes := _homes_among(usable, parity, rows):
-                xs, ys = (range(min(part) - _MARGIN, max(part) + _MARGIN + 1) for part in zip(*homes, strict=True))
+                xs, ys = (range(min(part) - MARGIN, max(part) + MARGIN + 1) for part in zip(*homes, strict=True))
                 yield Floor(
                     homes, frozenset(usable.intersection(product(xs, ys)).difference(homes)), (left + 1, top + 1)
                 )

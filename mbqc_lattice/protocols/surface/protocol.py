@@ -17,11 +17,13 @@ from ...planning.row_order import linked_pairs
 from ...planning.variant import Variant
 from ...program.builder import ProgramBuilder
 from ...program.rotations import OTHER_ANGLE_IN_T_GATES
+from ...routing.fitting import NO_WAY_BETWEEN_PLACES
 from ...routing.placer import length_of, place, weighted
 from ...schedule.schedule import Schedule
 from ...support import limits
 from ..interface import Encoding, Protocol
 from .floor import Floor, clear_origins, floors_on, open_floor
+from .pinning import floor_around
 from .placing import lay_out, pitch_of
 from .steps import Step
 from .surgery import Surgery, Unroutable
@@ -53,7 +55,20 @@ class Surface(Protocol):
         self._pitch: int = pitch_of(self._code)
 
     def compile(self, variants: Sequence[Variant], room: Room) -> Schedule:
-        return self._placed(_best_plan(variants), room)
+        best = _best_plan(variants)
+        return self._at_places(best, room) if room.places else self._placed(best, room)
+
+    def _at_places(self, best: _Candidate, room: Room) -> Schedule:
+        if not (pins := best.variant.pinned_rows(room.places)):
+            return self._placed(best, room)  # the pinned qubits are idle, and have no rows
+        floor = floor_around(pins, best.variant, room.device, self._pitch)
+        try:
+            surgery = Surgery(best.variant.program, best.tasks, floor)
+        except Unroutable:
+            raise InputError(NO_WAY_BETWEEN_PLACES) from None
+        furthest = np.max([cell for step in surgery.steps for cell in step.cells_used], axis=0)
+        device = room.device or Device(*(floor.origin + self._pitch * (furthest + 1)).tolist())
+        return self._schedule(best.variant, surgery, device, floor.origin)
 
     def for_any_distance(self, variants: Sequence[Variant]) -> Callable[[int, Room], Schedule]:
         best = _best_plan(variants)

@@ -4,13 +4,19 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations
 from typing import NamedTuple
 
+import numpy as np
+
+from ...errors import InputError
 from ...machine.device import Device
 from ...machine.layers import Site
+from ...planning.row_order import linked_pairs
+from ...planning.variant import Variant
 from ...routing.floor import Unroutable, clear_origins, first_fit
-from ...routing.placer import WeightedLink, length_of, place
+from ...routing.placer import WeightedLink, length_of, place, weighted
 from .block import DATA, HEIGHT, LEFT, SITES, TOP, WIDTH, WORKING, beside, exits_of
 from .gadgets import BRIDGES, ENDS, LOWER, UPPER
 
@@ -31,12 +37,23 @@ def column_for(rows: int) -> Device:
     return Device(WIDTH + (_GAP - 1) * (rows > 1), rows * (HEIGHT + _GAP) - _GAP)
 
 
-def grounds_on(device: Device, rows: int) -> Iterator[Ground]:
-    """Ways to place the rows, from the tightest. They run down one column and up the next."""
+def square_for(rows: int) -> Device:
+    """An open lattice with room for the rows in two dimensions, and for ways round them."""
+    side = math.ceil(1.5 * math.sqrt(rows * (WIDTH + _GAP) * (HEIGHT + _GAP))) + WIDTH + HEIGHT
+    return Device(side, side)
+
+
+def _clear_corners(device: Device, rows: int) -> np.ndarray:
+    """By y and x: whether a row with its corner there has its working sites alive, and a way out for its links."""
     linked = {qubit for end in ENDS.values() for qubit in end.qubits} if rows > 1 else set()
     exits = {exits_of(qubit, distance)[0] for qubit in linked for distance in range(1, _GAP + 1)}
     alive = {(x - LEFT, y - TOP) for x, y in WORKING | exits}
-    clear = clear_origins(device, alive, column_for(rows).width, HEIGHT)
+    return clear_origins(device, alive, column_for(rows).width, HEIGHT)
+
+
+def grounds_on(device: Device, rows: int) -> Iterator[Ground]:
+    """Ways to place the rows, from the tightest. They run down one column and up the next."""
+    clear = _clear_corners(device, rows)
     for more in _FURTHER_GAPS:
         if more:
             # A bridge may have to leave a row upwards at the top of a column, or downwards at its foot.
@@ -48,6 +65,30 @@ def grounds_on(device: Device, rows: int) -> Iterator[Ground]:
         )
         if corners:
             yield Ground(device, [(x - LEFT, y - TOP) for x, y in corners])
+
+
+def ground_around(pins: Mapping[int, Site], variant: Variant, device: Device | None) -> Ground:
+    """With some rows' corners given."""
+    rows, (width, height) = variant.program.interface.wires, (WIDTH + _GAP, HEIGHT + _GAP)
+    if device is None:
+        spare = square_for(rows - len(pins) + 1).width
+        device = Device(max(x for x, _ in pins.values()) + spare, max(y for _, y in pins.values()) + spare)
+    free = _clear_corners(device, rows)
+    for row, (x, y) in pins.items():
+        if y >= len(free) or x >= free.shape[1] or not free[y, x]:
+            raise InputError(f"the place of {variant.name_of(row)} needs a site that is dead, or outside the device")
+    for (row, (x, y)), (other, (a, b)) in combinations(pins.items(), 2):
+        if abs(x - a) < width and abs(y - b) < height:
+            names = f"{variant.name_of(row)} and {variant.name_of(other)}"
+            raise InputError(f"the places of {names} must be {width} columns or {height} lines apart")
+    for x, y in pins.values():
+        free[max(0, y - height + 1) : y + height, max(0, x - width + 1) : x + width] = False
+    free[: _GAP - 1] = False
+    slots = first_fit(free, width, height, rows - len(pins))
+    if slots is None:
+        raise InputError("with the qubits at these places, the device has no room for the others")
+    corners = place(rows, weighted(linked_pairs(variant.program).tolist()), slots, pinned=pins, moves=_MOVES)
+    return Ground(device, [(x - LEFT, y - TOP) for x, y in corners])
 
 
 class Ground:

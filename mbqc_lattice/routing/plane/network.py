@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,21 +14,22 @@ from ..board import ACROSS, DOWN, Node
 STEPS = ((1, 0), (0, 1), (-1, 0), (0, -1))
 
 
-class Footprint(NamedTuple):
+@dataclass(frozen=True)
+class Footprint:
     """What a vertex takes up. Its own site, where its edges start, is (0, 0) and is live in both pulses."""
 
     nodes: frozenset[Node] = frozenset({(0, 0, ACROSS), (0, 0, DOWN)})
 
-    @property
-    def sites(self) -> set[Site]:
-        return {(x, y) for x, y, _ in self.nodes}
+    @cached_property
+    def sites(self) -> frozenset[Site]:
+        return frozenset((x, y) for x, y, _ in self.nodes)
 
-    @property
+    @cached_property
     def corner(self) -> Site:
         """The top left one of its rectangle."""
         return min(x for x, _ in self.sites), min(y for _, y in self.sites)
 
-    @property
+    @cached_property
     def size(self) -> tuple[int, int]:
         left, top = self.corner
         return max(x for x, _ in self.sites) - left + 1, max(y for _, y in self.sites) - top + 1
@@ -37,7 +39,7 @@ class Footprint(NamedTuple):
         x, y, sites = second[0] - first[0], second[1] - first[1], self.sites
         return any((a + x + dx, b + y + dy) in sites for a, b in sites for dx, dy in ((0, 0), *STEPS))
 
-    @property
+    @cached_property
     def free_sides(self) -> int:
         """Those on which a bridge can start without touching the rest of the footprint."""
         sides = ((1, 0, ACROSS), (-1, 0, ACROSS), (0, 1, DOWN), (0, -1, DOWN))
@@ -107,7 +109,8 @@ class Drawing:
         """The least x and y, then the greatest."""
         used = [node[:2] for path in self.paths for node in path]
         for (x, y), footprint in zip(self.sites, self.network.footprints, strict=True):
-            used += [(x + dx, y + dy) for dx, dy in footprint.sites]
+            (left, top), (width, height) = footprint.corner, footprint.size
+            used += ((x + left, y + top), (x + left + width - 1, y + top + height - 1))
         xs, ys = zip(*used, strict=True)
         return min(xs), min(ys), max(xs), max(ys)
 
