@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from . import noise as noise
     from . import optics as optics
     from . import papers as papers
+    from .by_hand.lattice import Lattice
+    from .by_hand.state import Byproduct, LatticeState
     from .estimation.results import Estimates
     from .schedule.listing import ScheduleLayer, SiteOperation
     from .schedule.schedule import Schedule, Stats
@@ -24,10 +26,13 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Byproduct",
     "CheckError",
     "Estimates",
     "InputError",
     "InputWarning",
+    "Lattice",
+    "LatticeState",
     "Report",
     "Schedule",
     "ScheduleLayer",
@@ -50,7 +55,10 @@ __getattr__, __dir__ = _lazy_names(
     __all__,
     modules=("codes", "graphs", "noise", "optics", "papers"),
     homes={
+        "Byproduct": "by_hand.state",
         "Estimates": "estimation.results",
+        "Lattice": "by_hand.lattice",
+        "LatticeState": "by_hand.state",
         "Report": "verification.report",
         "Schedule": "schedule.schedule",
         "ScheduleLayer": "schedule.listing",

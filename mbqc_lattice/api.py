@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from .by_hand.lattice import Lattice
     from .estimation.results import Estimates
     from .graphs import GraphForm
     from .machine.hardware import DeviceSource
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from .schedule.schedule import Schedule
     from .verification.report import Report
 
+    ScheduleSource: TypeAlias = Schedule | Lattice | PathLike
     ProgramSource: TypeAlias = (
         PathLike
         | qiskit.QuantumCircuit
@@ -40,7 +42,7 @@ if TYPE_CHECKING:
 
 
 def compile(
-    source: ProgramSource,
+    source: ProgramSource | Lattice,
     code: PathLike | Sequence[str] | None = None,
     protocol: str | None = None,
     device: DeviceSource | None = None,
@@ -59,6 +61,7 @@ def compile(
     Args:
         source: The path of a file, or a Qiskit, graphix, stim or networkx object. Its parameters may stay unbound.
             The names "pentagon", "cluster" and "horseshoe" give the graph states of Joo and Feder's paper.
+            A `.lattice` file has its layers already, and takes no option but a device.
         code: The code that stores each qubit: a name, a file or a list of stabilizers. The default is "five-qubit".
         protocol: The way that the lattice carries the program out. The default is "wheel".
         device: A device's name, its file, or the same value in a dictionary. If it has a size, the schedule fits it.
@@ -87,6 +90,7 @@ def compile(
         >>> mbqc_lattice.compile("examples/ghz.qasm", code="steane")
         <Schedule 'ghz': qubits=3, sweeps=2, pulses=4, width=..., height=...>
     """
+    from .by_hand.opening import written_by_hand
     from .compiler import check_approximation, check_goal, compile_program
     from .machine.device import Room
     from .machine.hardware import read_hardware
@@ -104,7 +108,14 @@ def compile(
     check_approximation(approximate, chosen)
     check_goal(goal, chosen)
     with collector_paused():
-        program = _logical_program(source, chosen)
+        opened = _opened(source)
+        if (by_hand := written_by_hand(opened, hardware)) is not None:
+            others = (protocol, max_tracks, distance, approximate, objective, rotation_layers, noise, places)
+            if code not in (None, "none") or any(option is not None for option in others):
+                cause = "these layers are carried out as they are written, so the only option for them is a device"
+                raise InputError(cause, _file_name(source))
+            return by_hand
+        program = _logical_program(opened, chosen)
         room = Room(hardware.lattice, max_tracks, places=read_places(places, program))
         with located(_file_name(places) or _file_name(device)):
             schedule = compile_program(program, chosen, room, goal, optimize, approximate)
@@ -112,7 +123,7 @@ def compile(
 
 
 def load(path: PathLike) -> Schedule:
-    """Read a schedule that this release, or any earlier one, saved.
+    """Read a schedule that this release, or any earlier one, saved, or a `.lattice` file.
 
     Args:
         path: The file, or `-` for standard input.
@@ -125,23 +136,24 @@ def load(path: PathLike) -> Schedule:
         >>> mbqc_lattice.load("ghz.json").stats["pulses"]
         4
     """
-    from .schedule.file_reader import load_schedule
+    from .by_hand.opening import open_schedule
 
-    return load_schedule(path)
+    return open_schedule(path)
 
 
 def verify(
-    schedule: Schedule | PathLike,
-    against: ProgramSource | Sequence[str | stim.PauliString] | None = None,
+    schedule: ScheduleSource,
+    against: ProgramSource | Lattice | Sequence[str | stim.PauliString] | None = None,
     *,
     faults: bool = False,
 ) -> Report:
     """Prove that a schedule's layers carry out a program.
 
     Args:
-        schedule: A schedule, or the path of one.
+        schedule: A schedule or a `Lattice`, or the path of one.
         against: The program, in any form that `compile` takes. The default is the one that the schedule records.
             It may also be the state of the output sites: a graph with a vertex for each, or a list of stabilizers.
+            A schedule's open inputs are the first qubits of a program, or the first vertices of a graph.
         faults: Also search for the circuit distance: the fewest faults that do harm and trip no detector.
 
     Returns:
@@ -154,11 +166,12 @@ def verify(
         >>> mbqc_lattice.verify(schedule, against="examples/toffoli.qasm").status
         'failed'
     """
+    from .by_hand.opening import program_if_by_hand
     from .verification.reference import read_reference
     from .verification.report import verify_schedule
 
     loaded = _schedule(schedule)
-    reference = None if against is None else read_reference(against, loaded)
+    reference = None if against is None else read_reference(program_if_by_hand(_opened(against)), loaded)
     with located(_file_name(schedule)), collector_paused():
         report = verify_schedule(loaded, reference)
         if loaded.is_protected and report.checks[0].status == "proved":
@@ -174,7 +187,7 @@ def verify(
 
 
 def run(
-    schedule: Schedule | PathLike,
+    schedule: ScheduleSource,
     shots: int,
     seed: int | None = None,
     noise: NoiseSpec = None,
@@ -184,7 +197,7 @@ def run(
     """Sample the classical bits that a schedule's layers give.
 
     Args:
-        schedule: A schedule, or the path of one.
+        schedule: A schedule or a `Lattice`, or the path of one.
         shots: How many times to run it.
         seed: A whole number that makes the counts repeatable.
         noise: Error rates, as text such as "storage=0.01,circuit=1e-4" or as a dictionary of the same.
@@ -258,7 +271,7 @@ def estimate(
 
 
 def export(
-    schedule: Schedule | PathLike,
+    schedule: ScheduleSource,
     path: PathLike,
     noise: NoiseSpec = None,
     *,
@@ -268,9 +281,9 @@ def export(
     """Write a schedule in another tool's format.
 
     Args:
-        schedule: A schedule, or the path of one.
-        path: The file to write: a stim circuit (`.stim`), layers for a controller (`.jsonl`), OpenQASM 3 (`.qasm`)
-            or a pattern (`.mbqc`). A name that ends in `.gz` is compressed.
+        schedule: A schedule or a `Lattice`, or the path of one.
+        path: The file to write: a stim circuit (`.stim`), layers for a controller (`.jsonl`), OpenQASM 3 (`.qasm`),
+            a pattern (`.mbqc`) or layers to edit by hand (`.lattice`). A name that ends in `.gz` is compressed.
         noise: Error rates, as for `run`, for a stim circuit or for the matching graphs in a controller's layers.
         observables: "bits" for the program's classical bits, or "deterministic" for those parities of its results
             that are not random. A detector error model, and so sinter, needs the second.
@@ -291,7 +304,7 @@ def export(
 
 
 def to_stim(
-    schedule: Schedule | PathLike,
+    schedule: ScheduleSource,
     noise: NoiseSpec = None,
     *,
     observables: str = "bits",
@@ -300,7 +313,7 @@ def to_stim(
     """The lattice's own circuit, with one qubit for each site. It is the circuit that `export` writes.
 
     Args:
-        schedule: A schedule, or the path of one.
+        schedule: A schedule or a `Lattice`, or the path of one.
         noise: Error rates to write into the circuit, as for `run`.
         observables: "bits" or "deterministic", as for `export`.
         device: A device to take the noise from, as for `run`.
@@ -324,11 +337,11 @@ def to_stim(
         return stim_circuit(loaded, rates, observables)
 
 
-def to_qiskit(schedule: Schedule | PathLike) -> qiskit.QuantumCircuit:
+def to_qiskit(schedule: ScheduleSource) -> qiskit.QuantumCircuit:
     """The lattice's own circuit with its feed-forward, conditions and decoders. It is what `export` writes as OpenQASM.
 
     Args:
-        schedule: A schedule, or the path of one.
+        schedule: A schedule or a `Lattice`, or the path of one.
 
     Returns:
         A dynamic circuit. The site (x, y) is its qubit y·width + x, and the program's classical bits are in the
@@ -349,7 +362,7 @@ def to_qiskit(schedule: Schedule | PathLike) -> qiskit.QuantumCircuit:
 
 
 def draw(
-    subject: Schedule | nx.Graph | GraphForm | PathLike,
+    subject: ScheduleSource | nx.Graph | GraphForm,
     path: PathLike | None = None,
     *,
     ax: Axes | None = None,
@@ -385,14 +398,14 @@ def draw(
     return draw_picture(subject, path, ax, Options(view, sweep, rows, layers, complement))[0]
 
 
-def to_pattern(schedule: Schedule | PathLike) -> graphix.Pattern:
+def to_pattern(schedule: ScheduleSource) -> graphix.Pattern:
     """The logical program of a schedule's layers, as a measurement pattern.
 
     Args:
-        schedule: A schedule, or the path of one.
+        schedule: A schedule or a `Lattice`, or the path of one.
 
     Returns:
-        A graphix `Pattern` with no inputs. Its outputs are the unmeasured qubits, and then those that the final
+        A graphix `Pattern` with any open inputs. Its outputs are the unmeasured qubits, and then those that the final
         measurements would read, by classical bit.
 
     Examples:
@@ -405,7 +418,14 @@ def to_pattern(schedule: Schedule | PathLike) -> graphix.Pattern:
         return to_graphix_pattern(_schedule(schedule))
 
 
-def _logical_program(source: ProgramSource, protocol: Protocol | None = None) -> Program:
+def _opened(source: object) -> object:
+    """A file's content in place of its path, since standard input can be read only once."""
+    from .frontends.dispatch import content_if_path, is_state_name
+
+    return source if is_state_name(source) else content_if_path(source)
+
+
+def _logical_program(source: object, protocol: Protocol | None = None) -> Program:
     """A named state's program depends on the logical basis of the protocol, or else of the default one."""
     from .frontends.dispatch import is_state_name, read_program
 
@@ -432,12 +452,10 @@ def _file_name(value: object) -> str | None:
     return os.fspath(value) if isinstance(value, str | os.PathLike) else None
 
 
-def _schedule(schedule: Schedule | PathLike) -> Schedule:
-    from .schedule.schedule import Schedule
+def _schedule(schedule: ScheduleSource) -> Schedule:
+    from .by_hand.opening import open_schedule
 
-    if not isinstance(schedule, Schedule) and _file_name(schedule) is None:
-        raise InputError(f"expected a Schedule or the path of one, not a {type(schedule).__name__}")
-    loaded = schedule if isinstance(schedule, Schedule) else load(schedule)
+    loaded = open_schedule(schedule)
     with located(_file_name(schedule)):
         loaded.require_values()
     return loaded

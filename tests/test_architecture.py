@@ -12,8 +12,9 @@ from tests.conftest import ROOT
 SOURCE = ROOT / "mbqc_lattice"
 LOGICAL = {"graphs", "codes", "program", "frontends", "optimize"}
 READING = LOGICAL | {"machine", "schedule"}
+USING = READING | {"verification", "by_hand"}
 BUILDING = READING | {"planning", "routing"}
-EVERYTHING = BUILDING | {"protocols", "compiler", "verification", "exports", "simulation", "drawing", "optics", "noise"}
+EVERYTHING = BUILDING | USING | {"protocols", "compiler", "exports", "simulation", "drawing", "optics", "noise"}
 MAY_IMPORT = {
     "support": set(),
     "graphs": set(),
@@ -29,9 +30,10 @@ MAY_IMPORT = {
     "protocols": BUILDING,
     "compiler": BUILDING | {"protocols"},
     "verification": READING - {"optimize"},
-    "exports": READING | {"verification"},
-    "simulation": READING | {"verification", "exports"},
-    "drawing": READING | {"verification", "exports"},
+    "by_hand": READING,
+    "exports": USING,
+    "simulation": USING | {"exports"},
+    "drawing": USING | {"exports"},
     "noise": EVERYTHING,
     "estimation": EVERYTHING,
     "papers": EVERYTHING,

@@ -79,6 +79,7 @@ EXPORTS = Listing(
         ".jsonl": "The layers and their classical logic, as JSON lines for a controller. Noise adds matching graphs.",
         ".qasm .qasm3": "An OpenQASM 3 circuit with a qubit for each site, and every pulse in full.",
         ".mbqc .pattern": "The logical program that the layers carry out, as a measurement pattern.",
+        ".lattice": "The layers of a Clifford schedule as pictures, to edit by hand and read back.",
     },
     "A name that ends in .gz gives a compressed file.",
 )

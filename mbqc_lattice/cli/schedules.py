@@ -99,7 +99,7 @@ def compile_command(
 ) -> None:
     """Compile a program to a lattice schedule.
 
-    INPUT is a file, or the name of a graph state. The schedule is written as JSON. `mbqc-lattice --help` explains
+    INPUT is a file, or the name of a graph state. A .lattice file has its layers written by hand. The schedule is written as JSON. `mbqc-lattice --help` explains
     the words site, pulse, layer, block and sweep.
     """
     from ..schedule.schedule import summary_of
@@ -152,7 +152,7 @@ def compile_command(
 def verify_command(schedule: str, against: str | None, faults: bool, as_json: bool) -> None:
     """Prove that a schedule's layers carry out its program.
 
-    SCHEDULE is a file that `compile` wrote. Its output sites are those that hold the qubits at the end. The exit
+    SCHEDULE is a file that `compile` wrote, or a .lattice file. Its output sites are those that hold the qubits at the end. The exit
     status is 1 unless everything is proved.
     """
     result = api.verify(schedule, against, faults=faults)
@@ -182,7 +182,7 @@ def run_command(
 ) -> None:
     """Simulate a schedule, and count the values of its classical bits.
 
-    SCHEDULE is a file that `compile` wrote. Bit 0 is printed rightmost. A program with no classical bits has every
+    SCHEDULE is a file that `compile` wrote, or a .lattice file. Bit 0 is printed rightmost. A program with no classical bits has every
     qubit measured in Z.
     """
     counts = api.run(schedule, shots, seed=seed, noise=noise, device=device)
@@ -217,7 +217,7 @@ def export_command(
 ) -> None:
     """Write a schedule in another tool's format.
 
-    SCHEDULE is a file that `compile` wrote.
+    SCHEDULE is a file that `compile` wrote, or a .lattice file.
     """
     refuse_overwriting(output, schedule, device)
     api.export(schedule, output, noise=noise, observables=observables, device=device)

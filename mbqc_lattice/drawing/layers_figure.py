@@ -7,16 +7,17 @@ from dataclasses import replace
 from ..errors import InputError
 from ..machine.layers import HORIZONTAL
 from ..schedule.schedule import Schedule
+from ..support import cliffords
 from .arrangement import draw_parts
 from .canvas import Canvas
 from .legend import Legend
 from .panels import Panel
-from .scene import BRIDGE, DATA, HUB, MEASURED, LayerScene, SweepScene
+from .scene import BRIDGE, DATA, DEAD, HUB, MEASURED, LayerScene, SweepScene
 from .selection import Choice, chosen, spans
 from .sweep_view import MOST_LABELS, SweepView
 from .symbols import Symbols
 
-_MOST_DEFAULT_LAYERS = 40
+_MOST_DEFAULT_LAYERS, _MOST_EDGES, _MOST_GATES = 40, 1500, 20
 
 
 def draw_layers(canvas: Canvas, schedule: Schedule, sweep: Choice, rows: Choice, layers: Choice) -> str:
@@ -39,7 +40,9 @@ def draw_layers(canvas: Canvas, schedule: Schedule, sweep: Choice, rows: Choice,
         )
         labels = {site: symbols.label(layer, index) for site, index in positions.items()} if has_labels else {}
         panels.append(replace(view.panel(title, part), labels=labels))
-        if any(view.window.shows(end) for edge in view.edges.get(layer.index, ()) for end in edge):
+        if view.is_by_hand:
+            panels += _state_panels(view, legend) if part is view.scene.layers[-1] else ()
+        elif any(view.window.shows(end) for edge in view.edges.get(layer.index, ()) for end in edge):
             panels.append(_edges_panel(view, part))
     draw_parts(legend, panels)
     for sentence in ("A label is the state prepared, the gate, or the basis measured.", *symbols.key()) * has_labels:
@@ -47,6 +50,28 @@ def draw_layers(canvas: Canvas, schedule: Schedule, sweep: Choice, rows: Choice,
     legend.draw()
     is_whole = len(parts) == len(view.scene.layers)
     return view.draw_heading(canvas, "" if is_whole else f"only {spans(wanted, 'layer')}")
+
+
+def _state_panels(view: SweepView, legend: Legend) -> list[Panel]:
+    """The graph of the outputs, on their own sites."""
+    if (state := view.final_state) is None:
+        return []
+    if state.graph.number_of_edges() > _MOST_EDGES:
+        legend.note("The final state has too many edges to draw.")
+        return []
+    schedule, names = view.schedule, dict(zip(state.sites, view.schedule.source.qubit_names, strict=True))
+    assumed = [
+        text for text, holds in (("inputs in |+>", schedule.input_rows), ("angles at 0", schedule.angle_count)) if holds
+    ]
+    sentence = "The last panel numbers the outputs, and shows their graph state up to Paulis"
+    legend.note(f"{sentence}{', with ' if assumed else ''}{' and '.join(assumed)}.")
+    gates = {site: cliffords.up_to_paulis(state.gates.get(site, "I")) for site in state.sites}
+    if others := [f"{gate} on {names[site]}" for site, gate in gates.items() if gate != "I"]:
+        more = f", and {len(others) - _MOST_GATES} more" if len(others) > _MOST_GATES else ""
+        legend.note(f"Gates follow its CZs: {', '.join(others[:_MOST_GATES])}{more}.")
+    panel = view.panel("the final state", view.scene.layers[-1])
+    roles = dict.fromkeys(schedule.dead, DEAD) | dict.fromkeys(state.sites, DATA)
+    return [replace(panel, roles=roles, edges=list(state.graph.edges), bonds=(), labels=names)]
 
 
 def _edges_panel(view: SweepView, part: LayerScene) -> Panel:

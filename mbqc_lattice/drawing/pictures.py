@@ -8,15 +8,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..by_hand.opening import open_schedule, schedule_of_text
 from ..errors import InputError, located
 from ..machine.device import Device
-from ..machine.hardware import parse_hardware
+from ..machine.hardware import Hardware, parse_hardware
 from ..schedule import layout
 from ..schedule.file_reader import parse_schedule
 from ..schedule.schedule import Schedule
 from ..support.files import PathLike, atomic_write
-from ..support.formats import GRAPH, read_content
+from ..support.formats import GRAPH, LAYERS, read_content
 from ..support.jsonfile import parse_json
+from ..support.objects import is_a
 from .selection import Choice
 
 if TYPE_CHECKING:
@@ -48,6 +50,8 @@ def draw_picture(subject: Any, path: PathLike | None, ax: Axes | None, options: 
         raise InputError("a picture's name must end in .png, .svg, .pdf or .html", os.fspath(path))
     name = os.fspath(subject) if isinstance(subject, str | os.PathLike) else None
     subject = subject if name is None else _open(name)
+    if is_a(subject, "mbqc_lattice", "Lattice"):
+        subject = open_schedule(subject)
     with located(name):
         if isinstance(subject, Schedule):
             subject.require_values()
@@ -86,6 +90,8 @@ def _open(name: str) -> Any:
         return open_graph(name)
     content = read_content(name)
     file = content.file
+    if content.subject == LAYERS:
+        return schedule_of_text(file, Hardware())
     if content.subject in (GRAPH, None):
         return guess_graph(content)
     if content.format != "json":
@@ -101,6 +107,7 @@ def _open(name: str) -> Any:
 
 
 def _draw_schedule(canvas: Canvas, schedule: Schedule, options: Options) -> str:
+    from ..by_hand.replay import is_one_tile_of_layers
     from ..verification.extract import states_its_logic
     from . import layers_figure, program_figure, steps_figure, sweep_figure
 
@@ -111,7 +118,7 @@ def _draw_schedule(canvas: Canvas, schedule: Schedule, options: Options) -> str:
         raise InputError("the steps view shows the whole floor: rows and layers go with the sweep and layers views")
     if options.view == "steps" or (options.view is None and states_its_logic(schedule) and not chooses_sites):
         return steps_figure.draw_steps(canvas, schedule, options.sweep)
-    if options.view == "layers" or options.layers is not None:
+    if options.view == "layers" or options.layers is not None or (not options.view and is_one_tile_of_layers(schedule)):
         return layers_figure.draw_layers(canvas, schedule, options.sweep, options.rows, options.layers)
     return sweep_figure.draw_sweep(canvas, schedule, options.sweep, options.rows)
 

@@ -10,7 +10,7 @@ from itertools import product
 import numpy as np
 
 from ..machine.layers import ACTION_CODES, ACTIONS, PLUS, PULSES
-from ..machine.state import INSULATING, Machine
+from ..machine.state import INSULATING
 from ..schedule.expand import Expander
 from ..schedule.schedule import Schedule
 from ..schedule.sweep import NO_SIGNAL, Sweep, SweepLayer
@@ -54,8 +54,8 @@ class SweepScene:
 
 
 def sweep_scenes(schedule: Schedule, sweeps: range) -> Iterator[SweepScene]:
-    machine, expander = Machine(schedule.width, schedule.height), Expander(schedule)
-    stored: dict[int, tuple[int, ...]] = {}
+    machine, expander = schedule.machine_at_start(), Expander(schedule)
+    stored = schedule.input_blocks
     # A site can be left out of |0> by any earlier sweep, so all of them are followed.
     for sweep in map(expander.sweep, range(sweeps.stop)):
         bonds, raised = [], []

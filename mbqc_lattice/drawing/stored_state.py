@@ -25,7 +25,7 @@ class StoredGraph(NamedTuple):
 def stored_graph(schedule: Schedule, sweep: int) -> StoredGraph | None:
     """None unless the blocks are in a graph state with some edge, up to Paulis, whatever the outcomes were."""
     is_small = schedule.interface.wires <= _MOST_ROWS and schedule.width * schedule.height <= _MOST_SITES
-    if not is_small or sweep >= _MOST_SWEEPS:
+    if not is_small or schedule.interface.inputs or sweep >= _MOST_SWEEPS:
         return None
     simulator = stim.TableauSimulator(seed=0)
     blocks: dict[int, tuple[int, ...]] = {}

@@ -122,7 +122,7 @@ def _graph_panels(view: SweepView, pulses: Sequence[LayerScene], symbols: Symbol
         blocks = [block for block in view.blocks if vertices & set(block.sites)]
         title, edges = f"the CZs of {spans(numbers, 'pulse')}", inside
         if len(view.edges) == 1:
-            title, edges = "the resulting graph", with_wheels(inside, blocks, leaving)
+            title, edges = "the resulting graph", inside if view.is_by_hand else with_wheels(inside, blocks, leaving)
             legend.note("The resulting graph is what is left once any bridges are measured, up to such gates.")
         if counts := sorted({len(block_edges) for block_edges in _rewired(inside, edges, blocks)}):
             wiring = " or ".join(counted(count, "edge") for count in counts)

@@ -8,10 +8,13 @@ from itertools import chain, pairwise
 
 import networkx as nx
 
+from ..by_hand.replay import is_one_tile_of_layers, outcomes_for_bits, script_for, written_layers
+from ..by_hand.state import LatticeState
 from ..errors import InputError
 from ..machine.layers import PULSES, Site
 from ..schedule.schedule import Schedule
 from ..schedule.stored import NO_ROW
+from ..support.wording import counted
 from .canvas import Canvas, shortened
 from .chart import row_names
 from .panels import Block, Panel, Window, margin_names
@@ -22,6 +25,7 @@ from .selection import Choice, chosen, described
 _DEFAULT_LINES, _DEFAULT_ROWS = 30, 4
 _MOST_LINES_WITH_LINKS, _MOST_SITES_WITH_LINKS = 48, 2500
 _PATCH_TERMS = {"block": "patch", "bridge": "ancilla, or site of a bus"}
+_BY_HAND_TERMS = {"data qubit": "input or output", "bridge": "ancilla", "hub": "measured at an angle"}
 MOST_LABELS = 6000
 
 
@@ -35,6 +39,7 @@ class SweepView:
         self._states = dict(zip(self.scene.layers, self.scene.states(), strict=True))
         boxes = row_boxes(schedule)
         wanted = chosen(rows, schedule.interface.wires, "row")
+        self.is_by_hand = is_one_tile_of_layers(schedule)
         wanted, self.window = (wanted, self._window(wanted, boxes)) if wanted else self._default_part(boxes)
         self.rows = sorted({*wanted, *(row for row, box in boxes.items() if _meets(box, self.window))})
 
@@ -52,6 +57,9 @@ class SweepView:
     @cached_property
     def edges(self) -> dict[int, list[tuple[Site, Site]]]:
         """By the layer that completes them, the CZs that result. Cats and checks measure operators, and leave none."""
+        if self.is_by_hand:
+            final = self.final_state
+            return {self.scene.layers[-1].layer.index: list(final.graph.edges)} if final else {}
         measures_only = self.schedule.is_protected or self.scene.carries_checks
         found: dict[int, list[Edge]] = {} if measures_only else resulting_edges(self.scene)
         # The two pulses of a pair make one graph, if nothing happens between them.
@@ -59,6 +67,16 @@ class SweepView:
             if {first.kind, second.kind} == set(PULSES) and {first.index, second.index} <= found.keys():
                 found[second.index] = found.pop(first.index) + found[second.index]
         return {layer: [(a, b) for a, b in map(self.places, edges)] for layer, edges in found.items()}
+
+    @cached_property
+    def final_state(self) -> LatticeState | None:
+        """Layers that a user wrote may do anything, so they are followed exactly. None if the bits decide the state."""
+        schedule = self.schedule
+        try:
+            state = LatticeState(script_for(schedule, written_layers(schedule), outcomes_for_bits(schedule)))
+        except InputError:
+            return None
+        return state if state.sites and {end for edge in state.graph.edges for end in edge} <= {*state.sites} else None
 
     def roles(self, part: LayerScene) -> dict[Site, int]:
         state = self._states[part]
@@ -69,7 +87,8 @@ class SweepView:
         roles = self.roles(part)
         bonds = list(zip(*(self.places(ends.tolist()) for ends in part.bonds), strict=True))
         live = [block for block in self.blocks if any(roles.get(site) == DATA for site in block.sites)]
-        names, terms = margin_names(self.blocks, self.window), _PATCH_TERMS if self.scene.carries_checks else {}
+        names = [] if self.is_by_hand else margin_names(self.blocks, self.window)
+        terms = _PATCH_TERMS if self.scene.carries_checks else _BY_HAND_TERMS if self.is_by_hand else {}
         return Panel(title, self.window, roles, bonds=bonds, blocks=live, names=names, terms=terms)
 
     def draw_heading(self, canvas: Canvas, more: str = "") -> str:
@@ -78,6 +97,11 @@ class SweepView:
         sweeps = described(self._sweeps, len(schedule.sweeps), "sweep")
         part = ", ".join(filter(None, (sweeps, described(self.rows, schedule.interface.wires, "row"), more)))
         scheme = schedule.scheme_text()
+        if self.is_by_hand:
+            part, scheme = (
+                more or counted(len(schedule.layer_kinds), "layer"),
+                f"{schedule.width} x {schedule.height} sites",
+            )
         if repeated := self.scene.sweep.repeated_layers:
             scheme += f"; layers 0-{repeated - 1} (↻) repeat until the checks pass"
         canvas.heading(f"{shortened(schedule.source.name, 40)}: {part}", shortened(scheme, 130))
@@ -90,6 +114,8 @@ class SweepView:
     def _default_part(self, boxes: dict[int, Box]) -> tuple[range, Window]:
         """A few rows, with all that pulses join to them. Only if that is too large does a link leave the window."""
         first, total = _first_linked_row(self.schedule, self._sweeps[0], boxes), self.schedule.interface.wires
+        if self.is_by_hand:
+            return range(total), _around([(0, 0), *self._busy_sites, *self.schedule.dead])
         counts = range(min(total, _DEFAULT_ROWS), min(total, 1 if self.scene.carries_checks else 2) - 1, -1)
         choices = [range(min(first, total - count), min(first + count, total)) for count in counts]
         choices = [rows for rows in choices if len(self._window(rows, boxes).ys) <= _DEFAULT_LINES] or choices[-1:]

@@ -95,13 +95,14 @@ class SweepWriter:
         frame, carries = list(map(self.terms, step.bits_out)), [side.carries_checks for side in step.tile.interfaces]
         if any(carries):
             row["corner"] = self._place(step.origin)
-        if not all(carries):
+        has_blocks = not (carries and all(carries))
+        if has_blocks:
             row |= {"reads": list(map(self._place, step.reads)), "writes": list(map(self._place, step.writes))}
             if step.readout:
                 row |= {"variable": step.readout.variable, "result": self.terms(step.readout.signal)}
         if step.gives and step.gives.carries_checks:
             row |= {"checks": frame[:-2], "logical_x": frame[-2], "logical_z": frame[-1]}
-        elif not all(carries):
+        elif has_blocks:
             row |= {"frame_x": frame[: len(step.writes)], "frame_z": frame[len(step.writes) :]}
         if step.gives and len(self._codes) > 1:
             row["code"] = self._codes.index(step.gives.code)

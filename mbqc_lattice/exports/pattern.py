@@ -25,12 +25,14 @@ def logical_pattern(schedule: Schedule) -> Pattern:
     program = logical_program(schedule)
     writer = _Writer(program)
     outputs = tuple(writer.node(wire) for wire in writer.output_wires)
-    return Pattern(program.name, (), outputs, tuple(writer.commands))
+    return Pattern(program.name, tuple(writer.inputs.values()), outputs, tuple(writer.commands))
 
 
 def lines(schedule: Schedule) -> Iterator[str]:
     """The pattern in our text format."""
     pattern = logical_pattern(schedule)
+    if pattern.inputs:
+        yield f"inputs {' '.join(map(str, pattern.inputs))}"
     yield f"outputs {' '.join(map(str, pattern.outputs))}".rstrip()
     for command in pattern.commands:
         fields = [command.kind, *command.nodes, *command.domain]
@@ -64,6 +66,7 @@ class _Writer:
         self._numbers = count()
         self._nodes: dict[int, int] = {}
         self._waiting: dict[int, Gate] = {}
+        self.inputs = {wire: next(self._numbers) for wire in program.interface.inputs}  # their nodes
         outcomes: dict[int, int] = {}
         instructions = list(program)
         last = {wire: index for index, (_, wire, *_) in enumerate(instructions)}
@@ -89,7 +92,9 @@ class _Writer:
                 ]
             if not when.flip:
                 continue
-            if kind == PREPARE:
+            if kind == PREPARE and wire in self.inputs and wire not in self._nodes:
+                self._nodes[wire] = self.inputs[wire]
+            elif kind == PREPARE:
                 self._nodes[wire], self._waiting[wire] = self._new_node(), gates.H
             elif kind == GATE:
                 self._waiting[wire] = gates.multiply(gate, self._waiting.get(wire, gates.IDENTITY))

@@ -9,7 +9,6 @@ import numpy as np
 from ..errors import InputError
 from ..machine.layers import ACTIONS, BASES, HORIZONTAL, PULSES, ROTATIONS
 from ..machine.noise import Channel, NoisyLayer
-from ..machine.state import Machine
 from ..machine.stim_text import clifford_lines, joined
 from ..program.classical import Parity
 from ..schedule.schedule import Schedule
@@ -25,7 +24,7 @@ class LayerWriter:
     def __init__(self, schedule: Schedule) -> None:
         self.has_other_angles = False  # than those of Clifford gates
         self._schedule = schedule
-        self._machine = Machine(schedule.width, schedule.height)
+        self._machine = schedule.machine_at_start()
         # A product is not a parity. Whoever uses this writer with one follows its factors instead.
         self._variables: dict[int, set[int]] = {variable: set() for variable in schedule.interface.products}
         self._measured = 0

@@ -53,7 +53,7 @@ class CircuitWriter(LayerWriter):
     def __init__(self, schedule: Schedule, noise: Noise) -> None:
         super().__init__(schedule)
         self.noise = noise
-        self._rows: dict[int, StoredRow] = {}
+        self._rows = {row: StoredRow(sites, schedule.input_rows[row]) for row, sites in schedule.input_blocks.items()}
         # The variables whose constant must be 1, so that an inverted classical bit is a raw parity too.
         bits = [{*bit.variables, CONSTANT} if bit.flip else set(bit.variables) for bit in schedule.interface.bits]
         self._inverted_variables = measurements_to_invert(bits)
@@ -108,7 +108,7 @@ class CircuitWriter(LayerWriter):
         for step in sweep.steps:
             wanted += step.bits_out
             raw += [(signal, False) for signal in step.decoder.syndrome] if step.decoder else []
-            if step.readout and step.takes and not step.takes.carries_checks:
+            if step.readout and not (step.takes and step.takes.carries_checks):
                 raw.append((step.readout.signal, step.readout.variable in self._inverted_variables))
         signals = ints(list({*wanted, *(signal for signal, _ in raw)}))
         values = SweepParities(sweep, signals, self._measured, self._given(sweep))

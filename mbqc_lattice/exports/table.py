@@ -29,6 +29,7 @@ EXPORTS = {
     ".qasm3": Export("qiskit_circuit"),
     ".mbqc": Export("pattern"),
     ".pattern": Export("pattern"),
+    ".lattice": Export("lattice_text"),
 }
 # Any other name gets a stim circuit, unless it promises something else: one of these, or a format that we read.
 _OTHER_FORMATS = re.compile(r"\.(json|csv|png|svg|pdf|html?|jpe?g|py|ipynb|quil|ll|dem|xml|toml|tex|zip|xlsx?)")

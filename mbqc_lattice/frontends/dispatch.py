@@ -35,11 +35,17 @@ def is_state_name(source: object) -> bool:
     return source in NAMED_GRAPHS
 
 
+def content_if_path(source: object) -> object:
+    if not isinstance(source, str | os.PathLike):
+        return source
+    if re.search(r"[\n\0]", os.fspath(source)):
+        raise InputError("expected the path of a file, not its text")
+    return read_content(source)
+
+
 def read_program(source: object) -> Program:
-    if isinstance(source, str | os.PathLike):
-        if re.search(r"[\n\0]", os.fspath(source)):
-            raise InputError("expected the path of a file, not its text")
-        return read_file(read_content(source))
+    if isinstance(content := content_if_path(source), Content):
+        return read_file(content)
     for library, classes, module, function in _OBJECT_READERS:
         if is_a(source, library, *classes.split()):
             return getattr(import_module(f".{module}", __package__), function)(source)

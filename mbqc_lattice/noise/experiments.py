@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from ..by_hand.opening import open_schedule
 from ..codes.catalogue import CodeSource
 from ..errors import InputError, located
 from ..machine.hardware import DeviceSource, Hardware, noisy_hardware
@@ -21,7 +22,6 @@ from ..machine.noise import Noise, NoiseSpec, parse_rates
 from ..protocols.interface import Encoding
 from ..protocols.table import protocol_named
 from ..schedule.exposure import warn_of_idle_rates
-from ..schedule.file_reader import load_schedule
 from ..schedule.migration import identity_lines
 from ..schedule.schedule import Schedule
 from ..simulation.matching import MatchedProgram
@@ -63,8 +63,10 @@ class Experiment:
         if isinstance(schedule, Schedule):
             schedule.require_values()
             return cls(schedule, rates, False)
+        if not isinstance(schedule, str | os.PathLike):
+            return cls(open_schedule(schedule), rates, False)
         with located(os.fspath(schedule)):
-            return replace(cls.of(load_schedule(schedule), rates, None, None), file=Path(schedule).name)
+            return replace(cls.of(open_schedule(schedule), rates, None, None), file=Path(schedule).name)
 
     def at(self, rates: NoiseSpec) -> Experiment:
         return replace(self, rates=parse_rates(rates))

@@ -69,6 +69,7 @@ class LogicalFrame:
         self.z: dict[int, Shots] = defaultdict(int)
         self._interface = interface
         self._spare_shot = spare_shot
+        self._open = set(interface.inputs)  # no error is harmless on these
         self._variables: dict[int, Shots] = {}
         self._signs: dict[int, Shots] = {}
         self._conditions: dict[int, Shots] = {}
@@ -90,7 +91,8 @@ class LogicalFrame:
         kind, wire, other, gate, when = instruction
         x, z = self.x[wire], self.z[wire]
         if kind == PREPARE:
-            self.x[wire], self.z[wire] = 0, 1 << self._spare_shot
+            self.x[wire], self.z[wire] = 0, 0 if wire in self._open else 1 << self._spare_shot
+            self._open.discard(wire)
             self._spare_shot += 1
         elif kind == MEASURE:
             self._variables[other] = x ^ fault

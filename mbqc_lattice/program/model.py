@@ -33,6 +33,7 @@ class Interface:
     bits: tuple[Parity, ...] = ()
     products: Products = field(default_factory=dict)
     formulas: Formulas | None = None  # while it is compiled, if some angles depend on parameters
+    inputs: tuple[int, ...] = ()  # wires that are open: their first PREPARE stands for an unknown state
 
 
 class Loop(NamedTuple):

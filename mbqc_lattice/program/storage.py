@@ -41,7 +41,7 @@ def interface_to_json(interface: Interface) -> dict[str, Any]:
             [variable, [parity_to_json(factor) for factor in factors]]
             for variable, factors in sorted(interface.products.items())
         ],
-    }
+    } | ({"inputs": interface.inputs} if interface.inputs else {})
 
 
 def interface_from_json(field: Field) -> Interface:
@@ -60,7 +60,10 @@ def interface_from_json(field: Field) -> Interface:
     bits = tuple(parity_from_json(bit) for bit in field["bits"])
     if not bits and len(held) != len(outputs):
         raise field["outputs"].error("with no classical bits, every qubit must end on a wire")
-    return Interface(wires, outputs, bits, products)
+    inputs = tuple(wire.integer(0, wires - 1) for wire in field.get("inputs", []))
+    if len(set(inputs)) != len(inputs):
+        raise field["inputs"].error("two inputs come in on the same wire")
+    return Interface(wires, outputs, bits, products, inputs=inputs)
 
 
 def unmeasured_variable(parity: Parity, interface: Interface, measured: Container[int]) -> int | None:

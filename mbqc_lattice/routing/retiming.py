@@ -20,7 +20,6 @@ import numpy as np
 
 from ..machine.layers import ACTIONS, BASES, HORIZONTAL, PULSES, Site
 from ..machine.noise import Noise
-from ..machine.state import Machine
 from ..schedule.expand import Expander
 from ..schedule.schedule import Schedule
 from ..schedule.sweep import NO_SIGNAL, Sweep
@@ -47,7 +46,7 @@ class _Operation:
 
 def retimed(schedule: Schedule, noise: Noise) -> Schedule:
     """For a schedule whose tiles list their operations, and whose conditions only change angles."""
-    machine, numbers, sweeps = Machine(schedule.width, schedule.height), dict[Tile, int](), []
+    machine, numbers, sweeps = schedule.machine_at_start(), dict[Tile, int](), []
     done: dict[tuple[bytes, ...], list[int]] = {}
     for stored, sweep in zip(schedule.sweeps, Expander(schedule), strict=True):
         occupied = machine.occupied()

@@ -37,6 +37,7 @@ class TileBuilder:
         self._box_signals: dict[str, list[str | Box]] = defaultdict(list)
         # By some sites and an offset to outcomes: the layers of the detectors that hold those.
         self._detectors: dict[tuple[range, range, Offset], set[int]] = defaultdict(set)
+        self._odd_detectors: list[Box] = []
         self._carries: dict[tuple[range, range], set[Offset]] = defaultdict(set)
 
     def add(self, layer: int, action: str, sites: Iterable[Site]) -> None:
@@ -74,8 +75,10 @@ class TileBuilder:
         """The check on each of these sites carries on the outcome that is this far from it, in this layer."""
         self._carries[xs, ys] ^= {offset}
 
-    def detect(self, layer: int, site: Site, outcomes: Iterable[Outcome]) -> None:
-        """One detector, which is known by this layer and this site."""
+    def detect(self, layer: int, site: Site, outcomes: Iterable[Outcome], is_odd: bool = False) -> None:
+        """One detector, which is known by this layer and this site. The parity of an odd one's outcomes is 1."""
+        if is_odd:
+            self._odd_detectors.append(Box.at(layer, site))
         xs, ys, _ = Box.at(layer, site)
         for when, (x, y) in outcomes:
             self.detect_in(xs, ys, layer, (x - site[0], y - site[1], when - layer))
@@ -118,6 +121,7 @@ class TileBuilder:
             boxes=tuple(self._boxes),
             detectors=tuple(Sums(box, tuple(offsets)) for box, offsets in offsets_by_box.items()),
             carries=tuple(Sums(Box(*area, range(1)), tuple(sorted(steps))) for area, steps in self._carries.items()),
+            odd_detectors=tuple(self._odd_detectors),
             **row,
         )
 

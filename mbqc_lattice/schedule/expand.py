@@ -230,6 +230,11 @@ class _SweepExpansion:
         places, which = np.unique(self._keys(owners, table[:, 3:]), return_inverse=True)
         signals = len(self._is_leaf) + np.arange(len(places))
         self._add_outcomes(signals[which], owners, table)
+        position, found = find(places, odd := self._keys(*self._tables.lines("odd_detectors", self._placed)))
+        if not found.all():
+            raise self._refusal(odd[found.argmin()], "there is no detector here that could be odd")
+        self._targets.append(signals[position])
+        self._terms.append(np.full(len(odd), ONE))
         owners, table = carries
         checks = self._keys(owners, table[:, 3:]) % self._sites
         position, found = find(going[0], checks)

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 
 from ..errors import InputError, warn
 from ..machine.noise import OPERATIONS, noisy_sweep, parse_noise
-from ..machine.state import Machine
 from .expand import Expander
 from .stored import StoredSchedule
 
@@ -16,7 +15,7 @@ _WHY = dict.fromkeys(("storage", "loss"), ", since no data is stored between two
 def warn_of_idle_rates(schedule: StoredSchedule, rates: Mapping[str, float], first_sweep: int = 0) -> None:
     """A rate with nowhere to strike causes no failures, which would read as perfect protection."""
     idle, noise = [name for name, rate in rates.items() if rate], parse_noise(rates)
-    machine = Machine(schedule.width, schedule.height)
+    machine = schedule.machine_at_start()
     for sweep in Expander(schedule) if idle else ():
         noisy = noisy_sweep(sweep.layers, machine, schedule.dead_sites, noise)
         channels = [*noisy.opening, *(channel for layer in noisy.layers for channel in layer.before + layer.after)]

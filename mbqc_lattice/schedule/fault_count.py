@@ -5,14 +5,13 @@ from __future__ import annotations
 import math
 
 from ..machine.noise import Noise, NoisySweep, noisy_sweep
-from ..machine.state import Machine
 from .expand import Expander
 from .schedule import Schedule
 
 
 def expected_faults(schedule: Schedule, noise: Noise, most: float = math.inf) -> float:
     """Each sweep counts once. The count stops as soon as it is above `most`."""
-    machine, expander, faults = Machine(schedule.width, schedule.height), Expander(schedule), 0.0
+    machine, expander, faults = schedule.machine_at_start(), Expander(schedule), 0.0
     for index in range(len(schedule.sweeps)):
         sweep = expander.sweep(index)
         faults += faults_of(noisy_sweep(sweep.layers, machine, schedule.dead_sites, noise, sweep.waits))

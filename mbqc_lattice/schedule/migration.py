@@ -118,6 +118,8 @@ def _patch_sweep(field: Field) -> Json:
 def earliest_version(schedule: StoredSchedule) -> int:
     """The first version that could hold the schedule."""
     has_patches = schedule.decoder == MATCHING
+    if schedule.interface.inputs or any(tile.comes_from_preparations or tile.odd_detectors for tile in schedule.tiles):
+        return VERSION
     if not (_fits_patches(schedule) if has_patches else _fits_blocks(schedule)):
         return VERSION
     if schedule.parameters:

@@ -46,6 +46,7 @@ class Stats(TypedDict):
         code: Its name.
         logical_x: The logical X of a block, one letter for each site.
         logical_z: The logical Z of a block.
+        inputs: If it has open inputs: for each, the `[x, y]` sites on which its block must stand at the start.
         outputs: For each qubit, the `[x, y]` sites of its block at the end. It is empty if the qubit ends measured.
         output_codes: If some block ends in another code: each block's `name`, `logical_x` and `logical_z`.
 
@@ -75,6 +76,7 @@ class Stats(TypedDict):
     code: str
     logical_x: str
     logical_z: str
+    inputs: NotRequired[list[list[list[int]]]]
     outputs: list[list[list[int]]]
     output_codes: NotRequired[list[dict[str, str]]]
 
@@ -141,6 +143,8 @@ class Schedule(StoredSchedule, Displayable):
             logical_z=self.code.logical_z[0],
             outputs=[[list(site) for site in block] for block in blocks],
         )
+        if self.input_rows:
+            stats["inputs"] = [[list(site) for site in held.sites] for held in self.input_rows.values()]
         if self.is_protected:
             stats["unprotected_steps"] = self.angle_count
         if any(code != self.code for code in self.output_codes):

@@ -15,6 +15,7 @@ import numpy as np
 from ..codes.stabilizer import StabilizerCode
 from ..errors import InputError
 from ..machine.layers import Site
+from ..machine.state import LIVE, Machine
 from ..machine.timing import Times
 from ..program.classical import TRUE, Parity
 from ..program.model import Interface, Program
@@ -207,6 +208,29 @@ class StoredSchedule:
     def measurement_count(self) -> int:
         per_tile = ints([tile.measurements for tile in self.tiles])
         return sum(int(per_tile[sweep.placements[:, 0]].sum()) for sweep in self.sweeps)
+
+    @cached_property
+    def input_rows(self) -> dict[int, RowInterface]:
+        """What holds each open input before the first sweep, on the lattice's own sites."""
+        if not self.interface.inputs:
+            return {}
+        placements = np.concatenate([sweep.placements for sweep in self.sweeps])
+        _, earliest = np.unique(placements[:, 3], return_index=True)
+        rows = {}
+        for tile, x, y, row in placements[earliest].tolist():
+            if (takes := self.tiles[tile].takes) and not self.tiles[tile].enters:
+                rows[row] = replace(takes, sites=tuple((x + dx, y + dy) for dx, dy in takes.sites))
+        return {row: rows[row] for row in self.interface.inputs if row in rows}
+
+    @property
+    def input_blocks(self) -> dict[int, tuple[int, ...]]:
+        """By row, the numbers of those sites."""
+        return {row: tuple(y * self.width + x for x, y in held.sites) for row, held in self.input_rows.items()}
+
+    def machine_at_start(self) -> Machine:
+        machine = Machine(self.width, self.height)
+        machine.states[[site for block in self.input_blocks.values() for site in block]] = LIVE
+        return machine
 
     @cached_property
     def final_rows(self) -> dict[int, RowInterface]:

@@ -80,7 +80,12 @@ class RowStep(NamedTuple):
     @property
     def site(self) -> int:
         """Where a message about the row points."""
-        return (self.reads or self.writes)[0]
+        return (*self.reads[:1], *self.writes[:1], self.origin)[0]
+
+    @property
+    def has_logical_z(self) -> bool:
+        """A row that enters as a whole block is in |+>, and nothing is claimed for its Z."""
+        return bool(self.reads) or self.tile.comes_from_preparations
 
     @property
     def entry(self) -> tuple[int, ...]:

@@ -112,6 +112,7 @@ class Tile:
     boxes: tuple[BoxOperation, ...] = ()
     detectors: tuple[Sums, ...] = ()
     carries: tuple[Sums, ...] = ()  # the value that each check of a row has when the sweep ends
+    odd_detectors: tuple[Box, ...] = ()  # those at these points have the constant 1 among their terms
 
     @property
     def reads(self) -> tuple[Site, ...]:
@@ -131,8 +132,13 @@ class Tile:
         return bool(self.takes and self.takes.is_nowhere)
 
     @property
+    def comes_from_preparations(self) -> bool:
+        """Whether its new row is a bare qubit with no site to enter at. It may end in any state, or be read at once."""
+        return self.enters and not self.takes and len(self.writes) <= 1
+
+    @property
     def has_row(self) -> bool:
-        return bool(self.takes or self.gives)
+        return bool(self.takes or self.gives or self.enters)
 
     @property
     def interfaces(self) -> list[RowInterface]:
@@ -194,6 +200,7 @@ class Tile:
         size = sum(len(op.sites) for op in self.operations) + sum(op.box.size for op in self.boxes)
         for terms in self.signals.values():
             size += len(terms) + sum(term.size for term in terms if isinstance(term, Box))
+        size += sum(box.size for box in self.odd_detectors)
         return size + sum(box.size * len(offsets) for box, offsets in self.detectors + self.carries)
 
     @cached_property

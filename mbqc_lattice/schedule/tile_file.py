@@ -27,6 +27,7 @@ _KEYS = (
     "boxes",
     "signals",
     "detectors",
+    "odd_detectors",
     "carries",
     "checks",
     "decoder",
@@ -66,6 +67,7 @@ def tile_to_json(tile: Tile, codes: Sequence[StabilizerCode]) -> dict[str, Any]:
         "boxes": boxes,
         "signals": {name: _terms_to_json(terms) for name, terms in tile.signals.items()},
         "detectors": [[*ranges_to_json(box), steps] for box, steps in tile.detectors],
+        "odd_detectors": _terms_to_json(tile.odd_detectors),
         "carries": [[*ranges_to_json(box), steps] for box, steps in tile.carries],
         "checks": _terms_to_json(tile.checks),
     }
@@ -100,6 +102,7 @@ def tile_from_json(field: Field, codes: Sequence[StabilizerCode]) -> Tile:
         boxes=tuple(map(_box_operation, field.get("boxes", []))),
         detectors=tuple(map(_sums, field.get("detectors", []))),
         carries=tuple(map(_sums, field.get("carries", []))),
+        odd_detectors=tuple(_box(entry.fixed(3)) for entry in field.get("odd_detectors", [])),
     )
 
 

@@ -29,6 +29,7 @@ class NumberedTile(NamedTuple):
     box_terms: Ints  # the point of an outcome, and a signal that includes it
     detectors: Ints  # the point of an outcome, and that of a detector which includes it
     carries: Ints  # likewise, for the value that a check carries on
+    odd_detectors: Ints  # a point
     numbers: dict[Term, int]
 
 
@@ -92,6 +93,7 @@ def numbered(tile: Tile) -> NumberedTile:
         stacked(box_terms, 4),
         _pairs(tile.detectors),
         _pairs(tile.carries),
+        stacked((box.points() for box in tile.odd_detectors), 3),
         numbers,
     )
 

@@ -64,6 +64,11 @@ def require_valid(schedule: StoredSchedule) -> None:
             with _within("sweeps", index):
                 _check_control(schedule, sweep, index)
     _check_endings(schedule, placements[:, 0], starts)
+    _require(
+        len(schedule.input_rows) == len(schedule.interface.inputs), "the first tile of an input must take it", "logic"
+    )
+    are_alike = len(schedule.interface.inputs) == len(schedule.source.interface.inputs)
+    _require(are_alike, "the source and the rows must have the same number of inputs", "source")
     _valid.add(schedule)
 
 
@@ -112,7 +117,7 @@ def _check_interfaces(tile: Tile) -> None:
         _require(tile.start in cliffords.tableaus(), "this is not one of stim's single-qubit Clifford gates", "start")
         _require(tile.gives, "a row that enters on no site must be given on")
     else:
-        is_bare = len(tile.reads) == 1 or (tile.gives and not tile.takes)
+        is_bare = len(tile.reads) == 1 or not tile.takes
         _require(is_bare and tile.start == "H", "a row enters in |+> at one site or as a block, or else on no site")
     if tile.decoder:
         is_block = not any(interface.carries_checks for interface in tile.interfaces)
@@ -144,6 +149,7 @@ def _check_signals(tile: Tile, layers: int) -> None:
     check_terms((op.sign for op in tile.operations), "operations")
     check_terms((op.sign for op in tile.boxes), "boxes")
     check_terms(tile.checks, "checks")
+    check_terms(tile.odd_detectors, "odd_detectors")
     check_terms(tile.decoder.syndrome if tile.decoder else (), "decoder")
     for key, sums in (("detectors", tile.detectors), ("carries", tile.carries)):
         for index, (box, steps) in enumerate(sums):
@@ -181,7 +187,7 @@ def _check_placements(schedule: StoredSchedule, placements: Ints, starts: Ints) 
 
 def _check_endings(schedule: StoredSchedule, placed: Ints, starts: Ints) -> None:
     """A row that leaves ends with a measurement, and a tile with checks lies in a run that repeats."""
-    leaves = np.array([bool(tile.takes and not tile.gives) for tile in schedule.tiles])
+    leaves = np.array([tile.has_row and not tile.gives for tile in schedule.tiles])
     has_checks = np.array([bool(tile.checks) for tile in schedule.tiles])
     repeats = np.zeros(len(schedule.sweeps), bool)
     for index, sweep in enumerate(schedule.sweeps):

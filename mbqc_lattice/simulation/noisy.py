@@ -13,7 +13,6 @@ from ..codes.decoding import decoder_table, erasure_guess
 from ..codes.stabilizer import StabilizerCode
 from ..errors import InputError
 from ..machine.noise import Noise, noisy_sweep
-from ..machine.state import Machine
 from ..program.logical_frame import LogicalFrame
 from ..program.model import MEASURE
 from ..schedule.expand import Expander
@@ -23,7 +22,7 @@ from ..support.gf2 import combinations_for
 from ..support.progress import tracked
 from ..support.shots import Shots, looked_up, packed, unpacked
 from ..verification.extract import extract, shape_of
-from ..verification.legality import Lattice
+from ..verification.legality import LayerChecker
 from .outcome import Outcome, harms_of
 from .sweep_noise import RowFlows, SweepNoise
 
@@ -40,11 +39,11 @@ class NoisyProgram:
         numbered = [(i, *pair) for i, pair in enumerate(zip(self.program, extraction.origins.tolist(), strict=True))]
         self._instructions = dict(grouped(extraction.origins[:, 0], numbered))
         self.sweeps: dict[int, SweepNoise] = {}
-        lattice, machine = Lattice(schedule), Machine(schedule.width, schedule.height)
+        lattice, machine = LayerChecker(schedule), schedule.machine_at_start()
         models: dict[tuple, SweepNoise] = {}
         for sweep in tracked(Expander(schedule), len(schedule.sweeps), "adding noise"):
             stored, codes = dict(lattice.blocks), dict(lattice.codes)
-            bonds = lattice.run(sweep)
+            bonds = lattice.run(sweep, sweep.index == len(schedule.sweeps) - 1)
             noisy = noisy_sweep(sweep.layers, machine, schedule.dead_sites, noise, sweep.waits)
             key = (
                 shape_of(sweep),

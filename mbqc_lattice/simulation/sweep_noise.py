@@ -15,7 +15,7 @@ from typing import NamedTuple, cast
 import numpy as np
 import stim
 
-from ..codes.stabilizer import StabilizerCode, anticommute, mask_of
+from ..codes.stabilizer import UNENCODED, StabilizerCode, anticommute, mask_of
 from ..machine.layers import PULSES
 from ..machine.noise import Channel, NoisySweep
 from ..machine.state import Machine
@@ -83,8 +83,8 @@ class SweepNoise:
         inputs.run(bonds)
         self.rows = rows = {row: RowFlows(codes[row], codes[row]) for row in stored}
         for step in sweep.steps:
-            sides = step.tile.interfaces
-            rows[step.row] = RowFlows(sides[0].code, sides[-1].code, True, step.decoder, not step.reads)
+            sides = [interface.code for interface in step.tile.interfaces] or [UNENCODED]
+            rows[step.row] = RowFlows(sides[0], sides[-1], True, step.decoder, not step.reads)
         self.rotations: dict[tuple[int, int], int] = {}
         self.retries = Retries()
         for index, flow in enumerate(claims.flows):
@@ -112,7 +112,7 @@ class SweepNoise:
         self.observables = len(claims.flows)
         for step in sweep.steps:
             # A row that enters as a whole block has no logical Z to lose.
-            rows[step.row].outputs += [] if step.reads else [self._new_observable()]
+            rows[step.row].outputs += [] if step.has_logical_z else [self._new_observable()]
         sites = [ints([s for block in stored.values() for s in block]), noisy.insulators, claims.operators[:, 1]]
         self._sites = np.unique(np.concatenate(sites + [np.append(n.layer.sites, n.pairs) for n in noisy.layers]))
         # Noiseless text, and between its pieces the channels with their layers.

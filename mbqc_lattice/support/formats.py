@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 from ..errors import InputError
 from .files import PathLike, TextFile, decoded, read_bytes
 
-# What a file holds. SAVED is a schedule, a layout or a device. DATA may be any of these, and its value says which.
-PROGRAM, GRAPH, CODE, SAVED, DATA = "program", "graph", "code", "saved", "data"
+# What a file holds. SAVED is a schedule, a layout or a device, and LAYERS a schedule that was written by hand.
+# DATA may be any of these, and its value says which.
+PROGRAM, GRAPH, CODE, SAVED, LAYERS, DATA = "program", "graph", "code", "saved", "layers", "data"
 
 
 class Format(NamedTuple):
@@ -35,6 +36,9 @@ _STIM_GATES = (
 )
 _STIM = rf"({_STIM_GATES})(\[.*\])?(\(.*\))?( +!?[XYZ]?\d| *\n)"
 _PATTERN = r"(?i:inputs?|outputs?)\b|[NE] +\d+( +\d+)?\s*\n|(\{[\d,]+\})?\[?([NEMC]\(\d|[XZS]\(\d+,\{)"
+_LATTICE = (
+    r"(?i:prepare:?\s+[+0.·]\s|pulse\s+(horizontal|vertical)\s|inputs:?\s*\n[\s\d.·]+(prepare|local|pulse|measure)\b)"
+)
 _HEADINGS = r"(.*(:|\[\[\d+, *\d+.*\]\].*)\s*\n|[nkd] *[=:].*\s*\n)*"
 _PAULI = r"[IXYZ_]{2,}|[IXYZ]([ ,⊗*]+[IXYZ])+|([XYZ](_?\{?[\d₀-₉]+\}?|\(\d+\))[ *@]*)+"
 _PAULIS = rf"{_HEADINGS}([\w ]+[:=.)]\s*)?[\[(<⟨\"'\s]*[-+−]?\s*({_PAULI})[\"' ]*[,;\])>⟩\n]"
@@ -50,6 +54,7 @@ FORMATS = {
         r"(qreg|creg|qubit|bit|gate|const)\b.*[;{]",
         "qasm",
     ),
+    "lattice": Format(LAYERS, ".lattice", _LATTICE),
     "qpy": Format(PROGRAM, ".qpy", reader="qpy_file"),
     "pattern": Format(PROGRAM, ".mbqc .pattern", start=_PATTERN, reader="patterns.reader"),
     "qc": Format(PROGRAM, ".qc", r"\.[vV]\s", reader="qc_format"),
@@ -117,7 +122,14 @@ def format_of_extension(suffix: str) -> str | None:
     return next((name for name, entry in FORMATS.items() if suffix.lower() in entry.extensions.split()), None)
 
 
+def is_lattice_text(file: TextFile) -> bool:
+    text = _COMMENTS.sub("", file.text[:100_000]).lstrip()
+    return not text.startswith("{") and (file.path.suffix.lower() == ".lattice" or bool(re.match(_LATTICE, text)))
+
+
 def describe(content: Content) -> str:
+    if content.subject == LAYERS:
+        return "layers that were written by hand, for `compile`, `verify`, `run`, `draw` or `export`"
     if content.subject == CODE:
         return "stabilizers or a code, for `code` or `graph from-stabilizers`"
     return "a schedule, a layout or a device" if content.subject == SAVED else f"a {content.subject} ({content.format})"

@@ -11,6 +11,7 @@ DETECTORS_IN_ONE_GRAPH = 1_000_000  # building it takes about 20 kB for each
 DETECTORS_IN_WINDOWS = 2_000_000
 DETECTORS_FOR_SINGLE_FAULTS = 100_000  # the time grows with the square
 SITES = 200_000_000
+SITES_BY_HAND = 40_000  # the memory grows with the square
 SWEEP_OPERATIONS = 50_000_000
 CIRCUIT_OPERATIONS = 5_000_000  # Qiskit holds them all at once
 LAYERS = 10_000  # of one sweep

@@ -19,6 +19,7 @@ from .blocks import flow_failure
 from .claims import LOGICAL_X, LOGICAL_Z, RESULT, ROTATION, claimed_flows
 from .flows import Propagation
 from .legality import Bonds
+from .new_rows import read_on_new_rows
 from .stim_check import confirm_flows
 from .synthesis import CliffordStep, clifford_steps
 
@@ -55,6 +56,8 @@ def sweep_action(sweep: Sweep, bonds: Bonds, machine: Machine, with_stim: bool) 
     if with_stim:
         confirm_flows(sweep, bonds, claims, inputs)
     arrivals = read_arrivals(sweep, claims, inputs, machine, by_table=True)
+    if inputs.on_preparations:
+        read_on_new_rows(sweep, claims, inputs.on_preparations, machine, arrivals)
 
     rotations = []
     zs: dict[int, Logical] = {}
@@ -67,7 +70,7 @@ def sweep_action(sweep: Sweep, bonds: Bonds, machine: Machine, with_stim: bool) 
             if not logical.paulis:
                 raise flow_failure(flow, sweep, machine, "does not come from a logical qubit")
             zs[flow.owner] = logical
-        elif flow.kind == LOGICAL_X and sweep.steps[flow.owner].reads:
+        elif flow.kind == LOGICAL_X and sweep.steps[flow.owner].has_logical_z:
             xs[flow.owner] = logical
         elif logical.paulis:
             raise flow_failure(flow, sweep, machine, "depends on the logical state")

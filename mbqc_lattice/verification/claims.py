@@ -143,10 +143,8 @@ def claimed_flows(sweep: Sweep) -> Claims:
             claims.add(Flow(RESULT, END, step.site, owner), [step.readout.signal])
         claims.add_stabilizers(owner, step)
         if step.gives:
-            # A row that enters as a whole block is in |+>, and so has no Z.
-            for kind, pauli, operator in ((LOGICAL_X, "X", X_OPERATOR), (LOGICAL_Z, "Z", Z_OPERATOR))[
-                : 1 + bool(step.reads)
-            ]:
+            operators = ((LOGICAL_X, "X", X_OPERATOR), (LOGICAL_Z, "Z", Z_OPERATOR))
+            for kind, pauli, operator in operators if step.has_logical_z else operators[:1]:
                 site = step.writes[step.gives.code.operators[operator].factors[0][0]]
                 claims.add_logical(claims.add(Flow(kind, END, site, owner)), owner, pauli)
     return claims.finish()

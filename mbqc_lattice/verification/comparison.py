@@ -1,6 +1,7 @@
 """Compares the program that the layers carry out with the one that they should. The first method that decides wins.
 
-Every method compares what the two leave behind when all qubits start in |0>. None shows that they are the same map.
+Every method compares what the two leave behind when all qubits start in |0>. Open inputs start as halves of Bell
+pairs instead, so only for them is it shown that the two are the same map.
 """
 
 from __future__ import annotations
@@ -9,12 +10,17 @@ from dataclasses import replace
 from itertools import count, islice
 from typing import NamedTuple
 
+import numpy as np
+
 from ..errors import CheckError
 from ..program.idle import idle_qubits, without_qubits
 from ..program.model import Program
+from ..program.references import INSTRUCTIONS_PER_INPUT, with_references
 from ..schedule.schedule import Schedule
+from ..support.wording import counted
 from .cancellation import Mismatch, cancel
 from .check import Check, rounded_up
+from .edges import program_edge_differences
 from .exact_states import state_distance
 from .moments import match_rotations
 from .rewriting import checked_rewriting
@@ -42,12 +48,46 @@ class _Bound(NamedTuple):
 
 def compare_with_program(schedule: Schedule, extraction: Extraction, against: Program | None) -> Check:
     """`against` is None for the schedule's recorded source."""
-    return _Comparison(schedule, extraction, against).decide()
+    inputs = len(schedule.interface.inputs)
+    if against is not None and schedule.interface.bits and None not in schedule.interface.outputs:
+        against = _with_outputs_only(against, len(schedule.interface.outputs))
+    if not inputs:
+        return _Comparison(schedule, extraction, against, "starting from |0...0>").decide()
+    if against is not None:
+        if not against.interface.inputs and len(against.qubit_names) >= inputs:
+            against = replace(against, interface=replace(against.interface, inputs=tuple(range(inputs))))
+        if len(against.interface.inputs) != inputs:
+            cause = f"the schedule has {counted(inputs, 'open input')}, and the given program cannot take that many"
+            return Check("program", "failed", cause, "counting")
+        against = with_references(against)
+    added = INSTRUCTIONS_PER_INPUT * inputs
+    merged = schedule.merged and tuple(tuple(member + 2 * added for member in group) for group in schedule.merged)
+    closed = replace(schedule, source=with_references(schedule.source), merged=merged)
+    origins = np.concatenate((np.zeros((added, 4), np.int64), extraction.origins))
+    layers = replace(extraction, program=with_references(extraction.program), origins=origins)
+    start = f"with each of the {counted(inputs, 'open input')} as half of a Bell pair, so as maps"
+    return _Comparison(closed, layers, against, start, inputs).decide()
+
+
+def _with_outputs_only(program: Program, count: int) -> Program:
+    """A schedule that was written by hand does not count what it measures among its qubits."""
+    kept = [qubit for qubit, wire in enumerate(program.interface.outputs) if wire is not None]
+    if len(kept) != count:
+        return program
+    interface = replace(program.interface, outputs=tuple(program.interface.outputs[qubit] for qubit in kept))
+    names = (
+        *(program.qubit_names[qubit] for qubit in kept),
+        *(name for q, name in enumerate(program.qubit_names) if q not in kept),
+    )
+    return replace(program, interface=interface, qubit_names=names)
 
 
 class _Comparison:
-    def __init__(self, schedule: Schedule, extraction: Extraction, against: Program | None) -> None:
-        self._schedule, self._against = schedule, against
+    def __init__(
+        self, schedule: Schedule, extraction: Extraction, against: Program | None, start: str, references: int = 0
+    ) -> None:
+        """`start` says what state the two start from. The last so many qubits are the references of open inputs."""
+        self._schedule, self._against, self._start, self._references = schedule, against, start, references
         self._program = extraction.program
         unswapped, origins = without_swaps(extraction.program, extraction.origins, schedule.swaps)
         self._layers = replace(extraction, program=unswapped, origins=origins)
@@ -60,7 +100,8 @@ class _Comparison:
 
     def decide(self) -> Check:
         """Cancellation can prove two programs equal at any size. Only their states can prove them different."""
-        if (ours := _signature(self._program)) != (theirs := _signature(self._wanted)):
+        ours, theirs = (_signature(program, self._references) for program in (self._program, self._wanted))
+        if ours != theirs:
             return Check("program", "failed", f"the schedule has {ours}, but {self._subject} has {theirs}", "counting")
         if self._program.loops:
             return self._by_states(Mismatch("some sweeps repeat until a decoded bit is 1, and the program has no loop"))
@@ -132,7 +173,7 @@ class _Comparison:
         return self._equal(bound.approximation + rounding, f"{bound.method}; rounding adds at most {rounding:.1e}")
 
     def _equal(self, distance: float, method: str, besides: str = "") -> Check:
-        claim = f"{self._claim}, to within {rounded_up(distance)} in trace distance{besides}, starting from |0...0>"
+        claim = f"{self._claim}, to within {rounded_up(distance)} in trace distance{besides}, {self._start}"
         return Check("program", "proved", claim, method)
 
     def _by_states(self, mismatch: Mismatch, recorded: _Bound | None = None) -> Check:
@@ -143,6 +184,8 @@ class _Comparison:
             return self._equal(direct.most, direct.method)
         cause = f"the sweeps differ from {self._subject}: {mismatch.cause}"
         if direct and direct.least > allowed:
+            if edges := program_edge_differences(self._program, self._wanted):
+                return Check("program", "failed", f"the sweeps differ from {self._subject}: {edges}", direct.method)
             return self._at(mismatch, Check("program", "failed", cause, direct.method))
         # The source may be Clifford, or have fewer wires, where the layers' program is too large.
         source = _without_idle(self._schedule.source, self._left_out)
@@ -174,8 +217,8 @@ def _without_idle(program: Program, left_out: set[int]) -> Program:
     return without_qubits(program, left_out & idle_qubits(program)) if left_out else program
 
 
-def _signature(program: Program) -> str:
-    interface = program.interface
+def _signature(program: Program, references: int) -> str:
+    interface = replace(program.interface, outputs=program.interface.outputs[: -references or None])
     kept = [qubit for qubit, wire in enumerate(interface.outputs) if wire is not None]
     ending = "all" if len(kept) == len(interface.outputs) else kept or "none"
     return f"{len(interface.outputs)} qubits (unmeasured at the end: {ending}) and {len(interface.bits)} bits"

@@ -71,6 +71,13 @@ def same_stabilizers(first: Program, second: Program) -> bool | None:
     return None if None in groups else groups[0] == groups[1]
 
 
+def pure_stabilizers(program: Program) -> list[stim.PauliString] | None:
+    """Of the output qubits, if the program has no bits and leaves them in one stabilizer state."""
+    generators = None if program.interface.bits else _stabilizers(_fused(program))
+    is_pure = generators is not None and len(generators) == len(program.interface.outputs)
+    return list(map(stim.PauliString, generators or ())) if is_pure else None
+
+
 def _stabilizers(program: Program) -> list[str] | None:
     """The canonical stabilizers of the mixed state on the bits and the output qubits."""
     interface = program.interface

@@ -22,7 +22,7 @@ from ..schedule.validation import require_valid
 from ..support.progress import tracked
 from .action import Action, sweep_action
 from .check import UndecidedError
-from .legality import Lattice
+from .legality import LayerChecker
 from .operators import check_code
 from .repeats import check_repeats
 from .stated.extraction import extract_stated
@@ -37,6 +37,8 @@ def extract(schedule: Schedule, sweeps: Iterable[Sweep] | None = None, with_stim
     require_valid(schedule)
     for code in schedule.codes:
         check_code(code)
+    if schedule.interface.inputs and states_its_logic(schedule):
+        raise UndecidedError("the schedule has open inputs, and states its logical measurements")
     extraction = (
         extract_stated(schedule, with_stim) if states_its_logic(schedule) else _inferred(schedule, sweeps, with_stim)
     )
@@ -74,7 +76,7 @@ def shape_of(sweep: Sweep) -> Hashable:
     for array in arrays:
         digest.update(array.tobytes())
     steps = [
-        (s.reads, s.writes, s.enters, s.frame_in, s.frame_out, s.readout and s.readout.signal, s.decoder)
+        (s.site, s.reads, s.writes, s.enters, s.frame_in, s.frame_out, s.readout and s.readout.signal, s.decoder)
         for s in sweep.steps
     ]
     layers = [(layer.index, layer.kind) for layer in sweep.layers]
@@ -88,10 +90,13 @@ class _Extractor:
     def __init__(self, schedule: Schedule, with_stim: bool) -> None:
         self._schedule = schedule
         self._with_stim = with_stim
-        self._lattice = Lattice(schedule)
+        self._lattice = LayerChecker(schedule)
         self._recorder = Transcript(schedule)
         self._actions: dict[Hashable, Action] = {}
         self._cached_flows = self._flows = self._bonds = self._blocks_read = self._detectors = 0
+        for row, sites in schedule.input_blocks.items():
+            self._recorder.add(PREPARE, row)
+            self._recorder.mark(0, 0, sites[0])
 
     def add(self, sweep: Sweep) -> None:
         self._recorder.begin_sweep()
@@ -125,8 +130,8 @@ class _Extractor:
         other = replace(stored.with_tiles_of([branch]), angles=angles, ifs=())
         return [(expanded(self._schedule, other, sweep.index, self._schedule.pulse_layers(other)), branch.when)]
 
-    def _prove(self, sweep: Sweep, lattice: Lattice) -> Action:
-        bonds = lattice.run(sweep)
+    def _prove(self, sweep: Sweep, lattice: LayerChecker) -> Action:
+        bonds = lattice.run(sweep, sweep.index == len(self._schedule.sweeps) - 1)
         shape = shape_of(sweep)
         action = self._actions.get(shape)
         if action is None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import stim
@@ -13,7 +14,7 @@ from ..machine.layers import ACTIONS, BASES, PLUS, PULSES, Layer
 from ..machine.state import Machine
 from ..program.gates import cliffords
 from ..schedule.sweep import ONE, Sweep
-from ..support.arrays import Ints, find, ints, run_starts
+from ..support.arrays import Flags, Ints, find, ints, run_starts
 from .claims import CHECK, END, Claims, describe
 from .legality import Bonds
 from .operators import CODES
@@ -37,6 +38,16 @@ def _conjugations() -> tuple[Ints, Ints]:
     return codes, phases
 
 
+class PreparedParts(NamedTuple):
+    """The Paulis that flows have on the sites of one layer that prepares. The layer -1 is the sweep's start."""
+
+    layer: int
+    flows: Ints
+    sites: Ints
+    codes: Ints
+    is_plus: Flags
+
+
 class Propagation:
     """All flows at once, as one sparse array of (flow, site) keys, carried backwards in time."""
 
@@ -49,6 +60,9 @@ class Propagation:
         self.codes = ints([])
         self.phases = claims.phases.copy()
         self.last_outcome = np.full(len(claims.flows), -1)
+        # If rows come from the preparations, any flow may end on those. `new_rows` then reads these parts.
+        self._keeps_preparations = any(step.tile.comes_from_preparations for step in sweep.steps)
+        self.on_preparations: list[PreparedParts] = []
 
     def run(self, bonds: Bonds) -> None:
         sweep, claims = self._sweep, self._claims
@@ -89,7 +103,10 @@ class Propagation:
                 self._multiply(operator_keys[here], codes[here])
         # Before the sweep, every site that holds no data is in |0>.
         idle = ~find(ints(sorted(site for step in sweep.steps for site in step.reads)), self.sites)[1]
-        self._refuse(idle & (self.codes != CODES["Z"]), sweep.layers[0], "starts in |0>")
+        if self._keeps_preparations:
+            self._set_aside(-1, idle, np.zeros_like(idle))
+        else:
+            self._refuse(idle & (self.codes != CODES["Z"]), sweep.layers[0], "starts in |0>")
         self._keep(~idle)
 
     @property
@@ -141,9 +158,15 @@ class Propagation:
         index, hit = find(layer.sites, sites)
         hit &= ~find(entries, sites)[1]
         plus = layer.actions[index] == PLUS
-        self._refuse(hit & plus & (self.codes != CODES["X"]), layer, "is prepared in |+>")
-        self._refuse(hit & ~plus & (self.codes != CODES["Z"]), layer, "is prepared in |0>")
+        if self._keeps_preparations:
+            self._set_aside(layer.index, hit, plus)
+        else:
+            self._refuse(hit & plus & (self.codes != CODES["X"]), layer, "is prepared in |+>")
+            self._refuse(hit & ~plus & (self.codes != CODES["Z"]), layer, "is prepared in |0>")
         self._keep(~hit)
+
+    def _set_aside(self, layer: int, hit: Flags, plus: Flags) -> None:
+        self.on_preparations.append(PreparedParts(layer, self.flows[hit], self.sites[hit], self.codes[hit], plus[hit]))
 
     def _undo_local(self, layer: Layer) -> None:
         index, hit = find(layer.sites, self.sites)

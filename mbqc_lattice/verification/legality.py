@@ -9,7 +9,7 @@ import numpy as np
 from ..codes.stabilizer import StabilizerCode
 from ..errors import CheckError
 from ..machine.layers import ACTION_CODES, ACTIONS_BY_KIND, PLUS, PULSES, Layer
-from ..machine.state import LIVE, MEASURED, Machine
+from ..machine.state import INSULATING, LIVE, MEASURED
 from ..schedule.stored import StoredSchedule
 from ..schedule.sweep import NO_SIGNAL, Sweep
 from ..support.arrays import Flags, Ints, find, ints
@@ -24,27 +24,37 @@ _ALLOWED = {
 _DEAD, _HOLDING = 1, 2
 
 
-class Lattice:
+class LayerChecker:
     """The machine, and the block that holds each row between sweeps."""
 
     def __init__(self, schedule: StoredSchedule) -> None:
-        self.machine = Machine(schedule.width, schedule.height)
+        self.machine = schedule.machine_at_start()
         self.blocks: dict[int, tuple[int, ...]] = {}
         self.codes: dict[int, StabilizerCode] = {}  # by row, like the blocks
         self._reserved = np.zeros(len(self.machine.states), np.uint8)
         self._reserved[schedule.dead_sites] = _DEAD
         self._data_sites = 0
+        for row, sites in schedule.input_blocks.items():
+            if self._reserved[list(sites)].any():
+                raise CheckError(f"row {row} comes in on a site that is not free", site=self.machine.place(sites[0]))
+            self._hold(row, sites, schedule.input_rows[row].code)
+
+    def _hold(self, row: int, sites: tuple[int, ...], code: StabilizerCode) -> None:
+        self.blocks[row], self.codes[row] = sites, code
+        self.machine.states[list(sites)], self._reserved[list(sites)] = LIVE, _HOLDING
+        self._data_sites += len(sites)
 
     def hold_all(self, sweep: Sweep) -> None:
         """Start with the rows that this sweep reads stored already."""
         for step in sweep.steps:
             if step.takes and not step.enters:
-                self.blocks[step.row], self.codes[step.row] = step.reads, step.takes.code
-                self.machine.states[list(step.reads)], self._reserved[list(step.reads)] = LIVE, _HOLDING
-                self._data_sites += len(step.reads)
+                self._hold(step.row, step.reads, step.takes.code)
 
-    def run(self, sweep: Sweep) -> Bonds:
-        """Follow one sweep, and return each pulse's bonds. Raises `CheckError` at the first illegal operation."""
+    def run(self, sweep: Sweep, is_last: bool = False) -> Bonds:
+        """Follow one sweep, and return each pulse's bonds. Raises `CheckError` at the first illegal operation.
+
+        No pulse follows the last sweep, so it need not clear the sites that it has measured.
+        """
         taken = self._take_rows(sweep)
         bonds = {}
         for layer in sweep.layers:
@@ -60,6 +70,8 @@ class Lattice:
                 self._check_targets(layer)
                 self.machine.apply(layer)
         self._reserved[taken] = 0
+        if is_last:
+            self.machine.states[self.machine.states == MEASURED] = INSULATING
         self._store_rows(sweep)
         return bonds
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os
-import re
 from typing import Any
 
 import stim
@@ -13,16 +11,17 @@ from ..codes.reading import content_of, stated_in
 from ..errors import InputError, located
 from ..frontends.dispatch import is_state_name, read_file, read_program
 from ..frontends.stim_circuit import from_tableau
-from ..program.model import CZ, Program
+from ..program.gates import IDENTITY, H
+from ..program.model import CZ, GATE, PREPARE, Program, Recorder
 from ..schedule.parameters import listed
 from ..schedule.schedule import Schedule
-from ..support.formats import CODE, GRAPH, Content, read_content
+from ..support.formats import CODE, GRAPH, Content
 from ..support.objects import holds_paulis, is_a
 from .final_state import SiteState, output_sites
 
 
 def read_reference(source: Any, schedule: Schedule) -> Program | SiteState:
-    """A state is that of the output sites, unless its size shows that it is one of the logical qubits."""
+    """A file comes as its content. A state is that of the output sites, unless its size shows that it is one of the logical qubits."""
     reference = _program_or_state(source, schedule)
     if isinstance(reference, Program):
         return reference
@@ -36,14 +35,17 @@ def read_reference(source: Any, schedule: Schedule) -> Program | SiteState:
 
 
 def _program_or_state(source: Any, schedule: Schedule) -> Program | SiteState:
-    if isinstance(source, list | tuple) or holds_paulis(source) or is_a(source, "numpy", "ndarray"):
+    content = source if isinstance(source, Content) else None
+    if (isinstance(source, list | tuple) and not content) or holds_paulis(source) or is_a(source, "numpy", "ndarray"):
         return _state_of(content_of(source, "stabilizers"))
+    if isinstance(source, Program):
+        return source
     if is_state_name(source):
         from ..graphs.states import named_graph
 
+        if schedule.interface.inputs:
+            return _open_graph(read_program(named_graph(source)), schedule)
         return _graph_state(named_graph(source), f"the graph {source}")
-    is_path = isinstance(source, str | os.PathLike) and not re.search(r"[\n\0]", os.fspath(source))
-    content = read_content(source) if is_path else None
     if content and content.subject == CODE:
         return _state_of(content)
     program = read_file(content) if content else read_program(source)
@@ -51,8 +53,11 @@ def _program_or_state(source: Any, schedule: Schedule) -> Program | SiteState:
         is_graph = content.subject in (GRAPH, None)
     else:
         is_graph = is_a(source, "networkx", "Graph") or is_a(source, "rustworkx", "PyGraph")
+    if is_graph and schedule.interface.inputs:
+        return _open_graph(program, schedule)
     if is_graph and len(program.interface.outputs) == output_sites(schedule) > len(schedule.output_codes):
-        return _graph_state(_graph_of(program) if content else source, "the given graph")
+        state = _graph_state(_graph_of(program) if content else source, "the given graph")
+        return state._replace(vertices=program.qubit_names)
     if program.interface.formulas:
         names = listed(program.interface.formulas.names)
         cause = f"the program to compare with needs values for its parameters: {names}"
@@ -61,9 +66,22 @@ def _program_or_state(source: Any, schedule: Schedule) -> Program | SiteState:
 
 
 def _graph_state(graph: Any, name: str) -> SiteState:
+    from ..graphs.adjacency import qubit_order
     from ..graphs.states import stabilizers
 
-    return SiteState(name, stabilizers(graph))
+    return SiteState(name, stabilizers(graph), [str(vertex) for vertex in qubit_order(graph)])
+
+
+def _open_graph(program: Program, schedule: Schedule) -> Program:
+    """The graph's first vertices are the open inputs, so they do not start in |+>."""
+    inputs, kinds = min(len(schedule.interface.inputs), program.interface.wires), program.table[:, 0]
+    recorder = Recorder()
+    for wire in range(program.interface.wires):
+        recorder.add(PREPARE, wire)
+        recorder.add(GATE, wire, 0, IDENTITY if wire < inputs else H)
+    for first, second in program.table[kinds == CZ, 1:3].tolist():
+        recorder.add(CZ, first, second)
+    return recorder.program(program.interface, program.name, program.qubit_names)
 
 
 def _graph_of(program: Program) -> Any:

@@ -11,7 +11,7 @@ from ..machine.stim_text import clifford_lines, joined
 from ..schedule.sweep import Sweep, record_order
 from ..support.arrays import Ints, grouped, ints
 from .claims import END, Claims
-from .flows import Propagation
+from .flows import PreparedParts, Propagation
 from .legality import Bonds
 
 
@@ -25,7 +25,8 @@ def confirm_flows(sweep: Sweep, bonds: Bonds, claims: Claims, inputs: Propagatio
     pairs = np.stack((len(used) + np.arange(len(reads)), used.searchsorted(reads)), axis=1)
     lines = [f"H {joined(pairs[:, 0])}", f"CX {joined(pairs)}"]
     lines += pauli_includes(np.stack((inputs.flows, inputs.sites, inputs.codes), axis=1), used)
-    starts = claims.operator_layers
+    starts, prepared = claims.operator_layers, {parts.layer: parts for parts in inputs.on_preparations}
+    lines += _opened(prepared.get(-1), used, len(used) + len(reads))
     for layer in sweep.layers:
         lines += pauli_includes(claims.operators[starts == layer.index], used)
         if layer.kind in PULSES:
@@ -33,6 +34,7 @@ def confirm_flows(sweep: Sweep, bonds: Bonds, claims: Claims, inputs: Propagatio
         else:
             kept = ~np.isin(layer.sites, entries) if layer is sweep.entry_layer else slice(None)
             lines += clifford_lines(layer.actions[kept], used.searchsorted(layer.sites[kept]))
+            lines += _opened(prepared.get(layer.index), used, len(used) + len(reads))
     lines += pauli_includes(claims.operators[starts == END], used)
 
     lines += record_includes(sweep, claims)
@@ -40,6 +42,16 @@ def confirm_flows(sweep: Sweep, bonds: Bonds, claims: Claims, inputs: Propagatio
         stim.Circuit("\n".join(lines)).detector_error_model()
     except ValueError as error:
         raise CheckError(f"stim finds a flow that does not hold: {str(error).splitlines()[0]}") from None
+
+
+def _opened(parts: PreparedParts | None, used: Ints, first_spare: int) -> list[str]:
+    """The preparations on which flows end become halves of Bell pairs too."""
+    if parts is None or not len(parts.sites):
+        return []
+    qubits = used.searchsorted(np.unique(parts.sites))
+    pairs = np.stack((first_spare + qubits, qubits), axis=1)
+    operators = np.stack((parts.flows, parts.sites, parts.codes), axis=1)
+    return [f"R {joined(pairs)}", f"H {joined(pairs[:, 0])}", f"CX {joined(pairs)}", *pauli_includes(operators, used)]
 
 
 def pauli_includes(operators: Ints, used: Ints) -> list[str]:

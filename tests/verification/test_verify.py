@@ -13,7 +13,7 @@ from mbqc_lattice.machine.layers import ACTION_CODES, PLUS, ZERO
 from mbqc_lattice.schedule.expand import Expander
 from mbqc_lattice.verification import flows, stim_check
 from mbqc_lattice.verification.claims import claimed_flows
-from mbqc_lattice.verification.legality import Lattice
+from mbqc_lattice.verification.legality import LayerChecker
 from mbqc_lattice.verification.report import verify_schedule
 from tests.conftest import WHEEL
 from tests.helpers.circuits import CLIFFORDS, measured, random_circuit
@@ -193,7 +193,7 @@ def test_a_random_change_to_a_layer_is_caught_or_harmless(seed, tmp_path, monkey
 
 def test_stim_catches_a_flow_that_propagation_got_wrong():
     schedule = mbqc_lattice.compile(layered(3))
-    lattice, sweep = Lattice(schedule), Expander(schedule).sweep(0)
+    lattice, sweep = LayerChecker(schedule), Expander(schedule).sweep(0)
     bonds, claims = lattice.run(sweep), claimed_flows(sweep)
     inputs = flows.Propagation(sweep, claims, lattice.machine)
     inputs.run(bonds)

@@ -20,7 +20,7 @@ from ..arrivals import Arrivals, read_arrivals
 from ..blocks import flow_failure
 from ..claims import END, LOGICAL, ROTATION, ClaimList, Claims, Flow
 from ..flows import Propagation
-from ..legality import Lattice
+from ..legality import LayerChecker
 from ..stim_check import confirm_flows
 from .logical_flows import logical_flows, rotated_step, start_of
 
@@ -35,7 +35,7 @@ def prove(schedule: StoredSchedule, sweep: Sweep, with_stim: bool) -> Proved:
     """`schedule` has the part as its only sweep, on a lattice where nothing else is stored."""
     if sweep.until and sweep.until.passed is not None and any(step.tile.checks for step in sweep.steps):
         _check_attempt(sweep)
-    lattice = Lattice(schedule)
+    lattice = LayerChecker(schedule)
     lattice.hold_all(sweep)
     bonds = lattice.run(sweep)
     logical = logical_flows(sweep)

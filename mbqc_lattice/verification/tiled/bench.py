@@ -22,7 +22,7 @@ from ...schedule.sweep import Sweep
 from ...schedule.tile import Tile
 from ...support.arrays import Ints, ints, offsets
 from ..action import Action, sweep_action
-from ..legality import Bonds, Lattice
+from ..legality import Bonds, LayerChecker
 from .placements import require
 from .wiring import AT_ONCE, NEVER
 
@@ -87,7 +87,7 @@ class Bench:
         self._schedule = replace(schedule, tiles=tiles, width=self._width, height=4 * self._height, dead=())
         self._first_angles = offsets([tile.angles for tile in self._tiles])
         self._alone = self._sweep(())
-        lattice = Lattice(replace(self._schedule, height=self._height))
+        lattice = LayerChecker(replace(self._schedule, height=self._height))
         lattice.hold_all(self._alone)
         self._bonds = lattice.run(self._alone)
         self._sites, self.footprints = self._footprints()

@@ -37,6 +37,8 @@ def logical_program(schedule: Schedule, may_loop: bool = False) -> Program:
 def extract_by_tiles(schedule: StoredSchedule) -> Extraction | None:
     """None if the schedule is not made of such tiles, or if anything is wrong with it."""
     require_valid(schedule)
+    if schedule.interface.inputs or any(tile.comes_from_preparations for tile in schedule.tiles):
+        return None
     if schedule.is_protected or schedule.merged is not None or states_its_logic(schedule):
         return None
     try:

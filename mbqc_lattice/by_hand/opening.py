@@ -1,0 +1,52 @@
+"""Whatever takes a schedule also takes a `Lattice`, or a `.lattice` file."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+from ..errors import InputError, located
+from ..machine.hardware import Hardware
+from ..schedule.file_reader import parse_schedule
+from ..schedule.schedule import Schedule
+from ..support.files import TextFile, read_nonempty_text
+from ..support.formats import LAYERS, Content, is_lattice_text
+from ..support.garbage import collector_paused
+from ..support.objects import is_a
+
+
+def open_schedule(source: Any) -> Schedule:
+    if isinstance(source, Schedule):
+        return source
+    if is_a(source, "mbqc_lattice", "Lattice"):
+        schedule: Schedule = source.schedule()
+        return schedule
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"expected a Schedule, a Lattice or the path of one, not a {type(source).__name__}")
+    with collector_paused():
+        file = read_nonempty_text(source)
+        return schedule_of_text(file, Hardware()) if is_lattice_text(file) else parse_schedule(file)
+
+
+def schedule_of_text(file: TextFile, hardware: Hardware) -> Schedule:
+    from .scheduling import schedule_of
+    from .text import read_script
+
+    with located(file.name, 1):
+        return schedule_of(read_script(file, hardware))
+
+
+def written_by_hand(source: Any, hardware: Hardware) -> Schedule | None:
+    """None unless it is a `Lattice`, or the content of a `.lattice` file."""
+    if isinstance(source, Content):
+        return schedule_of_text(source.file, hardware) if source.subject == LAYERS else None
+    if not is_a(source, "mbqc_lattice", "Lattice"):
+        return None
+    if hardware != Hardware():
+        raise InputError("a Lattice gets its device when it is made")
+    return open_schedule(source)
+
+
+def program_if_by_hand(source: Any) -> Any:
+    schedule = written_by_hand(source, Hardware())
+    return source if schedule is None else schedule.source
