@@ -6,7 +6,7 @@ The public interface is the names in `__all__`, and those in the `__all__` of th
 
 from typing import TYPE_CHECKING
 
-from .api import compile, draw, estimate, export, load, run, to_pattern, to_qiskit, to_stim, verify
+from .api import check_encoder, compile, draw, estimate, export, load, run, to_pattern, to_qiskit, to_stim, verify
 from .errors import CheckError, InputError, InputWarning
 from .support.lazy import lazy_names as _lazy_names
 from .support.notebook import show_in_notebooks_with as _show_in_notebooks_with
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from .by_hand.lattice import Lattice
     from .by_hand.state import Byproduct, LatticeState
     from .estimation.results import Estimates
+    from .inspection.encoders import EncoderReport
     from .schedule.listing import ScheduleLayer, SiteOperation
     from .schedule.schedule import Schedule, Stats
     from .verification.report import Report
@@ -28,6 +29,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Byproduct",
     "CheckError",
+    "EncoderReport",
     "Estimates",
     "InputError",
     "InputWarning",
@@ -38,6 +40,7 @@ __all__ = [
     "ScheduleLayer",
     "SiteOperation",
     "Stats",
+    "check_encoder",
     "compile",
     "draw",
     "estimate",
@@ -56,6 +59,7 @@ __getattr__, __dir__ = _lazy_names(
     modules=("codes", "graphs", "noise", "optics", "papers"),
     homes={
         "Byproduct": "by_hand.state",
+        "EncoderReport": "inspection.encoders",
         "Estimates": "estimation.results",
         "Lattice": "by_hand.lattice",
         "LatticeState": "by_hand.state",

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from .by_hand.lattice import Lattice
     from .estimation.results import Estimates
     from .graphs import GraphForm
+    from .inspection.encoders import EncoderReport
     from .machine.hardware import DeviceSource
     from .machine.noise import Noise, NoiseSpec
     from .program.model import Program
@@ -150,10 +151,10 @@ def verify(
     """Prove that a schedule's layers carry out a program.
 
     Args:
-        schedule: A schedule or a `Lattice`, or the path of one.
+        schedule: A schedule or a `Lattice`, or the path of one. A layout file is checked against its own code.
         against: The program, in any form that `compile` takes. The default is the one that the schedule records.
             It may also be the state of the output sites: a graph with a vertex for each, or a list of stabilizers.
-            A schedule's open inputs are the first qubits of a program, or the first vertices of a graph.
+            A schedule's open inputs are the program's qubits, or the graph's vertices, with the same numbers.
         faults: Also search for the circuit distance: the fewest faults that do harm and trip no detector.
 
     Returns:
@@ -166,11 +167,22 @@ def verify(
         >>> mbqc_lattice.verify(schedule, against="examples/toffoli.qasm").status
         'failed'
     """
-    from .by_hand.opening import program_if_by_hand
+    from .by_hand.opening import open_schedule_or_layout, program_if_by_hand
+    from .schedule.layout import Layout
     from .verification.reference import read_reference
     from .verification.report import verify_schedule
 
-    loaded = _schedule(schedule)
+    subject = open_schedule_or_layout(schedule)
+    if isinstance(subject, Layout):
+        from .inspection.layouts import verify_layout
+
+        if against is not None or faults:
+            raise InputError(
+                "a layout is checked against its own code, and takes no other option", _file_name(schedule)
+            )
+        return verify_layout(subject)
+    with located(_file_name(schedule)):
+        loaded = _schedule(subject)
     reference = None if against is None else read_reference(program_if_by_hand(_opened(against)), loaded)
     with located(_file_name(schedule)), collector_paused():
         report = verify_schedule(loaded, reference)
@@ -184,6 +196,41 @@ def verify(
 
             return with_distance(report, loaded)
         return report
+
+
+def check_encoder(
+    encoder: ProgramSource | Lattice,
+    code: PathLike | Sequence[str] | None = None,
+    *,
+    inputs: Sequence[int] | None = None,
+) -> EncoderReport:
+    """Check an encoder against a code, or find the code that it makes.
+
+    Args:
+        encoder: A Clifford circuit, or layers that were written by hand, in any form that `compile` takes.
+        code: A name, a file or a list of stabilizers.
+        inputs: The circuit's qubits that hold the data. The default is the first, or those that suit the code best.
+
+    Returns:
+        A dictionary that says whether it `holds`, and gives the `reason`.
+
+    Examples:
+        >>> import stim
+        >>> mbqc_lattice.check_encoder(stim.Circuit("H 0\\nCX 0 1 0 2"), "bit-flip")["logical_operation"]
+        {'X0': 'Z', 'Z0': 'X'}
+    """
+    from .by_hand.opening import program_if_by_hand
+    from .codes.catalogue import stabilizer_code
+    from .inspection.encoders import checked_encoder
+    from .program.model import Program
+
+    opened = program_if_by_hand(_opened(encoder))
+    program, wanted = (
+        opened if isinstance(opened, Program) else _logical_program(opened),
+        code and stabilizer_code(code),
+    )
+    with located(_file_name(encoder)):
+        return checked_encoder(program, wanted or None, inputs)
 
 
 def run(
@@ -375,7 +422,8 @@ def draw(
     """Draw a schedule, a graph, a layout or a device.
 
     Args:
-        subject: A schedule, a graph, a graph's name, or the path of a schedule, graph, layout or device file.
+        subject: A schedule, a graph, a `Lattice`, the name of a graph or of a code, or the path of any of those, of
+            a layout or of a device. A code is shown as its graph, with a hub for each logical qubit.
         path: Where to save it: `.png`, `.svg`, `.pdf`, or `.html` for a page that plays a schedule.
         ax: The matplotlib Axes to draw on. The default is a new figure.
         view: For a schedule: "sweep" for one sweep's pulses and the graph that they make (the default), "layers"

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import stim
 
+from ..graphs.pauli_masks import graph_with_gates, mask_of
 from ..program import gates
 from ..program.classical import Parity
 from ..program.model import CZ, GATE, MEASURE, PREPARE, Interface, Program, Recorder
 from ..support import limits
 from ..support.arrays import ints
 from ..support.cliffords import instructions_of
-from .stabilizers import graph_with_gates, mask_of
-from .tracker import Tracker, Turn
+from .tracker import Tracker
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -30,16 +30,17 @@ class CircuitGate(NamedTuple):
     angle: float = 0.0  # in half turns
 
 
-def circuit_gates(tracker: Tracker, places: Sequence[int]) -> Iterator[CircuitGate]:
-    """Qubit i ends on `places[i]`. The inputs are the first qubits, and the others start in |0>."""
+def circuit_gates(tracker: Tracker, places: Sequence[int], inputs: Sequence[int]) -> Iterator[CircuitGate]:
+    """Qubit i ends on `places[i]`. Those that are not among the `inputs` start in |0>."""
     limits.check_limit(len(places), limits.QUBITS, "outputs and bits")
     if not tracker.logicals:
         yield from _graph_gates(tracker, places)
         return
-    yield from (CircuitGate("H", (wire,)) for wire in range(tracker.inputs, len(tracker.logicals) // 2))
+    qubits = [*inputs, *sorted(set(range(len(places))).difference(inputs))]  # by wire
+    yield from (CircuitGate("H", (qubit,)) for qubit in qubits[len(inputs) : len(tracker.logicals) // 2])
     for turn in tracker.turns:
-        yield from _rotation_gates(turn)
-    for instruction in instructions_of(_tableau(tracker, places).to_circuit()):
+        yield from _rotation_gates({qubits[wire]: pauli for wire, pauli in turn.axis.items()}, turn.angle)
+    for instruction in instructions_of(_tableau(tracker, places, qubits).to_circuit()):
         for group in instruction.target_groups():
             yield CircuitGate(instruction.name, tuple(target.value for target in group))
 
@@ -52,15 +53,15 @@ def _graph_gates(tracker: Tracker, places: Sequence[int]) -> Iterator[CircuitGat
     yield from (CircuitGate(name, (qubits[place],)) for place, names in graph.gates.items() for name in names)
 
 
-def _rotation_gates(turn: Turn) -> Iterator[CircuitGate]:
-    first, *others = turn.axis
+def _rotation_gates(axis: dict[int, str], angle: float) -> Iterator[CircuitGate]:
+    first, *others = axis
     ladder = [CircuitGate("CX", (wire, first)) for wire in others]
-    yield from (CircuitGate(name, (wire,)) for wire, pauli in turn.axis.items() for name in _TO_Z[pauli])
-    yield from (*ladder, CircuitGate("RZ", (first,), turn.angle), *ladder)
-    yield from (CircuitGate(name, (wire,)) for wire, pauli in turn.axis.items() for name in _FROM_Z[pauli])
+    yield from (CircuitGate(name, (wire,)) for wire, pauli in axis.items() for name in _TO_Z[pauli])
+    yield from (*ladder, CircuitGate("RZ", (first,), angle), *ladder)
+    yield from (CircuitGate(name, (wire,)) for wire, pauli in axis.items() for name in _FROM_Z[pauli])
 
 
-def _tableau(tracker: Tracker, places: Sequence[int]) -> stim.Tableau:
+def _tableau(tracker: Tracker, places: Sequence[int], qubits: Sequence[int]) -> stim.Tableau:
     """It takes each wire's X and Z to their images, and the Z of each further qubit to a stabilizer."""
     logicals, stabilizers = (
         [operator.given(tracker.plain).on(ints(places)) for operator in operators]
@@ -74,14 +75,13 @@ def _tableau(tracker: Tracker, places: Sequence[int]) -> stim.Tableau:
         for x, z in zip(xs, zs, strict=True):
             partner = partner if partner.commutes(x) else partner * z
         partners.append(partner)
-    return stim.Tableau.from_conjugated_generators(xs=xs + partners, zs=zs + stabilizers)
+    xs, zs, wires = xs + partners, zs + stabilizers, ints(qubits).argsort().tolist()
+    return stim.Tableau.from_conjugated_generators(xs=[xs[wire] for wire in wires], zs=[zs[wire] for wire in wires])
 
 
-def interface_of(inputs: int, outputs: int, bits: int) -> Interface:
+def interface_of(inputs: tuple[int, ...], outputs: int, bits: int) -> Interface:
     """The wires after the outputs are read into the bits."""
-    return Interface(
-        outputs + bits, tuple(range(outputs)), tuple(map(Parity.of, range(bits))), inputs=tuple(range(inputs))
-    )
+    return Interface(outputs + bits, tuple(range(outputs)), tuple(map(Parity.of, range(bits))), inputs=inputs)
 
 
 def as_program(circuit: Sequence[CircuitGate], interface: Interface) -> tuple[Program, list[int]]:

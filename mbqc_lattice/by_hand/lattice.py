@@ -36,7 +36,8 @@ class Lattice(Displayable):
         width: Its columns. It may be left out if the device has a size.
         height: Its lines.
         device: A device's name, its file, or the same value in a dictionary. Its dead sites cannot be used.
-        inputs: The sites (x, y) that hold an open input at the start, in order. All others start in |0>.
+        inputs: The sites (x, y) that hold an open input at the start. They are the first qubits, unless this is a
+            dictionary by the qubits' numbers. All other sites start in |0>.
         name: For pictures and reports.
 
     Examples:
@@ -51,7 +52,7 @@ class Lattice(Displayable):
         height: int | None = None,
         *,
         device: DeviceSource | None = None,
-        inputs: Sites = (),
+        inputs: Sites | Mapping[int, Sequence[int]] = (),
         name: str = "lattice",
     ) -> None:
         hardware = read_hardware(device)
@@ -59,8 +60,12 @@ class Lattice(Displayable):
             width, height = hardware.lattice.width, hardware.lattice.height
         if not (_is_whole(width) and _is_whole(height) and width and height and min(width, height) > 0):
             raise InputError("a lattice needs a width and a height of at least 1, or a device that has a size")
-        self._script = Script(int(width), int(height), hardware, (), name)
-        self._script = Script(int(width), int(height), hardware, self._numbers(inputs), name)
+        self._script = Script(int(width), int(height), hardware, {}, name)
+        sites = self._numbers(inputs.values() if isinstance(inputs, Mapping) else inputs)
+        qubits = list(inputs) if isinstance(inputs, Mapping) else range(len(sites))
+        if not all(_is_whole(qubit) and qubit >= 0 for qubit in qubits):
+            raise InputError("the keys of `inputs` are the numbers of qubits, from 0")
+        self._script = Script(int(width), int(height), hardware, dict(zip(map(int, qubits), sites, strict=True)), name)
 
     @classmethod
     def load(cls, path: PathLike, device: DeviceSource | None = None) -> Self:
@@ -74,7 +79,7 @@ class Lattice(Displayable):
             The lattice.
 
         Examples:
-            >>> mbqc_lattice.Lattice.load("examples/even-bridge.lattice").state().sites
+            >>> mbqc_lattice.Lattice.load("layouts/joo-feder/even-bridge.lattice").state().sites
             [(0, 0), (3, 0)]
         """
         lattice = cls.__new__(cls)

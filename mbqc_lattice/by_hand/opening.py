@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import os
+import re
 from typing import Any
 
 from ..errors import InputError, located
 from ..machine.hardware import Hardware
+from ..schedule import layout
 from ..schedule.file_reader import parse_schedule
 from ..schedule.schedule import Schedule
 from ..support.files import TextFile, read_nonempty_text
@@ -16,6 +18,13 @@ from ..support.objects import is_a
 
 
 def open_schedule(source: Any) -> Schedule:
+    opened = open_schedule_or_layout(source)
+    if not isinstance(opened, Schedule):
+        raise InputError("this is a layout, and not a schedule: give it to `compile --code`", os.fspath(source), 1)
+    return opened
+
+
+def open_schedule_or_layout(source: Any) -> Schedule | layout.Layout:
     if isinstance(source, Schedule):
         return source
     if is_a(source, "mbqc_lattice", "Lattice"):
@@ -25,6 +34,8 @@ def open_schedule(source: Any) -> Schedule:
         raise InputError(f"expected a Schedule, a Lattice or the path of one, not a {type(source).__name__}")
     with collector_paused():
         file = read_nonempty_text(source)
+        if re.search(rf'"format"\s*:\s*"{layout.FORMAT}"', file.text):
+            return layout.parse_layout(file)
         return schedule_of_text(file, Hardware()) if is_lattice_text(file) else parse_schedule(file)
 
 

@@ -52,8 +52,11 @@ def _words(layer: SweepLayer) -> Iterator[tuple[int, Word]]:
 
 
 def outcomes_for_bits(schedule: Schedule) -> dict[int, Event]:
-    """By classical bit: an outcome that is in its parity and in no other bit's, if there is one."""
-    parities: dict[int, dict[Event, bool]] = {}  # by variable. An outcome on the row's own site is marked.
+    """By classical bit: an outcome that is in its parity and in no other bit's, if there is one.
+
+    The best is in no syndrome, and is on the site where its row is placed.
+    """
+    parities: dict[int, dict[Event, tuple[bool, bool]]] = {}  # by variable: its outcomes, each with what speaks for it
     earlier = 0
     for sweep in Expander(schedule):
         busy = [layer.index for layer in sweep.layers if len(layer.sites) or layer.kind in PULSES]
@@ -63,23 +66,26 @@ def outcomes_for_bits(schedule: Schedule) -> dict[int, Event]:
             signal: Event(numbers[layer], site) for signal, layer, site in zip(signals, layers, sites, strict=True)
         }
         homes = {step.row: step.origin for step in sweep.steps}
+        checks = ints([signal for step in sweep.steps if step.decoder for signal in step.decoder.syndrome])
+        checked = {events.get(leaf) for leaf in sweep.signals.leaves(checks, checks)[1].tolist()}
         for variable, signal, paulis in sweep.measures:
             leaves = sweep.signals.leaves(ints([0]), ints([signal]))[1].tolist()
             own = (events[leaf] for leaf in leaves if leaf in events)
-            parities[variable] = {event: event.site == homes.get(paulis[0][0]) for event in own}
+            parities[variable] = {event: (event not in checked, event.site == homes.get(paulis[0][0])) for event in own}
         earlier += len(busy)
     by_bit = []
     for bit in schedule.interface.bits:
         terms = Counter(term for variable in bit.variables for term in parities.get(variable, {}).items())
         by_bit.append(dict(term for term, times in terms.items() if times % 2))
     uses = Counter(event for terms in by_bit for event in terms)
-    private = ([(is_own, event) for event, is_own in terms.items() if uses[event] == 1] for terms in by_bit)
+    private = ([(merits, event) for event, merits in terms.items() if uses[event] == 1] for terms in by_bit)
     return {bit: max(choices)[1] for bit, choices in enumerate(private) if choices}
 
 
 def script_for(schedule: Schedule, layers: list[WrittenLayer], bits: Mapping[int, Event]) -> Script:
     """The outputs are the sites of the schedule's blocks, in order. The bits that are kept are numbered anew."""
-    inputs = [site for block in schedule.input_blocks.values() for site in block]
+    sites = [site for block in schedule.input_blocks.values() for site in block]
+    inputs = dict(zip(schedule.source.interface.inputs, sites, strict=True))
     script = Script(schedule.width, schedule.height, Hardware(), inputs, schedule.source.name)
     numbers = {event: number for number, (_, event) in enumerate(sorted(bits.items()))}
     with warnings.catch_warnings(action="ignore", category=InputWarning):

@@ -1,6 +1,6 @@
 """Makes a schedule of a script: one sweep, with one tile for all the layers, and a row for each output and each bit.
 
-Input i comes in as row i. The other rows are new, and enter on no site of their own.
+An input comes in as the row of its number. The other rows are new, and enter on no site of their own.
 """
 
 from __future__ import annotations
@@ -10,6 +10,7 @@ from dataclasses import replace
 
 from ..codes.stabilizer import UNENCODED
 from ..errors import InputError
+from ..graphs.pauli_masks import Tracked, frame_for, places_in
 from ..machine.device import Device
 from ..machine.layers import PULSES, Site
 from ..schedule.builder import ONE, SweepBuilder, Terms, TileBuilder, TileSet
@@ -19,7 +20,6 @@ from ..schedule.schedule import Schedule
 from ..schedule.tile import Tile
 from .circuit import as_program, circuit_gates, interface_of
 from .script import Script
-from .stabilizers import Tracked, frame_for, places_in
 from .tracker import Reading
 
 PROTOCOL_NAME = "by hand"
@@ -34,21 +34,25 @@ def readings_in_order(script: Script) -> list[tuple[int, Reading]]:
 
 def schedule_of(script: Script) -> Schedule:
     tracker, outputs, readings = script.tracker, script.final_sites(), readings_in_order(script)
-    if not script.layers or (not any(layer.words for layer in script.layers) and not script.inputs):
-        raise InputError("no layer does anything to a site: begin with `prepare`")
-    interface = interface_of(len(script.inputs), len(outputs), len(readings))
-    circuit = list(circuit_gates(tracker, [*outputs, *(place for place, _ in readings)]))
+    if not script.layers:
+        raise InputError("there is no layer yet: begin with `prepare`")
+    if not any(layer.words or layer.kind in PULSES for layer in script.layers):
+        raise InputError("no layer does anything to a site")
+    interface = interface_of(script.input_qubits, len(outputs), len(readings))
+    circuit = list(circuit_gates(tracker, [*outputs, *(place for place, _ in readings)], interface.inputs))
     source, rotations = as_program(circuit, interface)
     names = tuple(str(number) for number, _ in enumerate(outputs, script.first_number))
 
     sweep, tiles = SweepBuilder(), TileSet()
-    ports = [(sweep.new_signal(), sweep.new_signal()) for _ in range(len(script.inputs) + interface.wires)]
-    sweep.place(tiles.index(_layers_tile, script), 0, 0, [port for pair in ports for port in pair], _angles(script))
+    ports = [[sweep.new_signal(), sweep.new_signal()] for _ in range(len(script.inputs) + interface.wires)]
+    sweep.place(tiles.index(layers_tile, script), 0, 0, [port for pair in ports for port in pair], _angles(script))
+    input_on = {row: index for index, row in enumerate(interface.inputs)}
     for row, site in enumerate((*outputs, *(reading.event.site for _, reading in readings))):
-        (x, y), is_read, comes_in = script.place(site), row >= len(outputs), row < len(script.inputs)
-        start = script.place(script.inputs[row]) if comes_in else None
-        tile = tiles.index(_row_tile, start and (start[0] - x, start[1] - y), is_read)
-        sweep.place(tile, x, y, (*ports[len(script.inputs) + row], *(ports[row] if comes_in else ())), row=row)
+        (x, y), is_read, own_ports, start = script.place(site), row >= len(outputs), ports[len(input_on) + row], None
+        if row in input_on:
+            start_x, start_y = script.place(script.inputs[input_on[row]])
+            start, own_ports = (start_x - x, start_y - y), own_ports + ports[input_on[row]]
+        sweep.place(tiles.index(_row_tile, start, is_read), x, y, own_ports, row=row)
         if is_read:
             sweep.measures.append(Measure.readout(row, row - len(outputs)))
     device = script.hardware.lattice or Device(script.width, script.height)
@@ -74,14 +78,16 @@ def _angles(script: Script) -> list[float]:
     return [script.layers[layer].words[site].angle or 0.0 for (layer, site), *_ in script.tracker.turns]
 
 
-def _layers_tile(script: Script) -> Tile:
+def layers_tile(script: Script) -> Tile:
     """Its ports are the X and the Z of each input's frame, and then those of each row's. A bit's X is its value."""
     tile, tracker = TileBuilder(), script.tracker
     coming = [f"{pauli}_of_input{number}" for number in range(len(script.inputs)) for pauli in "xz"]
     names = [(layer, script.place(site)) for layer, site in tracker.outcomes]
 
     def terms(outcomes: int, input_frames: Sequence[int] = ()) -> Terms:
-        parity: Terms = frozenset((*(names[index] for index in places_in(outcomes)), *(coming[bit] for bit in input_frames)))
+        parity: Terms = frozenset(
+            (*(names[index] for index in places_in(outcomes)), *(coming[bit] for bit in input_frames))
+        )
         return parity | ONE if (outcomes & tracker.plain).bit_count() % 2 else parity
 
     def value_of(pauli: Tracked, outcomes: int) -> Terms:
@@ -93,8 +99,10 @@ def _layers_tile(script: Script) -> Tile:
         for site, word in layer.words.items():
             if word.angle is None:
                 tile.add(index, word.action, [script.place(site)])
-    for (index, site), _, _, *sign in tracker.turns:
-        tile.add_angle(index, script.layers[index].words[site].action, script.place(site), tile.name(terms(*sign)))
+    for (index, site), _, _, sign, input_frames in tracker.turns:
+        tile.add_angle(
+            index, script.layers[index].words[site].action, script.place(site), tile.name(terms(sign, input_frames))
+        )
     for detector in tracker.detectors:
         outcomes = [names[index] for index in places_in(detector)]
         tile.detect(*outcomes[-1], outcomes, is_odd=terms(detector) >= ONE)

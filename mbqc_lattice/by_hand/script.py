@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError, warn
+from ..graphs.pauli_masks import mask_of
 from ..machine.hardware import Hardware
 from ..machine.layers import ACTION_CODES, BASES, HORIZONTAL, PULSES, Layer, Site
 from ..machine.state import LIVE, MEASURED, Machine
 from ..support import limits
 from ..support.arrays import ints
-from .stabilizers import mask_of
 from .tracker import Event, Tracker, UndoneAngleError
 from .words import Word
 
@@ -33,8 +33,8 @@ class SiteError(InputError):
 
 
 class Script:
-    def __init__(self, width: int, height: int, hardware: Hardware, inputs: Sequence[int], name: str) -> None:
-        """Site (x, y) has the number y·width + x. On a larger device, these are the sites of the top left corner."""
+    def __init__(self, width: int, height: int, hardware: Hardware, inputs: Mapping[int, int], name: str) -> None:
+        """Site (x, y) has the number y·width + x. `inputs` has the site of each open qubit, by its number from 0."""
         limits.check_limit(width * height, limits.SITES_BY_HAND, "sites for a lattice that is driven by hand")
         self.width, self.height, self.hardware, self.name = width, height, hardware, name
         device = hardware.lattice
@@ -43,13 +43,14 @@ class Script:
                 f"{width} x {height} sites do not fit the device, which has {device.width} x {device.height}"
             )
         self.dead = {y * width + x for x, y in (device.dead if device else ()) if x < width and y < height}
-        self.inputs, self.layers = tuple(inputs), list[WrittenLayer]()
+        self._input_numbers, self.layers = tuple(sorted(inputs)), list[WrittenLayer]()
+        self.inputs = tuple(map(inputs.__getitem__, self._input_numbers))
         self.outputs: tuple[int, ...] | None = None
         self.first_number = 0  # of the outputs, as the user counts them
-        self.machine, self.tracker = Machine(width, height), Tracker(width * height, inputs)
-        self.machine.states[list(inputs)] = LIVE
+        self.machine, self.tracker = Machine(width, height), Tracker(width * height, self.inputs)
+        self.machine.states[list(self.inputs)] = LIVE
         self._measured_in: dict[int, int] = {}  # by site: the last layer that did
-        for site in sorted(self.dead.intersection(inputs)):
+        for site in sorted(self.dead.intersection(self.inputs)):
             raise SiteError(f"the input at {self.place(site)} is on a dead site", Event(-1, site))
 
     def place(self, site: int) -> Site:
@@ -59,6 +60,16 @@ class Script:
     def live_sites(self) -> list[int]:
         """In reading order."""
         return np.flatnonzero(self.machine.states == LIVE).tolist()
+
+    @property
+    def numbered_inputs(self) -> dict[int, int]:
+        return dict(zip(self._input_numbers, self.inputs, strict=True))
+
+    @property
+    def input_qubits(self) -> tuple[int, ...]:
+        """Their own numbers. While there are too few outputs and bits for those, they are the first qubits."""
+        qubits = len(self.live_sites) + len(self.tracker.readings)
+        return self._input_numbers if max(self._input_numbers, default=-1) < qubits else tuple(range(len(self.inputs)))
 
     def final_sites(self) -> Sequence[int]:
         """The outputs, in order."""
@@ -107,12 +118,10 @@ class Script:
         for pair in zip(firsts.tolist(), seconds.tolist(), strict=True):
             for site, other in (pair, pair[::-1]):
                 if self.machine.states[site] == MEASURED:
-                    raise self._refusal(
-                        site,
-                        f"the {pulse.replace('-', ' ')} reaches the site {self.place(site)}, which was measured in layer"
-                        f" {self._measured_in[site]}, and would bond it to {self.place(other)}. A measured site does not"
-                        " insulate: prepare it in 0 before this pulse, or in + to use it again",
-                    )
+                    cause = f"the {pulse.replace('-', ' ')} reaches the site {self.place(site)}, which was measured"
+                    cause += f" in layer {self._measured_in[site]}, and would bond it to {self.place(other)}."
+                    cure = "prepare it in 0 before this pulse, or in + to use it again"
+                    raise self._refusal(site, f"{cause} A measured site does not insulate: {cure}")
         return firsts.tolist()
 
     def _check_sites(self, layer: WrittenLayer) -> None:
@@ -153,8 +162,8 @@ class Script:
         cause = f"the angle at {self.place(angle.site)} in layer {angle.layer} is not deterministic."
         as_bit = "if it is a result, number it in `bits`"
         if angle == outcome:
-            return f"{cause} Its own outcome is the cause, which no frame can undo: bond the site to a live one, or, {as_bit}"
-        cause += (
-            f" The outcome of the site {self.place(outcome.site)} is the cause: no frame can undo it without changing"
-        )
-        return f"{cause} that angle. Measure that site in an earlier layer than the angle, or, {as_bit}"
+            cure = f"bond the site to a live one, or, {as_bit}"
+            return f"{cause} Its own outcome is the cause, which no frame can undo: {cure}"
+        cause += f" The outcome of the site {self.place(outcome.site)} is the cause"
+        cure = f"Measure that site in an earlier layer than the angle, or, {as_bit}"
+        return f"{cause}: no frame can undo it without changing that angle. {cure}"

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import networkx as nx
 import stim
 
+from ..graphs.pauli_masks import Tracked, frame_for, graph_with_gates, mask_of, places_in
 from ..machine.layers import Site
 from ..support import cliffords
 from ..support.arrays import ints
@@ -17,7 +18,6 @@ from ..support.wording import counted
 from .circuit import as_qiskit, circuit_gates, interface_of
 from .scheduling import readings_in_order
 from .script import Script
-from .stabilizers import Tracked, frame_for, graph_with_gates, mask_of, places_in
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -60,8 +60,8 @@ class LatticeState:
         byproducts: Each Pauli that depends on outcomes.
         detectors: The sets of outcomes whose parity is certain. An outcome is a layer and a site.
         images: For inputs, with each angle at 0: what "X0", "Z0" and so on become, up to the stabilizers.
-        circuit: The map that the layers apply, with their angles, as a Qiskit circuit. Input i is its qubit i, and the
-            other qubits start in |0>.
+        circuit: The map that the layers apply, with their angles, as a Qiskit circuit. The qubits that are no
+            inputs start in |0>.
 
     Examples:
         >>> bridge = mbqc_lattice.Lattice(4, 1).prepare("+").pulse("horizontal").measure(". X X .")
@@ -74,7 +74,7 @@ class LatticeState:
 
     def __init__(self, script: Script) -> None:
         self._script, self._tracker = copy(script), script.tracker
-        live = script.live_sites
+        live, self._inputs = script.live_sites, script.input_qubits
         self._live = list(script.outputs) if script.outputs and sorted(script.outputs) == live else live
         self._places = [*self._live, *(place for place, _ in readings_in_order(script))]
         self.sites: list[Site] = list(map(script.place, self._live))
@@ -111,13 +111,13 @@ class LatticeState:
 
     @cached_property
     def images(self) -> dict[str, stim.PauliString]:
-        names = [f"{pauli}{number}" for number in range(self._tracker.inputs) for pauli in "XZ"]
+        names = [f"{pauli}{number}" for number in self._inputs for pauli in "XZ"]
         return dict(zip(names, self._strings(self._tracker.logicals[: len(names)]), strict=True))
 
     @cached_property
     def circuit(self) -> QuantumCircuit:
-        interface = interface_of(self._tracker.inputs, len(self._live), len(self._places) - len(self._live))
-        return as_qiskit(list(circuit_gates(self._tracker, self._places)), interface)
+        interface = interface_of(self._inputs, len(self._live), len(self._places) - len(self._live))
+        return as_qiskit(list(circuit_gates(self._tracker, self._places, self._inputs)), interface)
 
     def _outcomes(self, parity: int) -> tuple[tuple[int, Site], ...]:
         events = (self._tracker.outcomes[index] for index in places_in(parity))

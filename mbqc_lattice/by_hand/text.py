@@ -16,6 +16,7 @@ from ..machine.hardware import Hardware
 from ..machine.layers import HORIZONTAL, PULSES, VERTICAL
 from ..support import limits
 from ..support.files import TextFile
+from ..support.wording import counted
 from .script import Script, SiteError, WrittenLayer
 from .words import KINDS, Word, word_of
 
@@ -70,15 +71,13 @@ def check_size(picture: Sequence[Sequence[Token]], width: int, height: int, head
         if len(line) != width:
             last = line[-1]
             token = line[width] if len(line) > width else last._replace(column=last.column + len(last.text))
-            advice = "; put a space between every two sites" if len("".join(t.text for t in line)) == width else ""
-            raise token.error(
-                f"this line has {len(line)} of the lattice's {width} sites{advice}"
-                if len(line) < width
-                else f"this line has {len(line)} sites, and the lattice is only {width} wide"
-            )
+            cause = f"this line has {counted(len(line), 'site')}, and the lattice is {width} wide"
+            if len("".join(token.text for token in line)) == width:
+                cause += "; put a space between every two sites"
+            raise token.error(cause)
     if len(picture) != height:
         token = picture[height][0] if len(picture) > height else heading
-        raise token.error(f"the lattice has {height} lines, and this picture has {len(picture)}")
+        raise token.error(f"the lattice has {counted(height, 'line')}, and this picture has {len(picture)}")
 
 
 def words_in(kind: str, tokens: Sequence[Token]) -> dict[int, Word]:
@@ -136,15 +135,20 @@ class _Reader:
             check_size(section.picture, width, height, section.heading)
         self._check_order(sections)
         inputs, outputs = ([s for s in sections if s.kind == kind] for kind in ("inputs", "outputs"))
+        coming, going = _numbered(inputs, may_skip=True), _numbered(outputs)
+        first = min(going or coming or [(0, 0)])[0] > 0
         with self._pointing(inputs[0] if inputs else pictured[0]):
-            self.script = Script(width, height, hardware, [site for _, site in _numbered(inputs)], file.path.stem)
+            self.script = Script(width, height, hardware, {n - first: site for n, site in coming}, file.path.stem)
+        self.script.first_number = int(first)
         self._add_layers(sections)
         if outputs:
-            numbered = _numbered(outputs)
-            self.script.outputs = tuple(site for _, site in numbered)
-            self.script.first_number = numbered[0][0] if numbered else 0
+            self.script.outputs = tuple(site for _, site in going)
             with self._pointing(outputs[0]):
                 self.script.final_sites()
+        qubits = range(first, first + len(self.script.live_sites) + len(self.script.tracker.readings))
+        for number, site in (pair for pair in coming if pair[0] not in qubits):
+            cause = f"an input has the number of its qubit, and the outputs and bits are only {first:d} to {qubits[-1]}"
+            raise inputs[0].tokens[site].error(f"{cause}, not {number}")
 
     @staticmethod
     def _check_order(sections: list[_Section]) -> None:
@@ -204,17 +208,20 @@ def _numbers_in(section: _Section) -> dict[int, int]:
     return numbers
 
 
-def _numbered(sections: list[_Section]) -> list[tuple[int, int]]:
+def _numbered(sections: list[_Section], may_skip: bool = False) -> list[tuple[int, int]]:
     """The numbers of these pictures in order, each with its site. They must count up from 0 or from 1."""
     found = sorted(
         (number, tokens[site].line, site, tokens[site])
         for section, tokens in ((section, section.tokens) for section in sections)
         for site, number in _numbers_in(section).items()
     )
-    for expected, (number, _, _, token) in enumerate(found, min(1, found[0][0]) if found else 0):
-        if number != expected:
-            cause = f"the number {number} is used twice" if number < expected else f"the number {expected} is missing"
-            raise token.error(f"{cause}: the {sections[0].kind} count up from 0 or from 1")
+    expected = min(1, found[0][0]) if found else 0
+    for number, _, _, token in found:
+        if number < expected:
+            raise token.error(f"the number {number} is used twice")
+        if number > expected and not may_skip:
+            raise token.error(f"the number {expected} is missing: the {sections[0].kind} count up from 0 or from 1")
+        expected = number + 1
     return [(number, site) for number, _, site, _ in found]
 
 
@@ -226,8 +233,11 @@ def script_lines(script: Script) -> Iterator[str]:
         for start in range(0, len(texts), script.width):
             yield " ".join(map(str.ljust, texts[start : start + script.width], sizes)).rstrip()
 
-    if script.inputs:
-        yield from picture("inputs", {site: n for n, site in enumerate(script.inputs, script.first_number)})
+    inputs, outputs = script.numbered_inputs, script.outputs
+    if inputs:
+        yield from picture("inputs", {site: number + script.first_number for number, site in inputs.items()})
+        if outputs is None and 0 not in inputs:
+            outputs = tuple(script.live_sites)  # they show which number comes first
     for index, layer in enumerate(script.layers):
         if layer.kind in PULSES:
             yield f"pulse {layer.kind.removesuffix('-pulse')}  # layer {index}"
@@ -235,5 +245,5 @@ def script_lines(script: Script) -> Iterator[str]:
             yield from picture(f"{layer.kind}  # layer {index}", layer.words)
         if layer.bits:
             yield from picture("bits", layer.bits)
-    if script.outputs is not None:
-        yield from picture("outputs", {site: n for n, site in enumerate(script.outputs, script.first_number)})
+    if outputs is not None:
+        yield from picture("outputs", {site: n for n, site in enumerate(outputs, script.first_number)})

@@ -15,10 +15,10 @@ from copy import copy
 from functools import partial
 from typing import NamedTuple
 
+from ..graphs.pauli_masks import Echelon, Tracked, bits_at, mask_from, mask_of, places_in, product_of, split_by_reading
 from ..machine.layers import BASES, ROTATIONS
 from ..support.arrays import ints
 from ..support.cliffords import TO_Z
-from .stabilizers import Echelon, Tracked, bits_at, mask_from, mask_of, places_in, product_of, split_by_reading
 from .words import Word
 
 
@@ -169,7 +169,9 @@ class Tracker:
     def _remove_anticommuting(self, measured: int) -> int:
         """One stabilizer for each random outcome, after using it to make the others commute. Returns how many."""
         lightest_first = sorted(self.stabilizers, key=lambda stabilizer: stabilizer.weight)
-        pivots, self.stabilizers = split_by_reading(lightest_first, measured)
+        # If some outcome must be kept as a bit, it should be one that the wires flip themselves.
+        aside, rest = split_by_reading(lightest_first, measured & ~self._reading_wires(measured))
+        pivots, self.stabilizers = split_by_reading(rest, measured)
 
         def reduced(operator: Tracked) -> Tracked:
             rest = measured
@@ -181,7 +183,7 @@ class Tracker:
             return operator
 
         self.logicals = list(map(reduced, self.logicals))
-        return len(pivots)
+        return len(aside) + len(pivots)
 
     def _reading_wires(self, measured: int) -> int:
         sites = 0

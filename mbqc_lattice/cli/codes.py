@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import re
 import shlex
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 import click
@@ -61,7 +63,11 @@ def _lines(found: Mapping[str, Any], full: bool) -> Iterator[str]:
     "code",
     cls=ExplainedCommand,
     listings=[listings.CODES],
-    examples=["code steane --distance 3", "code examples/four-two-two.txt"],
+    examples=[
+        "code steane --distance 3",
+        "code examples/four-two-two.txt",
+        "code five-qubit --encoder examples/encoder.qasm",
+    ],
 )
 @click.argument("code", metavar="NAME|FILE", required=False)
 @click.option("--distance", type=int, metavar="D", help="Check that this is the distance.")
@@ -72,10 +78,27 @@ def _lines(found: Mapping[str, Any], full: bool) -> Iterator[str]:
     metavar="WEIGHT",
     help="Check the conditions for correcting every error on up to WEIGHT qubits.",
 )
+@click.option(
+    "--encoder",
+    metavar="FILE",
+    help="Check that this circuit or .lattice file encodes the code. With no code, analyse the one that it makes.",
+)
+@click.option(
+    "--data-qubits",
+    metavar="N,N,...",
+    help="The encoder's qubits that hold the data, from 0.  [default: the first, or those that suit the code best]",
+)
 @click.option("--full", is_flag=True, help="Print long lists too.")
 @json_option
 def code_command(
-    code: str | None, distance: int | None, codewords: str | None, knill_laflamme: int | None, full: bool, as_json: bool
+    code: str | None,
+    distance: int | None,
+    codewords: str | None,
+    knill_laflamme: int | None,
+    encoder: str | None,
+    data_qubits: str | None,
+    full: bool,
+    as_json: bool,
 ) -> None:
     """Analyse a code, or list the named codes.
 
@@ -84,15 +107,37 @@ def code_command(
     """
     from .. import codes
 
-    if code is None:
+    if data_qubits is not None and (encoder is None or not re.fullmatch(r"\d{1,9}(,\d{1,9})*", data_qubits)):
+        raise click.UsageError("--data-qubits goes with --encoder, and takes numbers such as 0 or 0,1.")
+    if code is None and encoder is None:
         report(as_json, list(codes.NAMES), "\n".join(codes.NAMES))
         return
-    source: Any = codes.catalogue.read_code(code)
-    found, claims = codes.analyze(source), codes.check(source, distance, codewords, knill_laflamme)
+    source: Any = code and codes.catalogue.read_code(code)
+    about_encoder: list[Any] = []
+    if encoder is not None:
+        source, about_encoder = _with_encoder(encoder, source, data_qubits)
+    if source is None:
+        report(as_json, {"claims": about_encoder}, "FALSE: {claim}: {reason}".format(**about_encoder[0]))
+        raise click.exceptions.Exit(1)
+    found, claims = codes.analyze(source), codes.check(source, distance, codewords, knill_laflamme) + about_encoder
     lines = [*_lines(found, full), *(f"{_VERDICTS[c['holds']]}: {c['claim']}: {c['reason']}" for c in claims)]
     report(as_json, {**found, "claims": claims}, "\n".join(lines))
     if not all(claim["holds"] for claim in claims):
         raise click.exceptions.Exit(1)
+
+
+def _with_encoder(encoder: str, code: Any, data_qubits: str | None) -> tuple[Any, list[Any]]:
+    """The code to analyse, which is the encoder's own if none is given, and the claim about the encoder."""
+    from ..api import check_encoder
+    from ..codes.stabilizer import StabilizerCode
+
+    found = check_encoder(encoder, code, inputs=None if data_qubits is None else list(map(int, data_qubits.split(","))))
+    claim = {"claim": f"{encoder} encodes {'this' if code else 'a'} code", **found}
+    if code is None and found["holds"]:
+        code = StabilizerCode(
+            Path(encoder).stem, tuple(found["stabilizers"]), tuple(found["logical_x"]), tuple(found["logical_z"])
+        )
+    return code, [claim]
 
 
 @click.command(

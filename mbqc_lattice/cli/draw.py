@@ -19,7 +19,7 @@ from .explained import ExplainedCommand
         "draw k55 -o pivot.svg --complement 1,6",
     ],
 )
-@click.argument("subject", metavar="SCHEDULE|GRAPH|LAYOUT|DEVICE")
+@click.argument("subject", metavar="SCHEDULE|GRAPH|CODE|LAYOUT|DEVICE")
 @output_option
 @click.option(
     "--view",
@@ -53,8 +53,8 @@ def draw_command(
 ) -> None:
     """Draw a figure (.png, .svg, .pdf), or a page that plays a schedule (.html).
 
-    The subject is a schedule, a layout file, a device file, a graph file, or a graph's name: pentagon, wheel,
-    cluster, horseshoe, concatenated or k55. The name of the output chooses the format.
+    The subject is a schedule, a .lattice file, a layout, a device, a code by its name or its file, a graph file, or a
+    graph's name: pentagon, wheel, cluster, horseshoe, concatenated or k55. The name of the output chooses the format.
     """
     from ..drawing.pictures import Options, draw_picture
 

@@ -99,8 +99,8 @@ def compile_command(
 ) -> None:
     """Compile a program to a lattice schedule.
 
-    INPUT is a file, or the name of a graph state. A .lattice file has its layers written by hand. The schedule is written as JSON. `mbqc-lattice --help` explains
-    the words site, pulse, layer, block and sweep.
+    INPUT is a file, or the name of a graph state. A .lattice file has its layers written by hand. The schedule is
+    written as JSON. `mbqc-lattice --help` explains the words site, pulse, layer, block and sweep.
     """
     from ..schedule.schedule import summary_of
 
@@ -152,8 +152,8 @@ def compile_command(
 def verify_command(schedule: str, against: str | None, faults: bool, as_json: bool) -> None:
     """Prove that a schedule's layers carry out its program.
 
-    SCHEDULE is a file that `compile` wrote, or a .lattice file. Its output sites are those that hold the qubits at the end. The exit
-    status is 1 unless everything is proved.
+    SCHEDULE is a file that `compile` wrote, or a .lattice file. Its output sites are those that hold the qubits at the
+    end. A layout file is checked against its own code. The exit status is 1 unless everything is proved.
     """
     result = api.verify(schedule, against, faults=faults)
     report(as_json, result.to_dict(), str(result))
@@ -182,8 +182,8 @@ def run_command(
 ) -> None:
     """Simulate a schedule, and count the values of its classical bits.
 
-    SCHEDULE is a file that `compile` wrote, or a .lattice file. Bit 0 is printed rightmost. A program with no classical bits has every
-    qubit measured in Z.
+    SCHEDULE is a file that `compile` wrote, or a .lattice file. Bit 0 is printed rightmost. A program with no classical
+    bits has every qubit measured in Z. Open inputs start in |0>.
     """
     counts = api.run(schedule, shots, seed=seed, noise=noise, device=device)
     text = "\n".join(f"{bits} {count}" for bits, count in counts.items())

@@ -33,13 +33,18 @@ class GraphCode:
         return GraphCode(tuple(complemented(self.adjacency, *path)), tuple(gates))
 
 
-def graph_form(code: StabilizerCode, seed: int = 0) -> GraphCode:
-    """With few edges."""
-    n, size = code.n, code.n + code.k
+def with_hubs(code: StabilizerCode) -> list[stim.PauliString]:
+    """The stabilizers of the state in which each logical qubit is in a Bell pair with its hub."""
     generators = [stim.PauliString(text + "I" * code.k) for text in code.stabilizers]
     for name, logicals in (("X", code.logical_x), ("Z", code.logical_z)):
         generators += [stim.PauliString(text + ("I" * i + name).ljust(code.k, "I")) for i, text in enumerate(logicals)]
-    graph, gates = from_stabilizers(generators)
+    return generators
+
+
+def graph_form(code: StabilizerCode, seed: int = 0) -> GraphCode:
+    """With few edges."""
+    n, size = code.n, code.n + code.k
+    graph, gates = from_stabilizers(with_hubs(code))
     form = GraphCode(tuple(adjacency_of(graph, range(size))), tuple(gates.get(vertex, "I") for vertex in range(size)))
     if code.k == 1:
         neighbour = next(members(form.adjacency[n]))

@@ -9,12 +9,17 @@ import networkx as nx
 import numpy as np
 
 from .. import graphs
+from ..codes.graph_code import graph_form, with_hubs
+from ..codes.stabilizer import StabilizerCode
 from ..errors import InputError
 from ..graphs.adjacency import Vertex, qubit_order
 from ..graphs.objects import coordinates_of
+from ..graphs.pauli_masks import natural_graph
+from ..support import cliffords
 from ..support.limits import check_limit
 from ..support.wording import counted
 from .canvas import BLUE, INK, ORANGE, RED, Canvas, clear_curve, distances_to_segments, shortened, text_width
+from .legend import Legend
 from .pentagons_figure import VERTEX_RADIUS, draw_pentagons, draw_vertex_name, pentagon_links, pentagon_positions
 from .rings import circle
 
@@ -98,6 +103,30 @@ def _draw_matrix(canvas: Canvas, graph: nx.Graph) -> None:
     matrix = nx.to_numpy_array(graph, qubit_order(graph), weight=None)
     canvas.ax.imshow(matrix, "Greys", vmin=0, vmax=1, extent=(0, _MATRIX_SIDE, _MATRIX_SIDE, 0))
     canvas.box(0, 0, _MATRIX_SIDE, _MATRIX_SIDE, "none", INK)
+
+
+def draw_code(canvas: Canvas, code: StabilizerCode) -> None:
+    """As a graph state on its qubits and its hubs. A code that is one as it stands is shown so."""
+    edges, gates = natural_graph(with_hubs(code))
+    if any(cliffords.up_to_paulis(gate) != "I" for qubit, gate in gates.items() if qubit < code.n):
+        form = graph_form(code)
+        edges, gates = set(form.edges), dict(enumerate(form.gates))
+    graph = nx.empty_graph(code.n + code.k)
+    graph.add_edges_from(edges)
+    graph = nx.relabel_nodes(graph, lambda vertex: vertex + 1)
+    hubs: dict[Vertex, Vertex] = {
+        code.n + index + 1: "g" if code.k == 1 else f"g{index + 1}" for index in range(code.k)
+    }
+    at = {hubs.get(vertex, vertex): point for vertex, point in _positions(graph).items()}
+    _draw(canvas, nx.relabel_nodes(graph, hubs), at, list(hubs.values()), lambda a, b: False, width=0.07)
+    legend = Legend(canvas)
+    legend.note("Numbers count the code's qubits. A diamond is a hub, which is in a Bell pair with a logical qubit.")
+    turned = {qubit + 1: cliffords.up_to_paulis(gates.get(qubit, "I")) for qubit in range(code.n)}
+    listed = ", ".join(f"{gate} on {qubit}" for qubit, gate in turned.items() if gate != "I")
+    how = f"becomes this graph state after {listed}" if listed else "is this graph state"
+    legend.note(f"Up to Paulis and gates on the hubs, the code {how}.")
+    legend.draw()
+    canvas.heading(shortened(code.name, 40), f"[[{code.n}, {code.k}]], {counted(graph.size(), 'edge')}")
 
 
 def draw_graph(canvas: Canvas, graph: nx.Graph, complement: Sequence[Vertex] = ()) -> None:

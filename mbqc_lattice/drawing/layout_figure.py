@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from ..by_hand.layouts import Wiring, completed, difference, fault_of, wiring_of
+from ..errors import InputError
 from ..machine.device import Device
 from ..machine.layers import HORIZONTAL, PULSES
 from ..schedule.layout import Layout
@@ -36,21 +38,33 @@ def draw_layout(canvas: Canvas, layout: Layout) -> None:
         marks = {site: symbol.strip("+-|") + "Y" * in_y for site, (symbol, in_y) in ancillas.items()}
         labels = names | {site: mark for site, mark in marks.items() if mark}
         panels.append(Panel(pulse.replace("-", " "), window, roles, labels, bonds, pitch=_PITCH))
-    edges, blocks = [(layout.homes[a], layout.homes[b]) for a, b in layout.edges], [Block(0, "", tuple(qubits))]
+    wired = wiring_of(layout)
+    edges, blocks = [(layout.homes[a], layout.homes[b]) for a, b in sorted(wired.edges)], [Block(0, "", tuple(qubits))]
     graphs = [GraphPanel(f"the {counted(len(edges), 'edge')} wired", edges, blocks, {hub: "g"})]
-    wheel = with_wheels(edges, blocks)
+    fault = _fault_in(layout, wired)
+    wheel = edges if fault else with_wheels(edges, blocks)
     if set(map(frozenset, wheel)) != set(map(frozenset, edges)):
         graphs.append(GraphPanel("the wheel", wheel, blocks, {hub: "g"}))
     draw_parts(legend, panels, graphs)
     for symbol, sentence in _KEY.items():
         if any(symbol in label for panel in panels for label in panel.labels.values()):
             legend.note(sentence)
+    if fault:
+        legend.note(f"This layout is wrong: {fault}.")
     if len(graphs) > 1:
         legend.note("Single-qubit gates take the wired graph to the wheel: a pentagon with a hub.")
     legend.draw()
     canvas.heading(
         f"{shortened(layout.code.name, 40)}: one block and its hub", f"{layout.width} x {layout.height} sites"
     )
+
+
+def _fault_in(layout: Layout, wired: Wiring) -> str | None:
+    try:
+        whole = completed(layout)
+    except InputError as refusal:
+        return refusal.cause
+    return difference(whole, wired, whole.edges) or fault_of(whole)
 
 
 def draw_device(canvas: Canvas, device: Device, name: str) -> None:

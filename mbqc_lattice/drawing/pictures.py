@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..by_hand.opening import open_schedule, schedule_of_text
+from ..codes.catalogue import catalogue_name, stabilizer_code
+from ..codes.stabilizer import StabilizerCode
 from ..errors import InputError, located
 from ..machine.device import Device
 from ..machine.hardware import Hardware, parse_hardware
@@ -16,7 +18,7 @@ from ..schedule import layout
 from ..schedule.file_reader import parse_schedule
 from ..schedule.schedule import Schedule
 from ..support.files import PathLike, atomic_write
-from ..support.formats import GRAPH, LAYERS, read_content
+from ..support.formats import CODE, GRAPH, LAYERS, read_content
 from ..support.jsonfile import parse_json
 from ..support.objects import is_a
 from .selection import Choice
@@ -88,14 +90,19 @@ def _open(name: str) -> Any:
 
     if is_graph_name(name):
         return open_graph(name)
+    if catalogue_name(name) and not os.path.exists(name):
+        return stabilizer_code(name)
     content = read_content(name)
     file = content.file
+    if content.subject == CODE:
+        with located(file.name, 1):
+            return stabilizer_code(content)
     if content.subject == LAYERS:
         return schedule_of_text(file, Hardware())
     if content.subject in (GRAPH, None):
         return guess_graph(content)
     if content.format != "json":
-        raise file.error("this is not a schedule, a graph, a layout or a device; compile a program first", 1)
+        raise file.error("this is not a schedule, a graph, a code, a layout or a device; compile a program first", 1)
     root = parse_json(file)
     if root.get("format", None).value == layout.FORMAT:
         return layout.parse_layout(file)
@@ -145,6 +152,8 @@ def _figure(subject: Any, ax: Axes | None, options: Options, name: str) -> tuple
         part = _draw_schedule(canvas, subject, options)
     elif isinstance(subject, nx.Graph):
         graph_figure.draw_graph(canvas, subject, [vertex_named(subject, end) for end in options.complement])
+    elif isinstance(subject, StabilizerCode):
+        graph_figure.draw_code(canvas, subject)
     elif isinstance(subject, layout.Layout):
         layout_figure.draw_layout(canvas, subject)
     elif isinstance(subject, Device):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import product
 
@@ -112,7 +112,20 @@ def resulting_edges(scene: SweepScene) -> dict[int, list[Edge]]:
         for a, b in {(first, second), (second, first)}:
             graph[a] ^= {b}
 
+    def close(vertices: Iterable[int], layer: int) -> None:
+        """No edge leaves these, and their bridges are all measured."""
+        closed = defaultdict(set, {vertex: graph.pop(vertex) for vertex in vertices})
+        _eliminate(closed, [vertex for vertex in closed if vertex < 0])
+        if edges := [(a, b) for a, others in closed.items() for b in others if 0 <= a < b]:
+            found[layer] = sorted(found.get(layer, []) + edges)
+
+    last_round = 0
     for part in scene.layers:
+        # CZs before and after such a gate do not add up, even while a bridge elsewhere is still live.
+        for site in _turned_data(part) if live else ():
+            if graph.get(site) and (joined := _joined_to(graph, site)).isdisjoint(live.values()):
+                close(joined, last_round)
+        last_round = part.layer.index if part.layer.kind == "measure" else last_round
         for first, second in zip(*(ends.tolist() for ends in part.bonds), strict=True):
             toggle(live.get(first, first), live.get(second, second))
         turned_hubs = part.layer.sites[(part.roles == HUB) & (part.layer.actions == ACTION_CODES["H"])].tolist()
@@ -143,11 +156,23 @@ def resulting_edges(scene: SweepScene) -> dict[int, list[Edge]]:
             if part.layer.kind == "measure":
                 live.pop(site, None)
         if graph and not live:
-            _eliminate(graph, [vertex for vertex in graph if vertex < 0])
-            if edges := sorted((a, b) for a, others in graph.items() for b in others if 0 <= a < b):
-                found[part.layer.index] = edges
-            graph.clear()
+            close(list(graph), part.layer.index)
     return found
+
+
+def _turned_data(part: LayerScene) -> list[int]:
+    """The data sites that get a Clifford gate which does not commute with a CZ."""
+    is_data = (part.roles == DATA) & (part.layer.kind == "local")
+    gates = zip(part.layer.sites[is_data].tolist(), map(ACTIONS.__getitem__, part.layer.actions[is_data]), strict=True)
+    return [site for site, gate in gates if gate in cliffords.tableaus() and cliffords.after(gate, "Z")[1] != "Z"]
+
+
+def _joined_to(graph: dict[int, set[int]], vertex: int) -> set[int]:
+    joined, waiting = {vertex}, [vertex]
+    while waiting:
+        waiting += (news := graph[waiting.pop()] - joined)
+        joined |= news
+    return joined
 
 
 def _eliminate(graph: dict[int, set[int]], measured: list[int]) -> None:

@@ -1,7 +1,7 @@
 """A Clifford schedule as a `.lattice` file.
 
-Such a file has no frame: its state is the one that the layers leave when every random outcome is 0. A schedule's frame may
-add fixed Paulis to that. They are found by running its stim circuit, and are written as one more layer.
+Such a file has no frame: its state is the one that the layers leave when every random outcome is 0. A schedule's frame
+may add fixed Paulis to that. They are found by running its stim circuit, and are written as one more layer.
 """
 
 from __future__ import annotations
@@ -15,15 +15,16 @@ import stim
 from ..by_hand.replay import outcomes_for_bits, script_for, with_negated, written_layers
 from ..by_hand.scheduling import readings_in_order
 from ..by_hand.script import Script, WrittenLayer
-from ..by_hand.stabilizers import Tracked, frame_for, mask_from, mask_of, places_in, split_by_reading
 from ..by_hand.text import script_lines
 from ..by_hand.tracker import Event
 from ..by_hand.words import Word
 from ..errors import InputError, warn
+from ..graphs.pauli_masks import Tracked, frame_for, mask_from, mask_of, places_in, split_by_reading
 from ..machine.noise import Noise
 from ..schedule.schedule import Schedule
 from ..support import limits
 from ..support.arrays import ints
+from ..support.cliffords import instructions_of
 from ..support.gf2 import Span
 from .stim_circuit import stim_circuit
 
@@ -72,8 +73,7 @@ def _run(schedule: Schedule, circuit: stim.Circuit, seed: int) -> _Run:
     state.do(circuit)
     record, bits = state.current_measurement_record(), np.zeros(len(schedule.interface.bits), bool)
     seen = 0
-    for instruction in circuit.flattened():
-        assert isinstance(instruction, stim.CircuitInstruction)
+    for instruction in instructions_of(circuit):
         seen += instruction.num_measurements
         if instruction.name == "OBSERVABLE_INCLUDE":
             outcomes = [record[seen + target.value] for target in instruction.targets_copy()]

@@ -17,7 +17,7 @@ from ..codes.pentagon import apply, logical_state
 from ..planning.plan import LEFT, MOVE
 from ..protocols.paper.tiles import paper_gadget
 from ..support.cliffords import instructions_of
-from . import joo_feder_faults
+from . import joo_feder_faults, joo_feder_lattices
 from .claim import Finding, overlap, same_state, same_value
 
 ZERO, ONE = np.eye(2)
@@ -62,6 +62,7 @@ def findings() -> Iterator[Finding]:
     yield from _corrections()
     yield from _teleportation()
     yield from _costs()
+    yield from joo_feder_lattices.findings()
     yield from joo_feder_faults.findings()
 
 

@@ -29,5 +29,5 @@ def with_references(program: Program) -> Program:
             recorder.add(kind, wire, other, gate, when)
     closed = replace(interface, wires=references.stop, outputs=(*interface.outputs, *references), inputs=())
     names = program.qubit_names
-    input_names = (f"input {names[index] if index < len(names) else index}" for index in range(len(references)))
+    input_names = (f"input {names[wire] if wire < len(names) else wire}" for wire in interface.inputs)
     return recorder.program(closed, program.name, (*names, *input_names))

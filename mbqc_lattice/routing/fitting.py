@@ -79,7 +79,10 @@ class Fitter:
         if self._is_plane_first or self._room.places or not self._has_plane:
             return
         fewest = min(candidate.sweeps for candidate in self._candidates)
-        candidates = [candidate for candidate in self._candidates if candidate.sweeps == fewest]
+        # Whatever fits the lattice as it is has all its links in one sweep, which the readouts may follow.
+        candidates = [
+            one for one in self._candidates if one.sweeps == fewest and (one.links <= _FEW_LINKS or fewest <= 2)
+        ]
         if fewest > len(usual.sweeps):
             return
         most_sites = math.inf if link_length(self._source) else usual.width * usual.height

@@ -34,6 +34,7 @@ class Layout:
     homes: tuple[Site, ...]
     ancillas: Mapping[Site, str]
     phases: tuple[int, ...]  # the vertices that get a quarter turn, mostly to undo what a Y measurement leaves
+    left_out: tuple[str, ...] = ()  # those of the edges, the gates and the phases that are still to be derived
 
     @property
     def sites(self) -> int:
@@ -63,7 +64,7 @@ class Layout:
         }
 
     def to_text(self, command: str) -> str:
-        names = _names(self.code.n)
+        names = vertex_names(self.code.n)
         symbols = dict(self.ancillas) | dict(zip(self.homes, names, strict=True))
         size = max(map(len, symbols.values()))
         lines = (" ".join(symbols.get((x, y), ".").ljust(size) for x in range(self.width)) for y in range(self.height))
@@ -92,7 +93,7 @@ def measured_in_y(symbol: str, measurement: int) -> bool:
     return symbol[1 + measurement :].startswith("y")
 
 
-def _names(n: int) -> list[str]:
+def vertex_names(n: int) -> list[str]:
     return [*map(str, range(1, n + 1)), "g"]
 
 
@@ -101,7 +102,7 @@ def parse_layout(file: TextFile) -> Layout:
     root.check_format(FORMAT, 1)
     root.only_keys("format", "version", "command", "note", "code", "edges", "gates", "phases", "sites")
     code = block_code_from_json(root["code"])
-    names = _names(code.n)
+    names = vertex_names(code.n)
 
     def vertex(field: Field) -> int:
         return names.index(field.text(names))
@@ -128,9 +129,14 @@ def parse_layout(file: TextFile) -> Layout:
     for first, second in combinations(names[:-1], 2):
         if abs(homes[first][0] - homes[second][0]) + abs(homes[first][1] - homes[second][1]) == 1:
             raise root["sites"].error(f"qubits {first} and {second} are adjacent, so the row could not hold")
-    edges = tuple((vertex(first), vertex(second)) for first, second in (edge.fixed(2) for edge in root["edges"]))
+    edges = tuple(
+        (vertex(first), vertex(second)) for first, second in (edge.fixed(2) for edge in root.get("edges", []))
+    )
     if any(first == second for first, second in edges):
         raise root["edges"].error("an edge joins a vertex to itself")
-    gates = tuple(gate.text(cliffords()) for gate in root["gates"].fixed(code.n))
-    phases = tuple(map(vertex, root["phases"]))
-    return Layout(code, edges, gates, width, len(lines), tuple(homes[name] for name in names), ancillas, phases)
+    gates = tuple(gate.text(cliffords()) for gate in root["gates"].fixed(code.n)) if "gates" in root else ()
+    phases = tuple(map(vertex, root.get("phases", [])))
+    left_out = tuple(key for key in ("edges", "gates", "phases") if key not in root)
+    return Layout(
+        code, edges, gates, width, len(lines), tuple(map(homes.__getitem__, names)), ancillas, phases, left_out
+    )

@@ -67,6 +67,8 @@ def with_readout(program: Program) -> Program:
     recorder = Recorder()
     for instruction in program:
         recorder.add(*instruction)
+    if not interface.outputs:
+        raise InputError("there is nothing to count: no site is live at the end, and no outcome is numbered as a bit")
     measured = program.table[program.table[:, 0] == MEASURE, 2].tolist()
     first = max((*measured, *interface.products), default=-1) + 1
     wires = [wire for wire in interface.outputs if wire is not None]

@@ -54,10 +54,11 @@ def compare_with_program(schedule: Schedule, extraction: Extraction, against: Pr
     if not inputs:
         return _Comparison(schedule, extraction, against, "starting from |0...0>").decide()
     if against is not None:
-        if not against.interface.inputs and len(against.qubit_names) >= inputs:
-            against = replace(against, interface=replace(against.interface, inputs=tuple(range(inputs))))
+        qubits = schedule.source.interface.inputs
+        if not against.interface.inputs and len(against.qubit_names) > max(qubits):
+            against = replace(against, interface=replace(against.interface, inputs=qubits))
         if len(against.interface.inputs) != inputs:
-            cause = f"the schedule has {counted(inputs, 'open input')}, and the given program cannot take that many"
+            cause = f"the schedule has {counted(inputs, 'open input')}, and the given program has no such qubits"
             return Check("program", "failed", cause, "counting")
         against = with_references(against)
     added = INSTRUCTIONS_PER_INPUT * inputs
@@ -102,7 +103,9 @@ class _Comparison:
         """Cancellation can prove two programs equal at any size. Only their states can prove them different."""
         ours, theirs = (_signature(program, self._references) for program in (self._program, self._wanted))
         if ours != theirs:
-            return Check("program", "failed", f"the schedule has {ours}, but {self._subject} has {theirs}", "counting")
+            cause = f"the schedule has {ours}, but {self._subject} has {theirs}"
+            edges = program_edge_differences(self._program, self._wanted)
+            return Check("program", "failed", f"{cause}; {edges}" if edges else cause, "counting")
         if self._program.loops:
             return self._by_states(Mismatch("some sweeps repeat until a decoded bit is 1, and the program has no loop"))
         schedule, against = self._schedule, self._against

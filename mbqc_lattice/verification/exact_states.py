@@ -5,6 +5,7 @@ These methods can prove programs different, which cancellation cannot. Each give
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -71,11 +72,16 @@ def same_stabilizers(first: Program, second: Program) -> bool | None:
     return None if None in groups else groups[0] == groups[1]
 
 
+def output_stabilizers(program: Program) -> list[stim.PauliString] | None:
+    """In echelon form, on the bits and then the output qubits."""
+    generators = _stabilizers(_fused(program))
+    return None if generators is None else list(map(stim.PauliString, generators))
+
+
 def pure_stabilizers(program: Program) -> list[stim.PauliString] | None:
-    """Of the output qubits, if the program has no bits and leaves them in one stabilizer state."""
-    generators = None if program.interface.bits else _stabilizers(_fused(program))
-    is_pure = generators is not None and len(generators) == len(program.interface.outputs)
-    return list(map(stim.PauliString, generators or ())) if is_pure else None
+    """If the program has no bits, and leaves its qubits in one stabilizer state."""
+    generators = None if program.interface.bits else output_stabilizers(program)
+    return generators if generators and len(generators) == len(program.interface.outputs) else None
 
 
 def _stabilizers(program: Program) -> list[str] | None:
@@ -116,23 +122,27 @@ def _stabilizers(program: Program) -> list[str] | None:
 
 def expectations(program: Program, operators: Sequence[stim.PauliString]) -> tuple[list[float], str] | None:
     """The mean of each operator on the output qubits, over all runs; and how that was found."""
-    if (generators := _stabilizers(_fused(program))) is not None:
-        return [
-            _mean_in_group(generators, len(program.interface.bits), op) for op in operators
-        ], ", in stabilizer groups"
+    if (generators := output_stabilizers(program)) is not None:
+        on_bits = stim.PauliString(len(program.interface.bits))
+        rests = (remainder_in(generators, on_bits + operator) for operator in operators)
+        return [0.0 if rest.weight else float(rest.sign.real) for rest in rests], ", in stabilizer groups"
     if len(program.interface.bits) > 62 or (ensemble := _ensemble(program)) is None:
         return None
     return [_mean_in_vectors(ensemble[1], operator) for operator in operators], ", on state vectors"
 
 
-def _mean_in_group(generators: list[str], bits: int, operator: stim.PauliString) -> float:
-    """The generators are in echelon form, so each in turn either clears its first place or is not needed."""
-    rest = stim.PauliString(bits) + operator
-    for generator in map(stim.PauliString, generators):
+def remainder_in(
+    generators: Sequence[stim.PauliString], operator: stim.PauliString, places: float = math.inf
+) -> stim.PauliString:
+    """The operator times those generators that clear its first so many places, as far as they can.
+
+    The generators are in echelon form, so each in turn either clears its first place or is not needed.
+    """
+    for generator in generators:
         first = generator.pauli_indices()[0]
-        if rest[first] in ((1, 2) if generator[first] in (1, 2) else (2, 3)):
-            rest *= generator
-    return 0.0 if rest.weight else float(rest.sign.real)
+        if first < places and operator[first] in ((1, 2) if generator[first] in (1, 2) else (2, 3)):
+            operator = operator * generator
+    return operator
 
 
 def _mean_in_vectors(states: np.ndarray, operator: stim.PauliString) -> float:

@@ -21,7 +21,7 @@ from .final_state import SiteState, output_sites
 
 
 def read_reference(source: Any, schedule: Schedule) -> Program | SiteState:
-    """A file comes as its content. A state is that of the output sites, unless its size shows that it is one of the logical qubits."""
+    """A file comes as its content. A state is on the output sites, unless its size is that of the logical qubits."""
     reference = _program_or_state(source, schedule)
     if isinstance(reference, Program):
         return reference
@@ -73,12 +73,12 @@ def _graph_state(graph: Any, name: str) -> SiteState:
 
 
 def _open_graph(program: Program, schedule: Schedule) -> Program:
-    """The graph's first vertices are the open inputs, so they do not start in |+>."""
-    inputs, kinds = min(len(schedule.interface.inputs), program.interface.wires), program.table[:, 0]
+    """The vertices that are open inputs do not start in |+>."""
+    inputs, kinds = set(schedule.source.interface.inputs), program.table[:, 0]
     recorder = Recorder()
     for wire in range(program.interface.wires):
         recorder.add(PREPARE, wire)
-        recorder.add(GATE, wire, 0, IDENTITY if wire < inputs else H)
+        recorder.add(GATE, wire, 0, IDENTITY if wire in inputs else H)
     for first, second in program.table[kinds == CZ, 1:3].tolist():
         recorder.add(CZ, first, second)
     return recorder.program(program.interface, program.name, program.qubit_names)

@@ -54,7 +54,7 @@ def pairs_of(width, height, axis):
 
 
 def run_in_stim(width, height, inputs, layers, seed):
-    """Each input is half of a Bell pair with a qubit after the sites. Returns the state, and outcomes by layer and site."""
+    """Each input is half of a Bell pair with a qubit after the sites. Returns the state and the outcomes."""
     state, outcomes = stim.TableauSimulator(seed=seed), {}
     state.set_num_qubits(width * height + len(inputs))
     for reference, (x, y) in enumerate(inputs, width * height):

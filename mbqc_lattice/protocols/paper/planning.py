@@ -1,4 +1,4 @@
-"""Plans for Joo and Feder's sweeps: one J(a) = H·Rz(a) per row, and CZs between neighbours in pairs.
+"""Plans for Joo and Feder's sweeps: one J(a) = H·Rz(a) per row, and CZs between neighbours.
 
 All rows that move in a sweep move the same way, so a row can only hold for an even number of sweeps.
 """
@@ -35,6 +35,7 @@ class _Planner:
         self.stages = stages = Stages(program, commute=False)
         self._last_sweep: dict[int, int] = {}
         self._carried: dict[int, Gate] = {}
+        self._last_links: dict[frozenset[int], int] = {}  # by two rows: the sweep
         opened = [s for e in stages.events for s in ((e.first, e.second) if isinstance(e, Link) else (e,))]
         # A last Rz commutes with the CZ, and can wait for the next stage unless a bit flip comes first.
         self._may_leave_rest = {
@@ -48,26 +49,30 @@ class _Planner:
         left = sorted(wire for wire in ending if gates.pauli_name(self._carried[wire]) == "Z")
         return [*self.stages.final_flips(), *((wire, "Z", TRUE) for wire in left)]
 
-    def _options(self, stage: Stage) -> list[tuple[list[float], list[float], float]]:
-        """The shortest ways to do a stage: its angles, the switch's angles, and the rest."""
+    def _options(self, stage: Stage, may_share: bool) -> list[tuple[list[float], list[float], float]]:
+        """The shortest ways to do a stage: its angles, the switch's angles, and the rest.
+
+        If it `may_share`, a gate that commutes with links takes no step, and its link joins the row's last sweep.
+        """
         carried = self._carried.get(stage.wire, IDENTITY)
         choices = [stage.gate, stage.switch[1]] if stage.switch else [stage.gate]
         options = []
-        for steps in range(0 if stage.kind == ENTER else 1, _MOST_STEPS + 1):
+        for steps in range(0 if stage.kind == ENTER or may_share else 1, _MOST_STEPS + 1):
             ways = [way for gate in choices if (way := teleportations(gates.multiply(gate, carried), steps))]
             rests = {0.0 if stage.kind == READ else _comparable(rest) for _, rest in ways}
             may_wait = stage in self._may_leave_rest or (rests == {1.0} and stage in self._may_leave_z)
             if len(ways) == len(choices) and (rests == {0.0} or (len(rests) == 1 and may_wait)):
                 options.append((ways[0][0], ways[-1][0], rests.pop()))
-                if stage.kind == ENTER or len({len(angles) % 2 for angles, _, _ in options}) == 2:
+                if stage.kind == ENTER or len({len(angles) % 2 for angles, _, _ in options if angles}) == 2:
                     break
         return options
 
     def place(self, *stages: Stage) -> int:
         """End these stages in the same sweep, as early as they all can."""
-        options = [self._options(stage) for stage in stages]
+        rows = frozenset(stage.wire for stage in stages)
+        options = [self._options(stage, self._may_share(stage, rows)) for stage in stages]
         starts = [max(self._last_sweep.get(stage.wire, -1) + 1, self.ready.for_stage(stage)) for stage in stages]
-        sweep = max(starts)
+        sweep = max(starts) - 1
         while True:
             chosen = [self._fitting(*parts, sweep) for parts in zip(stages, options, starts, strict=True)]
             if all(chosen):
@@ -75,7 +80,12 @@ class _Planner:
             sweep += 1
         for stage, fitting in zip(stages, chosen, strict=True):
             self._add(stage, sweep, *fitting[0])
+        self._last_links[rows] = sweep
         return sweep
+
+    def _may_share(self, stage: Stage, rows: frozenset[int]) -> bool:
+        is_plain = len(rows) == 2 and stage.kind == MOVE and not (stage.flips or stage.switch)
+        return is_plain and self._last_links.get(rows) != self._last_sweep[stage.wire]
 
     def _fitting(
         self, stage: Stage, options: list[tuple[list[float], list[float], float]], start: int, sweep: int
@@ -87,7 +97,11 @@ class _Planner:
             return [option for option in options if sweep - len(option[0]) >= start]
         held = [sweep - len(option[0]) - self._last_sweep[stage.wire] for option in options]
         fits = zip(options, held, strict=True)
-        return [option for option, gap in fits if gap % 2 == 0 and sweep - len(option[0]) + 1 >= start]
+        return [
+            option
+            for option, gap in fits
+            if (gap % 2 == 0 if option[0] else gap == 0) and sweep - len(option[0]) + 1 >= start
+        ]
 
     def _add(self, stage: Stage, last: int, angles: list[float], switched: list[float], rest: float) -> None:
         """Record a stage's steps, which end in the sweep `last`. The Rz that is left over waits for the next stage."""

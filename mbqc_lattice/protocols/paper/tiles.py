@@ -111,12 +111,13 @@ class _PaperRow(TileBuilder):
         self.add_angle(_TELEPORT, "MXY", block[0])
         self.add(_CLEAR, "ZERO", block)
 
-    def encode(self, block: tuple[Site, ...]) -> None:
-        self.add(_at(_LINK, _PREPARE), "PLUS", block[:1])
-        # The port is a copy of the first qubit. The horseshoe's middle CZ joins two rows' ports.
+    def port(self) -> None:
+        """A copy of B's first qubit. The horseshoe's middle CZ joins two rows' ports."""
         self.ancilla((_B + 1, _PORT[1]), [_LINK])
         self.ancilla(_PORT, [_LINK, _LINK + 1])
         self.pulses.add(_at(_LINK, _PULSE))
+
+    def encode(self, block: tuple[Site, ...]) -> None:
         self.add(_at(_FIRST_HALF, _PREPARE), "PLUS", block[1:])
         self.add(_at(_FIRST_HALF, _LOCAL), "SQRT_Y", block[:1])  # Z, then H
         self.star(_B, _FIRST_HALF)
@@ -125,7 +126,7 @@ class _PaperRow(TileBuilder):
 
 
 @cache
-def _general_tile(kind: int) -> Tile:
+def _general_tile(kind: int, has_port: bool) -> Tile:
     row = _PaperRow()
     a, b = (tuple((column, y) for y in _HEIGHTS) for column in (_A, _B))
     if kind == MOVE:
@@ -133,18 +134,24 @@ def _general_tile(kind: int) -> Tile:
     if kind != ENTER:
         row.decode(a)
     if kind != READ:
+        row.add(_at(_LINK, _PREPARE), "PLUS", b[:1])
+        if has_port:
+            row.port()
         row.encode(b)
     reads, writes = b[:1] if kind == ENTER else a, () if kind == READ else b
     tile = row.tile("paper", **block_row(paper_code(), reads, writes, kind == ENTER))
     # A teleportation ends in H, which exchanges X and Z.
     axes, x, z = ("", "X", "Z") if kind == ENTER else ("Z", "Z", "X")
-    claims = TileIntent(axes, x, z, None if kind == READ else _PORT, _TIMING.vertical_pulse)
+    claims = TileIntent(axes, x, z, None if kind == READ else _PORT if has_port else b[0], _TIMING.vertical_pulse)
     return with_logic(tile, _LAYERS, paper_code(), claims)
 
 
 @cache
 def _row_tile(kind: int, side: int, turns: Turns, is_linked: bool) -> RowTile:
-    found = settled(_general_tile(kind), turns, _LAYERS, _TIMING, _PORT if is_linked else None)
+    # A moving row's port rides on pulses that fire anyway. An entering row's would cost one.
+    found = settled(
+        _general_tile(kind, is_linked or kind == MOVE), turns, _LAYERS, _TIMING, _PORT if is_linked else None
+    )
     return found._replace(tile=facing(found.tile, kind, side, _WIDTH))
 
 

@@ -6,6 +6,7 @@ import warnings
 from functools import cache, lru_cache
 from typing import NamedTuple
 
+from ...by_hand.layouts import completed, fault_of
 from ...codes.catalogue import CodeSource, catalogue_name, code_content, stabilizer_code
 from ...codes.decoding import correctable_errors
 from ...codes.stabilizer import UNENCODED, StabilizerCode
@@ -48,8 +49,12 @@ def layouts_for(source: CodeSource) -> Layouts:
 def _own_layout(source: CodeSource) -> Layout:
     content = code_content(source)
     with located(content.file.name, 1):
-        layout = parse_layout(content.file) if content.subject == SAVED else make_layout(stabilizer_code(content))
-        wheel_gadget(layout)  # refuses a layout that does not work
+        is_saved = content.subject == SAVED
+        layout = completed(parse_layout(content.file)) if is_saved else make_layout(stabilizer_code(content))
+        try:
+            wheel_gadget(layout)  # refuses a layout that does not work
+        except InputError as refusal:
+            raise InputError(f"{refusal.cause}: {fault_of(layout)}") from None
     return layout
 
 

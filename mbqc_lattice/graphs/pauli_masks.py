@@ -1,4 +1,4 @@
-"""Pauli products on the sites, whose values depend on outcomes. Each is a few bit masks, so a whole layer acts at once."""
+"""Pauli products whose signs depend on outcomes. Each is a few bit masks, so a whole layer acts at once."""
 
 from __future__ import annotations
 
@@ -191,6 +191,16 @@ def graph_with_gates(stabilizers: Sequence[Tracked], places: int) -> GraphWithGa
             graph.gates[place] = gates
     graph.edges.sort()
     return graph
+
+
+def natural_graph(stabilizers: Sequence[stim.PauliString]) -> tuple[set[tuple[int, int]], dict[int, str]]:
+    """The edges, and by qubit the gate that follows them. Unlike `from_stabilizers`, it has the fewest Hadamards."""
+    operators = []
+    for stabilizer in stabilizers:
+        x, z = map(mask_from, stabilizer.to_numpy())
+        operators.append(Tracked(x, z, ((x & z).bit_count() + 2 * (stabilizer.sign == -1)) % 4))
+    edges, gates = graph_with_gates(operators, (1 << len(operators)) - 1)
+    return set(edges), {qubit: reduce(cliffords.then, names) for qubit, names in gates.items()}
 
 
 def _by_first_x(stabilizers: Iterable[Tracked]) -> dict[int, Tracked]:
