@@ -84,8 +84,8 @@ def test_each_protocol_is_one_folder_that_the_others_leave_alone():
         for module, imported in import_graph().edges
         if imported[0] == "protocols" and imported[1] in PROTOCOLS and module[:2] != imported[:2]
     }
-    # The `tile` command makes the wheel's layouts, and Joo and Feder's claims are about their own protocol.
-    assert users == {("cli", "codes"), ("papers", "joo_feder")}
+    # The wheel's layouts are made by `tile` and checked by `verify`. Joo and Feder's claims are about their protocol.
+    assert users == {("cli", "codes"), ("inspection", "layouts"), ("papers", "joo_feder")}
 
 
 def test_no_code_asks_which_protocol_made_a_schedule():

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 
 from ..program.classical import TRUE
 from ..program.gates import Gate
@@ -24,6 +25,22 @@ class _Swap:
         return as_two_gates(pair_matrix(self.instructions, self.upper) @ SWAP, TOLERANCE)
 
 
+def _in_swap_order(
+    program: Program, sweeps: list[int], starts: set[tuple[int, int]], open_swaps: Mapping[int, _Swap]
+) -> Iterator[tuple[int, Instruction]]:
+    """A sweep's CZs commute. Those that go on with a swap come first, and those that start one come last."""
+
+    def turn(numbered: tuple[int, Instruction]) -> int:
+        index, (_, row, other, _, _) = numbered
+        upper = min(row, other)
+        if upper in open_swaps and open_swaps[upper].upper == upper:
+            return 0
+        return 2 if (sweeps[index], upper) in starts else 1
+
+    for (_, is_cz), run in groupby(enumerate(program), lambda one: (sweeps[one[0]], one[1][0] == CZ)):
+        yield from sorted(run, key=turn) if is_cz else run
+
+
 def without_swaps(program: Program, origins: Ints, hints: Iterable[tuple[int, int]]) -> tuple[Program, Ints]:
     """The same program, with each wire named by the row that it starts in. A false hint changes nothing."""
     starts = set(hints)
@@ -32,10 +49,11 @@ def without_swaps(program: Program, origins: Ints, hints: Iterable[tuple[int, in
     recorder, kept = Recorder(), []
     names = list(range(program.interface.wires))
     open_swaps: dict[int, _Swap] = {}
-    for index, (sweep, (kind, row, other, gate, when)) in enumerate(zip(origins[:, 0].tolist(), program, strict=True)):
+    sweeps = origins[:, 0].tolist()
+    for index, (kind, row, other, gate, when) in _in_swap_order(program, sweeps, starts, open_swaps):
         rows = sorted((row, other)) if kind in (CZ, ZZ) else [row]
         swap = open_swaps.get(rows[0]) or open_swaps.get(rows[-1])
-        if swap is None and kind == CZ and (sweep, rows[0]) in starts:
+        if swap is None and kind == CZ and (sweeps[index], rows[0]) in starts:
             swap = open_swaps[rows[0]] = open_swaps[rows[0] + 1] = _Swap(rows[0])
         if swap is None:
             recorder.add(kind, names[row], names[other] if kind in (CZ, ZZ) else other, gate, when)

@@ -36,8 +36,8 @@ def test_the_sample_of_the_format_keeps_its_meaning():
     circuit.x(2)
     circuit.measure(2, 0)
     assert mbqc_lattice.verify(SAMPLE, circuit).ok
-    assert mbqc_lattice.to_stim(SAMPLE.with_name("schedule-v6-by-hand.json")).num_detectors == 1
-    assert mbqc_lattice.verify(SAMPLE.with_name("schedule-v6-by-hand.json"), ["XZ", "ZX"]).ok
+    assert mbqc_lattice.to_stim(SAMPLE.with_name("by-hand-schedule-v6.json")).num_detectors == 1
+    assert mbqc_lattice.verify(SAMPLE.with_name("by-hand-schedule-v6.json"), ["XZ", "ZX"]).ok
 
 
 @pytest.mark.parametrize(

@@ -97,7 +97,8 @@ def test_a_listing_has_exactly_the_names_that_exist(listing, names):
 @pytest.mark.parametrize(
     ("paths", "names"),
     [
-        (["compile", "verify", "estimate"], INPUT_EXTENSIONS),
+        (["compile", "verify"], INPUT_EXTENSIONS),
+        (["estimate"], set(INPUT_EXTENSIONS) - {".lattice"}),
         (["compile", "verify"], PAPER_STATES),
         (["compile", "noise", "scan"], PROTOCOLS),
         (["compile", "noise", "scan", "code", "tile", "optics probe"], codes.NAMES),

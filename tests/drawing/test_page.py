@@ -108,9 +108,18 @@ def chain(qubits):
     return circuit
 
 
+def tall_schedule():
+    """It has many rows and many sweeps."""
+    circuit = QuantumCircuit(20)
+    circuit.h(0)
+    for qubit in range(19):
+        circuit.cx(qubit, qubit + 1)
+    return mbqc_lattice.compile(circuit, protocol="paper", optimize=False)
+
+
 def test_stepping_through_the_page(opened, tmp_path):
     hostile = "</script><img src=x onerror=console.error(1)>"
-    schedule = mbqc_lattice.compile(linked(hostile, "<b>q</b>"), code=WHEEL, optimize=False)
+    schedule = mbqc_lattice.compile(linked(hostile, "<b>q</b>"), code=WHEEL, optimize=False, max_tracks=9)
     bonds = exported_bonds(schedule, tmp_path)[1]
     with opened(schedule) as page:
         status = page.locator("#status")
@@ -184,7 +193,7 @@ def test_a_page_of_patches_names_their_sites(opened):
 
 @pytest.mark.parametrize("screen", [DESKTOP, PHONE], ids=["desktop", "phone"])
 def test_a_tall_lattice_fills_the_canvas(opened, screen):
-    schedule = mbqc_lattice.compile(chain(20), protocol="paper", optimize=False)
+    schedule = tall_schedule()
     with opened(schedule, screen) as page:
         canvas = page.locator("#lattice").bounding_box()
         page.click("#fit")
@@ -213,7 +222,7 @@ def test_a_bond_across_a_cut_is_drawn_in_both_strips(opened, tmp_path):
 
 
 def test_names_stay_in_view(opened):
-    with opened(mbqc_lattice.compile(chain(20), protocol="paper", optimize=False)) as page:
+    with opened(tall_schedule()) as page:
         page.get_by_role("button", name="q[7]").click()
         for key in ["+"] * 3 + ["Shift+ArrowRight"] * 4:
             page.keyboard.press(key)

@@ -86,7 +86,7 @@ def test_a_star_shares_one_track():
     def width(leaves):
         circuit = tilted(9)
         circuit.cz(0, leaves)
-        return compiled(circuit, optimize=False).stats["width"]
+        return compiled(circuit, optimize=False, max_tracks=9).stats["width"]
 
     assert width(range(2, 9)) == width([8])
 

@@ -55,7 +55,7 @@ def test_a_sweep_holds_only_the_papers_pieces(seed):
         if kind == CZ:
             assert abs(row - other) == 1
             links.update([(sweep, row), (sweep, other)])
-    assert set(links.values()) == {1}
+    assert set(links.values()) <= {1, 2}
     for sweep in Expander(schedule):
         assert sum(layer.kind.endswith("pulse") for layer in sweep.layers) <= 7
         assert sum((layer.signs >= 0).sum() for layer in sweep.layers) <= sum(not s.enters for s in sweep.steps)

@@ -15,7 +15,8 @@ from tests.helpers.circuits import random_circuit
 
 def compiled(seed):
     circuit = random_circuit(seed, 6, 16, ["u", "h", "cz", "cz", "rzz", "cp"])
-    return mbqc_lattice.compile(circuit, code=["five-qubit", "none", "steane"][seed % 3], optimize=False)
+    code = ["five-qubit", "none", "steane"][seed % 3]
+    return mbqc_lattice.compile(circuit, code=code, optimize=False, max_tracks=99)  # which keeps the column
 
 
 def assert_agrees(by_tiles, schedule):

@@ -37,7 +37,7 @@ def mutate(tmp_path):
 
     def changed(change, source=None):
         path = tmp_path / "schedule.json"
-        mbqc_lattice.compile(source or layered(3), code=WHEEL).save(path)
+        mbqc_lattice.compile(source or layered(3), code=WHEEL, max_tracks=9).save(path)
         value = json.loads(path.read_text())
         change(value)
         path.write_text(json.dumps(value))

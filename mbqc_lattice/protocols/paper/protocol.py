@@ -30,7 +30,8 @@ class Paper(Protocol):
         return Fitter(variants, paper_gadget(), lambda program, _: plan_paper_sweeps(program), room).best()
 
     def one_row(self) -> Schedule:
-        return one_row_sweep(paper_gadget())
+        # Saved scans know this schedule by its identity, which covers the entering sweep although that has no noise.
+        return one_row_sweep(paper_gadget(enters_with_port=True))
 
 
 PROTOCOL = Paper

@@ -6,7 +6,7 @@ neighbours, so its five links take three pulses; E1 and E2 take two each.
 
 from __future__ import annotations
 
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 
 from ...codes.pentagon import paper_code
@@ -147,15 +147,14 @@ def _general_tile(kind: int, has_port: bool) -> Tile:
 
 
 @cache
-def _row_tile(kind: int, side: int, turns: Turns, is_linked: bool) -> RowTile:
+def _row_tile(enters_with_port: bool, kind: int, side: int, turns: Turns, is_linked: bool) -> RowTile:
     # A moving row's port rides on pulses that fire anyway. An entering row's would cost one.
-    found = settled(
-        _general_tile(kind, is_linked or kind == MOVE), turns, _LAYERS, _TIMING, _PORT if is_linked else None
-    )
+    has_port = is_linked or kind == MOVE or (kind == ENTER and enters_with_port)
+    found = settled(_general_tile(kind, has_port), turns, _LAYERS, _TIMING, _PORT if is_linked else None)
     return found._replace(tile=facing(found.tile, kind, side, _WIDTH))
 
 
 @cache
-def paper_gadget() -> Gadget:
+def paper_gadget(enters_with_port: bool = False) -> Gadget:
     shape = RowShape(_WIDTH, _PITCH, (_PORT, (_WIDTH - 1 - _PORT[0], _PORT[1])), max(_HEIGHTS))
-    return Gadget("paper", paper_code(), _LAYERS, _TIMING, shape, 1, _row_tile)
+    return Gadget("paper", paper_code(), _LAYERS, _TIMING, shape, 1, partial(_row_tile, enters_with_port))
