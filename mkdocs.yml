@@ -38,6 +38,7 @@ nav:
       - inputs.md
       - parameters.md
       - placing.md
+      - by-hand.md
       - devices.md
       - estimate.md
       - should-i-encode.md

@@ -38,7 +38,7 @@ def _in_swap_order(
         return 2 if (sweeps[index], upper) in starts else 1
 
     for (_, is_cz), run in groupby(enumerate(program), lambda one: (sweeps[one[0]], one[1][0] == CZ)):
-        yield from sorted(run, key=turn) if is_cz else run
+        yield from sorted(run, key=turn if is_cz else None)
 
 
 def without_swaps(program: Program, origins: Ints, hints: Iterable[tuple[int, int]]) -> tuple[Program, Ints]:
