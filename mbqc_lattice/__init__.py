@@ -6,7 +6,21 @@ The public interface is the names in `__all__`, and those in the `__all__` of th
 
 from typing import TYPE_CHECKING
 
-from .api import check_encoder, compile, draw, estimate, export, load, run, to_pattern, to_qiskit, to_stim, verify
+from .api import (
+    check_encoder,
+    compile,
+    draw,
+    estimate,
+    expectation,
+    export,
+    load,
+    run,
+    state,
+    to_pattern,
+    to_qiskit,
+    to_stim,
+    verify,
+)
 from .errors import CheckError, InputError, InputWarning
 from .support.lazy import lazy_names as _lazy_names
 from .support.notebook import show_in_notebooks_with as _show_in_notebooks_with
@@ -44,9 +58,11 @@ __all__ = [
     "compile",
     "draw",
     "estimate",
+    "expectation",
     "export",
     "load",
     "run",
+    "state",
     "to_pattern",
     "to_qiskit",
     "to_stim",

@@ -7,13 +7,14 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeAlias
 
-from .errors import InputError, located
+from .errors import InputError, located, warn
 from .support.files import PathLike
 from .support.garbage import collector_paused
 
 if TYPE_CHECKING:
     import graphix
     import networkx as nx
+    import numpy.typing as npt
     import qiskit
     import stim
     from matplotlib.axes import Axes
@@ -31,6 +32,8 @@ if TYPE_CHECKING:
     from .verification.report import Report
 
     ScheduleSource: TypeAlias = Schedule | Lattice | PathLike
+    InputState: TypeAlias = PathLike | npt.ArrayLike | qiskit.quantum_info.Statevector | graphix.states.State
+    Observable: TypeAlias = str | Mapping[str, float] | qiskit.quantum_info.SparsePauliOp | stim.PauliString
     ProgramSource: TypeAlias = (
         PathLike
         | qiskit.QuantumCircuit
@@ -56,6 +59,7 @@ def compile(
     rotation_layers: int | None = None,
     noise: NoiseSpec = None,
     places: PathLike | Mapping[Hashable, Sequence[int]] | None = None,
+    inputs: str | None = None,
 ) -> Schedule:
     """Compile a program to a lattice schedule.
 
@@ -80,6 +84,8 @@ def compile(
             noise here or in the device, "circuit=1e-3" is assumed.
         places: The site (x, y) of some or all qubits, by their names or their numbers, or a JSON file of the same.
             The site of an encoded qubit is the top left corner of the sites that it takes.
+        inputs: "zero", the default, starts a circuit in |0...0> and a pattern's inputs in |+>. "open" compiles a map:
+            those qubits arrive in any state, as blocks on the sites in `stats["inputs"]`.
 
     Returns:
         The schedule.
@@ -105,18 +111,20 @@ def compile(
         raise InputError("the noise only matters to --objective failure; give it to `run` or `noise` to simulate it")
     if places and max_tracks is not None:
         raise InputError("--max-tracks keeps the rows in one column, so it cannot go with --places")
+    if inputs not in (None, "zero", "open"):
+        raise InputError(f'the inputs are "zero" or "open", not {inputs!r:.60}')
     goal = Goal.of(objective, rotation_layers, hardware.noise(noise))
     check_approximation(approximate, chosen)
     check_goal(goal, chosen)
     with collector_paused():
         opened = _opened(source)
         if (by_hand := written_by_hand(opened, hardware)) is not None:
-            others = (protocol, max_tracks, distance, approximate, objective, rotation_layers, noise, places)
+            others = (protocol, max_tracks, distance, approximate, objective, rotation_layers, noise, places, inputs)
             if code not in (None, "none") or any(option is not None for option in others):
                 cause = "these layers are carried out as they are written, so the only option for them is a device"
                 raise InputError(cause, _file_name(source))
             return by_hand
-        program = _logical_program(opened, chosen)
+        program = _logical_program(opened, chosen, inputs == "open")
         room = Room(hardware.lattice, max_tracks, places=read_places(places, program))
         with located(_file_name(places) or _file_name(device)):
             schedule = compile_program(program, chosen, room, goal, optimize, approximate)
@@ -240,6 +248,7 @@ def run(
     noise: NoiseSpec = None,
     *,
     device: DeviceSource | None = None,
+    input_state: InputState | None = None,
 ) -> dict[str, int]:
     """Sample the classical bits that a schedule's layers give.
 
@@ -249,6 +258,7 @@ def run(
         seed: A whole number that makes the counts repeatable.
         noise: Error rates, as text such as "storage=0.01,circuit=1e-4" or as a dictionary of the same.
         device: A device to take the noise from. Any rate in `noise` takes the place of the device's.
+        input_state: The state of the open inputs, as for `state`.
 
     Returns:
         Counts by bit string, with classical bit 0 on the right.
@@ -270,7 +280,60 @@ def run(
     loaded, random = _schedule(schedule), np.random.default_rng(seed)
     rates = _noise_on(loaded, noise, device)
     with located(_file_name(schedule)):
-        return sample_noisy(loaded, rates, shots, random) if rates else sample_schedule(loaded, shots, random)
+        if rates:
+            return sample_noisy(loaded, rates, shots, random, input_state)
+        return sample_schedule(loaded, shots, random, input_state)
+
+
+def state(schedule: ScheduleSource, input_state: InputState | None = None) -> qiskit.quantum_info.Statevector:
+    """The state that a schedule's layers leave on the logical qubits.
+
+    Args:
+        schedule: A schedule or a `Lattice`, or the path of one.
+        input_state: The state of its open inputs, which are otherwise |0>. It is a label such as "0+1" or a vector,
+            both in Qiskit's order with qubit 0 on the right, a `.npy` file of such a vector, or a pure state of Qiskit
+            or graphix.
+
+    Returns:
+        The state, in which qubit i is the program's qubit i. Its global phase has no meaning.
+
+    Raises:
+        InputError: The output is a mixed state, or is too large.
+
+    Examples:
+        >>> import stim
+        >>> gate = mbqc_lattice.compile(stim.Circuit("CX 0 1"), inputs="open")
+        >>> abs(mbqc_lattice.state(gate, "01").data).round(9)
+        array([0., 0., 0., 1.])
+    """
+    from qiskit.quantum_info import Statevector
+
+    from .simulation.outputs import output_state
+
+    with located(_file_name(schedule)):
+        return Statevector(output_state(_schedule(schedule), input_state))
+
+
+def expectation(schedule: ScheduleSource, observable: Observable, input_state: InputState | None = None) -> float:
+    """The exact mean of an observable in the state that a schedule's layers leave, which may be mixed.
+
+    Args:
+        schedule: A schedule or a `Lattice`, or the path of one.
+        observable: A Pauli product or a real sum of them. It is text such as "0.5*ZZ - XI", with qubit 0 on the
+            right, or "Z0 Z1"; a dictionary of weights by product; a Qiskit `SparsePauliOp`; or a `stim.PauliString`.
+        input_state: The state of the open inputs, as for `state`.
+
+    Returns:
+        The mean. A Clifford program may have any width, unless its input is given as a vector.
+
+    Examples:
+        >>> mbqc_lattice.expectation(mbqc_lattice.compile("examples/ghz.qasm"), "0.5*ZZI + Z0")
+        0.5
+    """
+    from .simulation.outputs import expectation_value
+
+    with located(_file_name(schedule)):
+        return expectation_value(_schedule(schedule), observable, input_state)
 
 
 def estimate(
@@ -473,12 +536,17 @@ def _opened(source: object) -> object:
     return source if is_state_name(source) else content_if_path(source)
 
 
-def _logical_program(source: object, protocol: Protocol | None = None) -> Program:
+def _logical_program(source: object, protocol: Protocol | None = None, open_inputs: bool = False) -> Program:
     """A named state's program depends on the logical basis of the protocol, or else of the default one."""
     from .frontends.dispatch import is_state_name, read_program
 
     if not (isinstance(source, str) and is_state_name(source)):
-        return read_program(source)
+        program = read_program(source, open_inputs)
+        if open_inputs and not program.interface.inputs:
+            warn(InputError("this pattern has no input nodes, so none are open", _file_name(source)))
+        return program
+    if open_inputs:
+        raise InputError(f"{source} names a state, which has no inputs to leave open")
     from .papers.named_states import program_for_state
     from .protocols.interface import Encoding
     from .protocols.table import protocol_named

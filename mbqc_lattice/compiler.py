@@ -67,7 +67,7 @@ def _rewritten_for(protocol: Protocol, program: Program, goal: Goal) -> list[For
 
 def _for_the_plane(program: Program, goal: Goal, room: Room) -> list[Variant]:
     """With other graphs for the state that the program starts with."""
-    if not (goal.noise or prepares_graph_state(program)):
+    if program.interface.inputs or not (goal.noise or prepares_graph_state(program)):
         return []
     starts = (Form(program).after([start]) for start in complemented_starts(program, _OTHER_GRAPHS))
     variants = [_on_rows(program, form.after(fold_rotations(form.program))) for form in starts]

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from ..errors import InputError, InputWarning
@@ -55,8 +55,10 @@ class _Section:
 def token_lines(text: str) -> Iterator[list[Token]]:
     """Those that are not empty."""
     for number, line in enumerate(text.split("\n"), 1):
-        if found := [Token(word[0], number, word.start() + 1) for word in _WORD.finditer(line.partition("#")[0])]:
-            limits.check_limit(len(found), limits.SITES_BY_HAND, "words on a line")
+        words = islice(_WORD.finditer(line.partition("#")[0]), limits.SITES_BY_HAND + 1)
+        if found := [Token(word[0], number, word.start() + 1) for word in words]:
+            if len(found) > limits.SITES_BY_HAND:
+                raise found[-1].error(f"a lattice that is driven by hand has at most {limits.SITES_BY_HAND:,} sites")
             yield found
 
 

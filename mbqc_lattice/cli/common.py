@@ -35,3 +35,11 @@ def check_plot_name(path: str | None) -> None:
         from ..drawing.pictures import image_format
 
         image_format(path)
+
+
+input_state_option = click.option(
+    "--input-state",
+    metavar="LABEL|FILE",
+    help="The state of the open inputs: a label such as 0+1, with qubit 0 rightmost, or a .npy file of amplitudes in "
+    "that order.  [default: all 0]",
+)

@@ -17,7 +17,7 @@ from .. import __version__
 from ..errors import CheckError, InputError, InputWarning
 from ..support.files import protecting_inputs
 from ..support.progress import showing_progress
-from . import codes, draw, estimate, graphs, listings, noise, optics, papers, schedules
+from . import codes, draw, estimate, graphs, listings, noise, optics, outputs, papers, schedules
 from .explained import ExplainedGroup
 
 
@@ -78,6 +78,8 @@ for command in (
     schedules.bind_command,
     schedules.verify_command,
     schedules.run_command,
+    outputs.state_command,
+    outputs.expectation_command,
     schedules.export_command,
     draw.draw_command,
     estimate.estimate_command,

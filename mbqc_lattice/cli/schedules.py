@@ -11,7 +11,15 @@ from ..errors import InputError, located
 from ..planning.goal import OBJECTIVES
 from ..protocols.table import DEFAULT_PROTOCOL
 from . import listings
-from .common import RATES_METAVAR, device_noise_option, json_option, output_option, refuse_overwriting, report
+from .common import (
+    RATES_METAVAR,
+    device_noise_option,
+    input_state_option,
+    json_option,
+    output_option,
+    refuse_overwriting,
+    report,
+)
 from .explained import ExplainedCommand
 
 
@@ -47,6 +55,12 @@ from .explained import ExplainedCommand
     type=float,
     metavar="EPS",
     help="For the surface protocol: turn angles into Clifford and T gates, with an error of at most EPS in all.",
+)
+@click.option(
+    "--inputs",
+    type=click.Choice(["zero", "open"]),
+    help="Start a circuit in |0...0> and a pattern in |+...+>, or compile a map, whose inputs arrive in any state.  "
+    "[default: zero]",
 )
 @click.option(
     "--objective",
@@ -88,6 +102,7 @@ def compile_command(
     protocol: str | None,
     distance: int | None,
     approximate: float | None,
+    inputs: str | None,
     objective: str | None,
     noise: str | None,
     places: str | None,
@@ -118,6 +133,7 @@ def compile_command(
         rotation_layers=rotation_layers,
         noise=noise,
         places=places,
+        inputs=inputs,
     )
     schedule.save(output)
     text = "\n  ".join((f"{output}: {summary_of(schedule.stats)}", *schedule.notes))
@@ -176,16 +192,23 @@ def verify_command(schedule: str, against: str | None, faults: bool, as_json: bo
 @click.option("--seed", type=int, help="Makes the counts repeatable.")
 @click.option("--noise", metavar=RATES_METAVAR, help="Noise rates, such as storage=0.01,circuit=1e-4.")
 @device_noise_option
+@input_state_option
 @json_option
 def run_command(
-    schedule: str, shots: int, seed: int | None, noise: str | None, device: str | None, as_json: bool
+    schedule: str,
+    shots: int,
+    seed: int | None,
+    noise: str | None,
+    device: str | None,
+    input_state: str | None,
+    as_json: bool,
 ) -> None:
     """Simulate a schedule, and count the values of its classical bits.
 
     SCHEDULE is a file that `compile` wrote, or a .lattice file. Bit 0 is printed rightmost. A program with no classical
-    bits has every qubit measured in Z. Open inputs start in |0>.
+    bits has every qubit measured in Z.
     """
-    counts = api.run(schedule, shots, seed=seed, noise=noise, device=device)
+    counts = api.run(schedule, shots, seed=seed, noise=noise, device=device, input_state=input_state)
     text = "\n".join(f"{bits} {count}" for bits, count in counts.items())
     report(as_json, {"shots": shots, "counts": counts}, text)
 

@@ -17,13 +17,12 @@ from ..machine.layers import ROTATIONS, Site
 from ..machine.noise import Noise
 from ..machine.state import LIVE, Machine
 from ..schedule.expand import expanded
-from ..schedule.interface import RowInterface
 from ..schedule.schedule import Schedule
 from ..schedule.sweep import Sweep
 from ..support.gf2 import combinations_for
 from ..verification.stated.logical_flows import logical_flows, rotated_step
 from ..verification.stated.parts import Part, Splitter, on_its_own_lattice, other_parts
-from .stim_writer import CircuitWriter, StoredRow
+from .stim_writer import CircuitWriter
 
 
 class Piece(NamedTuple):
@@ -82,7 +81,7 @@ def window_circuit(
     parts = [piece.part for pieces in sweeps for piece in pieces]
     left, top = (min(part.corner[axis] for part in parts) for axis in range(2))
     right, bottom = (max(part.corner[axis] + part.size[axis] for part in parts) for axis in range(2))
-    writer = _WindowWriter(replace(schedule, width=right - left, height=bottom - top, dead=()), noise)
+    writer = _WindowWriter(schedule.on_other_lattice(right - left, bottom - top), noise)
     lines = [
         line
         for index, pieces in enumerate(sweeps)
@@ -132,12 +131,6 @@ class _WindowWriter(CircuitWriter):
     def _idle_pair(self, pulse: str) -> str:
         """None, since any pair may hold another part's qubits."""
         return ""
-
-    def _perfect_start(self, row: int, sites: tuple[int, ...], interface: RowInterface) -> str:
-        checks = interface.code.operators[:-2]
-        stored = self._rows[row] = StoredRow(sites, interface, [{self._measured + i} for i in range(len(checks))])
-        self._measured += len(checks)
-        return "MPP " + " ".join("*".join(stored.targets(check.factors)) for check in checks)
 
     def _logical(self, index: int, sweep: Sweep, product: stim.PauliString) -> str:
         """A row that is about to enter has no operator yet."""

@@ -45,15 +45,15 @@ def _lines(schedule: Schedule, writer: CircuitWriter, observables: str) -> Itera
     if observables not in OBSERVABLES:
         raise InputError(f"the observables are {' or '.join(OBSERVABLES)}, not {observables!r}")
     if observables == BITS:
-        ending = writer.bits()
+        opening, ending = None, writer.bits()
     else:
         program = logical_program(schedule)
         if not are_clifford(program):
             raise InputError("deterministic observables need a Clifford program, and this one has other angles")
         if not (found := certainties(program)):
             warn(InputError("no parity of this program's results is deterministic, so the circuit has no observable"))
-        ending = writer.certainties(found)
-    yield from writer.sweeps()
+        opening, ending = found, writer.certainties(found)
+    yield from writer.sweeps(opening)
     yield from ending
 
 

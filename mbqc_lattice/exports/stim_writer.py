@@ -12,6 +12,8 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+import stim
+
 from ..codes.grid_code import GridCode
 from ..machine.layers import PULSES
 from ..machine.noise import Noise, noisy_sweep
@@ -23,6 +25,7 @@ from ..schedule.interface import Factors, RowInterface
 from ..schedule.schedule import Schedule
 from ..schedule.sweep import RowStep, Sweep
 from ..support.arrays import grouped, ints
+from ..support.cliffords import instructions_of
 from ..support.progress import tracked
 from .repeats import Repeats
 from .stim_layers import LayerWriter
@@ -58,15 +61,38 @@ class CircuitWriter(LayerWriter):
         bits = [{*bit.variables, CONSTANT} if bit.flip else set(bit.variables) for bit in schedule.interface.bits]
         self._inverted_variables = measurements_to_invert(bits)
 
-    def sweeps(self) -> Iterator[str]:
+    def sweeps(self, certainties: Sequence[Certainty] | None = None) -> Iterator[str]:
+        """If the ending will have these `certainties`, the open inputs are made ready for them."""
         schedule = self._schedule
         for y in range(schedule.height):
             yield "\n".join(f"QUBIT_COORDS({x}, {y}) {y * schedule.width + x}" for x in range(schedule.width))
+        if certainties is not None:
+            yield from self._perfect_inputs(certainties)
         expander, sweeps, texts = Expander(schedule), Repeats[Sweep](schedule), Repeats[_Text](schedule)
         for index in tracked(range(len(schedule.sweeps)), len(schedule.sweeps), "exporting"):
             sweep = replace(sweeps.value_for(index, partial(expander.sweep, index)), index=index)
             yield self.sweep_text(sweep, self.noise, texts)
         yield from self._flips(schedule.final_flips, self._rows)
+
+    def _perfect_inputs(self, certainties: Sequence[Certainty]) -> Iterator[str]:
+        """Each is put into its code. An observable also takes in the operator on them that it started as."""
+        for row, (sites, interface, _) in self._rows.items():
+            if interface.carries_checks:
+                yield self._perfect_start(row, sites, interface)
+                continue
+            checks = map(stim.PauliString, interface.code.stabilizers)
+            encoder = stim.Tableau.from_stabilizers(list(checks), allow_underconstrained=True).to_circuit()
+            for gate in instructions_of(encoder):
+                yield f"{gate.name} {' '.join(str(sites[target.value]) for target in gate.targets_copy())}"
+        for index, certainty in enumerate(certainties):
+            if certainty.inputs:
+                yield f"OBSERVABLE_INCLUDE({index}) {' '.join(self.logical_targets(certainty.inputs))}"
+
+    def _perfect_start(self, row: int, sites: tuple[int, ...], interface: RowInterface) -> str:
+        checks = interface.code.operators[:-2]
+        stored = self._rows[row] = StoredRow(sites, interface, [{self._measured + i} for i in range(len(checks))])
+        self._measured += len(checks)
+        return "MPP " + " ".join("*".join(stored.targets(check.factors)) for check in checks)
 
     def sweep_text(self, sweep: Sweep, noise: Noise, texts: Repeats[_Text] | None = None) -> str:
         noisy = noisy_sweep(sweep.layers, self._machine, self._schedule.dead_sites, noise, sweep.waits)
@@ -183,7 +209,10 @@ class CircuitWriter(LayerWriter):
         yield from self.perfect_round()
         for index, certainty in enumerate(certainties):
             parity = self._parity(certainty.parity)
-            if certainty.paulis:
+            if certainty.paulis and self._schedule.interface.inputs:
+                # An input's X and Z are both followed, which no real measurement could do.
+                yield f"OBSERVABLE_INCLUDE({index}) {' '.join(self.logical_targets(certainty.paulis))}"
+            elif certainty.paulis:
                 parity ^= {self._measured}
                 self._measured += 1
                 yield f"MPP {'*'.join(self.logical_targets(certainty.paulis))}"

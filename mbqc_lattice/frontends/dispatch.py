@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import os
 import re
+from contextlib import nullcontext
 from importlib import import_module
 
 from ..errors import InputError, located
 from ..program.model import Program
+from ..program.open_inputs import with_open_inputs
 from ..support.formats import FORMATS, GRAPH, PROGRAM, Content, describe, read_content
 from ..support.objects import is_a
+from .patterns.commands import Pattern
 
 _GRAPHIX_RESULTS = "TranspiledPattern TranspiledFlow StandardizedPattern XZCorrections PauliFlow"
 # A library and some of its classes, and then the module and the function that read them.
@@ -43,9 +46,22 @@ def content_if_path(source: object) -> object:
     return read_content(source)
 
 
-def read_program(source: object) -> Program:
+def read_program(source: object, open_inputs: bool = False) -> Program:
+    """With `open_inputs`, a circuit's qubits, a pattern's input nodes or a graph's vertices come in with any state."""
+    content = content_if_path(source)
+    found = read_source(content)
+    if isinstance(found, Pattern):
+        from .patterns.translate import from_pattern
+
+        with located(content.file.name, 1) if isinstance(content, Content) else nullcontext():
+            found = from_pattern(found, open_inputs)
+    return with_open_inputs(found) if open_inputs else found
+
+
+def read_source(source: object) -> Program | Pattern:
+    """A measurement pattern stays as it is written."""
     if isinstance(content := content_if_path(source), Content):
-        return read_file(content)
+        return _read_file(content)
     for library, classes, module, function in _OBJECT_READERS:
         if is_a(source, library, *classes.split()):
             return getattr(import_module(f".{module}", __package__), function)(source)
@@ -53,13 +69,13 @@ def read_program(source: object) -> Program:
     raise InputError(f"cannot compile a {type(source).__name__}: give a path, {kinds}")
 
 
-def read_file(content: Content) -> Program:
+def _read_file(content: Content) -> Program | Pattern:
     file, kind, subject, value = content
     with located(file.name, 1):
         if subject == PROGRAM:
             read = import_module(f".{FORMATS[str(kind)].reader}", __package__).read
-            program: Program = read(file) if value is None else read(file, value)
-            return program
+            found: Program | Pattern = read(file) if value is None else read(file, value)
+            return found
         if subject not in (GRAPH, None):
             raise InputError(f"this is not a program: it looks like {describe(content)}")
         from ..graphs.graph_files import guess_graph

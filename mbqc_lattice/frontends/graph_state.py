@@ -22,5 +22,5 @@ def from_graph(source: Any) -> Program:
         builder.cz(first, second)
     for vertex, name in local_gates:
         builder.gate(wires[vertex], gates.cliffords()[name])
-    program = builder.finish(str(graph.name) or "graph", [str(vertex) for vertex in wires])
+    program = builder.finish(str(graph.name) or "graph", [str(vertex) for vertex in wires], first_gate=gates.H)
     return program.with_coordinates(list(map(coordinates_of(graph).get, wires)))

@@ -15,7 +15,6 @@ from ..program.model import Program
 from ..support import limits
 from ..support.objects import is_a
 from .patterns.commands import Command, Pattern, measurement_axis
-from .patterns.translate import from_pattern
 
 _QISKIT_NAMES = {"cnot": ("cx",), "i": ("id",), "j": ("p", "h"), "cj": ("cp", "ch")}
 
@@ -49,7 +48,7 @@ def _finite(value: Any, place: str) -> float:
     return angle
 
 
-def from_graphix_result(result: Any) -> Program:
+def from_graphix_result(result: Any) -> Pattern:
     """What `Circuit.transpile` gives, a flow, a set of corrections or a standardized pattern."""
     if is_a(result, "graphix", "PauliFlow"):
         result = result.to_xzcorrections()
@@ -60,7 +59,7 @@ def from_graphix_result(result: Any) -> Program:
     return from_graphix_pattern(result)
 
 
-def from_graphix_pattern(pattern: Any, reported: tuple[int, ...] = ()) -> Program:
+def from_graphix_pattern(pattern: Any, reported: tuple[int, ...] = ()) -> Pattern:
     commands, formulas = [], Formulas()
     placeholders = _Placeholders(formulas.parameter)
     for command in pattern:
@@ -85,10 +84,10 @@ def from_graphix_pattern(pattern: Any, reported: tuple[int, ...] = ()) -> Progra
         else:
             raise InputError(f"the pattern has a command of kind {kind}, which is not supported")
     inputs, outputs = tuple(pattern.input_nodes), tuple(pattern.output_nodes)
-    return from_pattern(Pattern("pattern", inputs, outputs, tuple(commands), formulas, reported))
+    return Pattern("pattern", inputs, outputs, tuple(commands), formulas, reported)
 
 
-def from_open_graph(graph: Any) -> Program:
+def from_open_graph(graph: Any) -> Pattern:
     from graphix.opengraph import OpenGraphError
 
     try:

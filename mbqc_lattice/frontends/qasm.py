@@ -8,8 +8,8 @@ from dataclasses import replace
 from ..errors import InputError
 from ..program.model import Program
 from ..support.files import TextFile
+from .patterns.commands import Pattern
 from .patterns.graphix_qasm import parse_graphix_qasm
-from .patterns.translate import from_pattern
 from .qasm_text import QasmText, with_includes
 
 _VERSION = re.compile(r"\s*OPENQASM\s+(\d+)[\d.]*\s*;?")
@@ -20,9 +20,9 @@ _STATEMENT = re.compile(r"[^;{}]+")
 _ASSIGNMENT = re.compile(r"(?<![=<>!])=(?!=)")
 
 
-def read(file: TextFile) -> Program:
+def read(file: TextFile) -> Program | Pattern:
     if pattern := parse_graphix_qasm(file):
-        return from_pattern(pattern)
+        return pattern
     source, name = with_includes(file), file.path.stem
     version = _VERSION.match(source.text)
     if version and version.group(1) == "2":

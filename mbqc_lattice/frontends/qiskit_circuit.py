@@ -36,7 +36,9 @@ def from_qiskit(circuit: QuantumCircuit, name: str | None = None) -> Program:
     if name is None:
         # Qiskit numbers unnamed circuits with a counter, which would make equal circuits save differently.
         name = "circuit" if circuit.name.startswith("circuit-") else circuit.name
-    return builder.finish(name, names, _wires_by_layout(circuit, builder))
+    if (wires := _wires_by_layout(circuit, builder)) is None:
+        return builder.finish(name, names)
+    return builder.finish(name, names, wires, circuit.layout.initial_index_layout(filter_ancillas=False))
 
 
 def _wires_by_layout(circuit: QuantumCircuit, builder: ProgramBuilder) -> list[int] | None:

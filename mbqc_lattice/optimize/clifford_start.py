@@ -30,7 +30,7 @@ _MOST_GROWTH = 2  # the graph may have this many times the links that it replace
 
 def as_graph_state(program: Program, fewest_links: float) -> list[Rewrite]:
     """One rewrite, if it takes fewer sweeps or fewer links. A start with under `fewest_links` links is left alone."""
-    if _most_links_at_start(program) < fewest_links:
+    if program.interface.inputs or _most_links_at_start(program) < fewest_links:
         return []
     start, depth = clifford_start(program)
     old = list(start.values())

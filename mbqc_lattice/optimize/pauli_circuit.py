@@ -32,9 +32,10 @@ class Rotation:
 
 
 class Start(NamedTuple):
-    """A wire's qubit starts in |0>."""
+    """A wire's qubit starts in |0>, unless it is an open input."""
 
     qubit: int
+    is_open: bool = False
 
 
 class Read(NamedTuple):
@@ -87,7 +88,8 @@ class _Merger:
         self._carried = PauliColumns()
         self._first_rotation = 2 * (int((program.table[:, 0] == PREPARE).sum()) + len(products))
         self._names = (1 << self._first_rotation) - 1
-        self._stabilizers = self._names // 3  # the even bits
+        self._stabilizers = self._names // 3  # the even bits, and both bits of an open input
+        self._open = set(program.interface.inputs)
         self._rotations: list[Rotation] = []
         self._kept = 0
         self._numbers: dict[int, list[int]] = {}  # of the rotations that are kept, by the name of their axis
@@ -121,7 +123,10 @@ class _Merger:
     def _start(self, wire: int) -> None:
         qubit = self._qubits[wire] = self._new_qubit("Z", "X")
         self.circuit.wires[qubit] = wire
-        self.circuit.operations.append(Start(qubit))
+        self.circuit.operations.append(Start(qubit, wire in self._open))
+        if wire in self._open:
+            self._open.remove(wire)
+            self._stabilizers |= 1 << 2 * qubit + 1
 
     def _read(self, wire: int, variable: int) -> None:
         qubit = self._records[variable] = self._qubits[wire]

@@ -71,6 +71,8 @@ class _Clock:
         elif isinstance(operation, Start):
             sweep = self._freed.get(self._circuit.wires[operation.qubit], 0)
             self._segments[operation.qubit] = self._floors[operation.qubit] = sweep
+            if operation.is_open:
+                self._last_lives.discard(operation.qubit)  # it is stored already
         else:
             self._read(operation)
         return self._segments[operation.qubit]

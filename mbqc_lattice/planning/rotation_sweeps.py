@@ -56,6 +56,7 @@ class _Rewinder:
         self._numbers_used = 0
         self._due: dict[int, dict[int, Rotation]] = defaultdict(dict)  # by sweep and number
         self._records = set(layering.circuit.variables)  # those that are complete before the current sweep
+        self._moved: set[int] = set()  # in a later sweep
 
     def sweeps(self) -> Iterator[RotationSweep]:
         for number, segment in reversed(list(enumerate(self._layering.segments))):
@@ -70,7 +71,8 @@ class _Rewinder:
         return number
 
     def _sweep(self, index: int, segment: list[Operation]) -> RotationSweep:
-        sweep = RotationSweep(entering=[operation.qubit for operation in segment if isinstance(operation, Start)])
+        starts = [operation for operation in segment if isinstance(operation, Start)]
+        sweep = RotationSweep(entering=[start.qubit for start in starts if not start.is_open])
         results = {op.qubit: self._carry(((op.qubit, "Z"),)) for op in segment if isinstance(op, Read)}
         self._records -= results.keys()
         touched = {operation.qubit for operation in segment if not isinstance(operation, Rotation)}
@@ -90,7 +92,9 @@ class _Rewinder:
             sweep.rotations.append((rotation, layers[rotation] % self._layering.layers_per_sweep, origins[number]))
         sweep.results = {qubit: origins[number] for qubit, number in results.items()}
         sweep.outputs = {qubit: (origins[x], origins[z]) for qubit, (x, z) in outputs.items()}
-        _settle_rows(sweep)
+        # An open input moves at least once, since only a tile can say where it stands.
+        _settle_rows(sweep, {start.qubit for start in starts} - self._moved)
+        self._moved.update(sweep.outputs, sweep.results)
         return sweep
 
     def _rewind(self, segment: list[Operation]) -> None:
@@ -99,7 +103,7 @@ class _Rewinder:
                 self._carried.gate(operation.qubit, cliffords.inverse(operation.gate))
             elif isinstance(operation, Link):
                 self._carried.cz(*operation)
-            elif isinstance(operation, Start):
+            elif isinstance(operation, Start) and not operation.is_open:
                 self._carried.gate(operation.qubit, "H")
             elif isinstance(operation, Rotation):
                 sweep = self._layering.layers[operation] // self._layering.layers_per_sweep
@@ -111,12 +115,12 @@ class _Rewinder:
         return Origin(found.is_negative, paulis, records)
 
 
-def _settle_rows(sweep: RotationSweep) -> None:
+def _settle_rows(sweep: RotationSweep, must_move: set[int]) -> None:
     """A qubit moves if a rotation reaches it, and holds if the sweep's gates come to no more than a Pauli on it."""
     rotated = {qubit for _, _, origin in sweep.rotations for qubit in origin.paulis}
     for qubit in sorted(rotated - sweep.outputs.keys() - sweep.results.keys()):
         sweep.outputs[qubit] = (Origin(False, {qubit: "X"}, frozenset()), Origin(False, {qubit: "Z"}, frozenset()))
-    moving = rotated.union(sweep.entering)
+    moving = rotated.union(sweep.entering, must_move)
     for qubit, (x, z) in list(sweep.outputs.items()):
         holds = qubit not in moving and (x.paulis, z.paulis) == ({qubit: "X"}, {qubit: "Z"})
         if holds:

@@ -67,6 +67,7 @@ class Stages:
         # Per wire, the stage that collects gates until a link or a measurement opens it.
         self.waiting: dict[int, Stage] = {}
         self._links: dict[tuple[Stage, Stage, Parity], Link] = {}
+        inputs = set(program.interface.inputs)
         for kind, wire, other, gate, when in program:
             if kind == GATE:
                 if when is TRUE:
@@ -75,7 +76,8 @@ class Stages:
                     self._conditional_gate(wire, gate, when)
             elif kind == PREPARE:
                 last = self.waiting.get(wire)
-                self.waiting[wire] = Stage(wire, ENTER, last, gates.H)
+                is_open = last is None and wire in inputs
+                self.waiting[wire] = Stage(wire, MOVE, None) if is_open else Stage(wire, ENTER, last, gates.H)
             elif kind == MEASURE:
                 self._read(wire, other)
             else:
@@ -94,7 +96,7 @@ class Stages:
         return [(wire, *flip) for wire, stage in self.waiting.items() if stage.kind != READ for flip in stage.flips]
 
     def _settle(self, wire: int) -> None:
-        """Get the waiting gate done, in a sweep of its own only if nothing cheaper does it."""
+        """Get the waiting gate done, in a sweep of its own only if nothing cheaper does it. An open input needs one."""
         stage = self.waiting[wire]
         if stage.passes_links() and stage.previous:
             if gates.is_antidiagonal(stage.gate):
@@ -102,7 +104,7 @@ class Stages:
                 stage.flips += (("X", TRUE),)
             stage.previous.then(stage.gate)
             stage.gate = IDENTITY
-        elif stage.kind == MOVE and not stage.switch and (name := gates.pauli_name(stage.gate)):
+        elif stage.kind == MOVE and stage.previous and not stage.switch and (name := gates.pauli_name(stage.gate)):
             stage.flips += ((name, TRUE),) if name != "I" else ()
             stage.gate = IDENTITY
         else:

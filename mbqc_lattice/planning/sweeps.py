@@ -15,7 +15,7 @@ from ..program.formulas import OpenGate
 from ..program.model import Program
 from ..support.arrays import float_table, ints, run_starts
 from ..support.progress import tracked
-from .plan import ENTER, MOVE, READ, RIGHT, Admit, Flip, Links, Plan, Steps
+from .plan import ENTER, LEFT, MOVE, READ, RIGHT, Admit, Flip, Links, Plan, Steps
 from .readiness import Readiness
 from .stages import Link, Stage, Stages
 
@@ -112,9 +112,11 @@ class _Timeline:
         angles[firsts] = gates.euler_angles(float_table([stage.gate for stage in stages], 4))
         for number in (number for number, stage in enumerate(stages) if type(stage.gate) is OpenGate):
             angles[firsts[number]] = euler_of(stages[number].gate)
-        # A row enters from the right, and changes sides at every step.
-        lines = np.arange(len(sweeps))
-        sides = (RIGHT + lines - np.maximum.accumulate(lines * (kinds == ENTER))) % 2
+        # A row enters from the right, or is an open input on the left. It changes sides at every step.
+        lines, is_first = np.arange(len(sweeps)), kinds == ENTER
+        is_first[run_starts(wires[numbers])] = True
+        beginnings = np.maximum.accumulate(lines * is_first)
+        sides = (np.where(kinds[beginnings] == ENTER, RIGHT, LEFT) + lines - beginnings) % 2
         switches: dict[int, tuple[Parity, tuple[float, ...]]] = {}
         flips = []
         for number, stage in [(number, stage) for number, stage in enumerate(stages) if stage.switch or stage.flips]:

@@ -144,6 +144,6 @@ def _split(
     return children
 
 
-def most_live_wires(program: Program) -> int:
+def most_live_wires(program: Program, at_start: int = 0) -> int:
     kinds = program.table[:, 0]
-    return int(((kinds == PREPARE).cumsum() - (kinds == MEASURE).cumsum()).max(initial=0))
+    return at_start + int(((kinds == PREPARE).cumsum() - (kinds == MEASURE).cumsum()).max(initial=0))

@@ -13,7 +13,7 @@ from . import gates
 from .classical import FALSE, TRUE, Parity
 from .formulas import Formula, Formulas, OpenGate
 from .gates import IDENTITY, Gate
-from .model import CZ, GATE, MEASURE, PREPARE, Interface, Program, Recorder
+from .model import CZ, GATE, MEASURE, PREPARE, Interface, Program, Recorder, Start
 
 _NO_TURN = 1e-15  # what rounding leaves of a gate times its inverse
 
@@ -29,6 +29,8 @@ class ProgramBuilder:
         # A wire that is not live holds a classical value, and is prepared when next needed.
         self._resting: list[Parity | None] = []
         self._measured: set[int] = set()
+        self._untouched: set[int] = set()
+        self._reset_first: set[int] = set()
         self._pending: list[Gate] = []
         self._spare: list[int] = []
         self._products: dict[frozenset[Parity], int] = {}
@@ -43,6 +45,7 @@ class ProgramBuilder:
         limits.check_limit(start + count, limits.QUBITS, "qubits")
         self._resting += [FALSE] * count
         self._pending += [IDENTITY] * count
+        self._untouched.update(range(start, start + count))
         return range(start, start + count)
 
     def add_bits(self, count: int) -> range:
@@ -170,6 +173,8 @@ class ProgramBuilder:
             return
         if self._resting[wire] is None:
             self.measure(wire)
+        elif wire in self._untouched:
+            self._reset_first.add(wire)
         self._resting[wire] = FALSE
         self._measured.discard(wire)
 
@@ -187,8 +192,18 @@ class ProgramBuilder:
     def any_of(self, parities: Iterable[Parity]) -> Parity:
         return ~self.all_of(~parity for parity in parities)
 
-    def finish(self, name: str, qubit_names: Sequence[str], qubits: Sequence[int] | None = None) -> Program:
-        """End the program. `qubits` gives each qubit's wire; by default they are the first wires."""
+    def finish(
+        self,
+        name: str,
+        qubit_names: Sequence[str],
+        qubits: Sequence[int] | None = None,
+        inputs: Sequence[int] | None = None,
+        first_gate: Gate = IDENTITY,
+    ) -> Program:
+        """End the program. `qubits` gives each qubit's wire; by default they are the first wires.
+
+        `inputs` are the wires that the source starts with, if not those. Each was given the `first_gate`.
+        """
         qubits = range(len(qubit_names)) if qubits is None else qubits
         # With no classical bits the state is the result, so every qubit must be there at the end.
         outputs = tuple(None if wire in self._measured and self.bits else wire for wire in qubits)
@@ -207,12 +222,14 @@ class ProgramBuilder:
         formulas = self.formulas if self._has_formulas else None
         interface = Interface(len(self._resting), outputs, tuple(self.bits), products, formulas)
         program = self._recorder.program(interface, name, tuple(qubit_names))
-        return replace(program, controlled_gates=tuple(self._controlled_gates))
+        starts = (Start(wire, first_gate, wire in self._reset_first) for wire in (qubits if inputs is None else inputs))
+        return replace(program, controlled_gates=tuple(self._controlled_gates), starts=tuple(starts))
 
     def _wake(self, wire: int) -> None:
         value, self._resting[wire] = self._resting[wire], None
         if value is not None:
             self._measured.discard(wire)
+            self._untouched.discard(wire)
             self._recorder.add(PREPARE, wire)
             self.gate(wire, gates.X, value)
 

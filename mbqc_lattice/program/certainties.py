@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from functools import reduce
+from operator import xor
 from typing import NamedTuple
 
 from ..support.gf2 import dependencies
+from ..support.gf2 import members as set_bits
 from .classical import Parity
 from .logical_frame import Deviation, LogicalFrame
 from .model import Program
@@ -16,6 +19,7 @@ class Certainty(NamedTuple):
     parity: Parity
     paulis: tuple[tuple[int, str], ...]
     part: int  # in `Deviation.parts`: one that is in this certainty and in no other
+    inputs: tuple[tuple[int, str], ...] = ()  # the Pauli product on the open inputs whose value it has
 
 
 def faultless_deviation(program: Program) -> Deviation:
@@ -24,6 +28,17 @@ def faultless_deviation(program: Program) -> Deviation:
     for index, instruction in enumerate(program):
         frame.step(index, instruction, 0)
     return frame.deviation()
+
+
+def _after_errors_on_inputs(program: Program) -> list[int]:
+    """The parts of a deviation in which shot 2i follows an X on input i, and the next shot a Z."""
+    waiting = {wire: 2 * index for index, wire in enumerate(program.interface.inputs)}
+    frame = LogicalFrame(program.interface, 2 * len(waiting))
+    for index, instruction in enumerate(program):
+        frame.step(index, instruction, 0)
+        if (shot := waiting.pop(wire := instruction[1], None)) is not None:
+            frame.x[wire], frame.z[wire] = 1 << shot, 2 << shot
+    return frame.deviation().parts
 
 
 def certainties(program: Program) -> list[Certainty]:
@@ -36,7 +51,7 @@ def certainties(program: Program) -> list[Certainty]:
     parities = [*factors, *interface.bits]
     # An X error flips Z, and a Z error flips X.
     paulis = [(wire, pauli) for wire in interface.outputs if wire is not None for pauli in "ZX"]
-    found = []
+    found, by_inputs = [], _after_errors_on_inputs(program) if interface.inputs else None
     for index, earlier in enumerate(dependencies(parts)):
         if earlier is None:
             continue
@@ -44,5 +59,8 @@ def certainties(program: Program) -> list[Certainty]:
         parity = Parity()
         for member in members:
             parity ^= parities[member] if member < len(parities) else Parity()
-        found.append(Certainty(parity, tuple(paulis[m - len(parities)] for m in members if m >= len(parities)), index))
+        shots = reduce(xor, (by_inputs[member] for member in members)) if by_inputs else 0
+        inputs = tuple((interface.inputs[shot // 2], "ZX"[shot % 2]) for shot in set_bits(shots))
+        at_end = tuple(paulis[member - len(parities)] for member in members if member >= len(parities))
+        found.append(Certainty(parity, at_end, index, inputs))
     return found

@@ -15,6 +15,8 @@ def idle_qubits(program: Program) -> set[int]:
     table, interface = program.table, program.interface
     uses = np.concatenate((table[:, 1], table[np.isin(table[:, 0], (CZ, ZZ)), 2]))
     counts = np.bincount(uses, minlength=interface.wires).tolist()
+    for wire in interface.inputs:
+        counts[wire] += 1
     return {qubit for qubit, wire in enumerate(interface.outputs) if wire is not None and counts[wire] == 1}
 
 
@@ -35,4 +37,6 @@ def on_wires(program: Program, order: Sequence[int]) -> Program:
     is_link = np.isin(table[:, 0], (CZ, ZZ))
     table[:, 1], table[is_link, 2] = numbers[table[:, 1]], numbers[table[is_link, 2]]
     outputs = tuple(None if wire is None else int(numbers[wire]) for wire in program.interface.outputs)
-    return replace(program, table=table, interface=replace(program.interface, wires=len(order), outputs=outputs))
+    inputs = tuple(numbers[list(program.interface.inputs)].tolist())
+    interface = replace(program.interface, wires=len(order), outputs=outputs, inputs=inputs)
+    return replace(program, table=table, interface=interface)

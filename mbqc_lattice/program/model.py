@@ -36,6 +36,14 @@ class Interface:
     inputs: tuple[int, ...] = ()  # wires that are open: their first PREPARE stands for an unknown state
 
 
+class Start(NamedTuple):
+    """Where a qubit of the source comes in, in case it is to be an open input."""
+
+    wire: int
+    gate: Gate = IDENTITY  # which the reader put first, to make the qubit's usual state from |0>
+    is_reset: bool = False  # before anything else reaches it
+
+
 class Loop(NamedTuple):
     """Instructions that are repeated until a condition holds. A repeat first drops the wires that they prepared."""
 
@@ -56,6 +64,7 @@ class Program:
     controlled_gates: tuple[range, ...] = ()
     coordinates: tuple[tuple[float, float], ...] = ()  # by wire, if the source has any. A hint for the placer.
     loops: tuple[Loop, ...] = ()  # inner ones first. Only a program that is read off a schedule's layers has any.
+    starts: tuple[Start, ...] = ()  # by input, as a reader found them. They are not saved.
 
     def wire_of(self, qubit: int) -> int:
         """A qubit that ends measured has the wire of its own number."""

@@ -18,9 +18,9 @@ class StateVector:
 
     capacity = limits.STATE_VECTOR_QUBITS
 
-    def __init__(self) -> None:
-        self._amplitudes = np.ones(1, complex)
-        self._wires: list[int] = []  # the least significant first
+    def __init__(self, amplitudes: np.ndarray | None = None, wires: Sequence[int] = ()) -> None:
+        self._amplitudes = np.ones(1, complex) if amplitudes is None else amplitudes
+        self._wires = list(wires)  # the least significant first
         self._waiting: dict[int, Gate] = {}
 
     def __len__(self) -> int:

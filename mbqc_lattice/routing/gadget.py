@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ from ..planning.plan import ENTER, LEFT, MOVE, READ, RIGHT, Plan
 from ..program.model import Program
 from ..schedule.control import FrameFlip, Switch
 from ..schedule.schedule import Schedule
-from ..schedule.tile import Tile
+from ..schedule.tile import Operation, Tile
 from ..support.arrays import Ints, distinct_lines, gather, ints, offsets
 from .bridges import Timing
 from .channel import Channel
@@ -112,7 +112,7 @@ def lay_out(source: Program, plan: Plan, gadget: Gadget, router: Router) -> Sche
     if gadget.defers_z_turns and not plan.interface.formulas:
         rows.defer_z_turns()
     tiles, sweeps = stored_sweeps(plan, bridges, rows.pieces(ports))
-    return Schedule(
+    schedule = Schedule(
         protocol=gadget.protocol,
         width=router.width,
         height=router.height,
@@ -127,6 +127,19 @@ def lay_out(source: Program, plan: Plan, gadget: Gadget, router: Router) -> Sche
         source_wires=tuple(range(plan.interface.wires)),
         swaps=plan.swaps,
     )
+    return _with_a_layer_in_each_sweep(schedule) if plan.interface.inputs else schedule
+
+
+def _with_a_layer_in_each_sweep(schedule: Schedule) -> Schedule:
+    """A bare input that needs no gate has a tile all the same. If its sweep would be empty, it gets the gate I."""
+    tiles, sweeps = list(schedule.tiles), list(schedule.sweeps)
+    for index, sweep in enumerate(sweeps):
+        if not schedule.busy_layers(sweep):
+            placements = sweep.placements.copy()
+            tile, placements[0, 0] = tiles[placements[0, 0]], len(tiles)
+            tiles.append(replace(tile, operations=(Operation(schedule.layer_kinds.index("local"), "I", tile.reads),)))
+            sweeps[index] = replace(sweep, placements=placements)
+    return replace(schedule, tiles=tuple(tiles), sweeps=tuple(sweeps))
 
 
 class _RowPlacer:

@@ -78,19 +78,25 @@ def bound(schedule: AnySchedule, given: Mapping[Any, Any] | Sequence[float] | Fl
     values = _values_in_order(given, parameters)
     if parameters is None:
         return schedule
-    return _with_angles(schedule, parameters, _tidied(parameters.evaluator.numbers(values)))
+    result = with_angles(schedule, angles := _tidied(parameters.evaluator.numbers(values)))
+    # `replace` does not copy this field, so a schedule that is changed afterwards is proved afresh.
+    object.__setattr__(result, "bound_from", (schedule, angles))
+    return result
 
 
 def at_general_angles(schedule: AnySchedule) -> AnySchedule:
     """It is no longer the program, but it fails as often as the program does at most values."""
     parameters = schedule.parameters
-    return _with_angles(schedule, parameters, np.full(len(parameters.steps), 0.1)) if parameters else schedule
+    return with_angles(schedule, np.full(len(parameters.steps), 0.1)) if parameters else schedule
 
 
-def _with_angles(schedule: AnySchedule, parameters: Parameters, angles: Floats) -> AnySchedule:
+def with_angles(schedule: AnySchedule, angles: Floats) -> AnySchedule:
+    """With a number for each step of its parameters."""
+    parameters = schedule.parameters
+    assert parameters
     source, (indices, steps) = schedule.source, parameters.instructions.T
     numbers = source.parameters.copy()
-    numbers[indices] = _turned(source.table[indices, 0], numbers[indices], angles[steps])
+    numbers[indices] = turned(source.table[indices, 0], numbers[indices], angles[steps])
     return replace(
         schedule,
         sweeps=_sweeps_with(schedule.sweeps, parameters, angles),
@@ -107,7 +113,7 @@ def _tidied(angles: Floats) -> Floats:
     return np.where(np.abs(angles - quarters) < gates.ROUNDING, quarters, angles) + 0.0
 
 
-def _turned(kinds: Ints, axes: Floats, angles: Floats) -> Floats:
+def turned(kinds: Ints, axes: Floats, angles: Floats) -> Floats:
     """The four numbers of each instruction."""
     numbers = axes * np.sin(np.where(angles, angles, gates.AS_GOOD_AS_ZERO) * math.pi / 2)[:, None]
     numbers[:, 0] = np.where(kinds == ZZ, angles, np.cos(angles * math.pi / 2))

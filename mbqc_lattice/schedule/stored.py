@@ -6,9 +6,10 @@ That keeps memory in proportion to the program, and not to sites x sweeps. `expa
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import count
+from typing import Any, Self
 
 import numpy as np
 
@@ -116,6 +117,8 @@ class StoredSchedule:
     notes: tuple[str, ...] = ()  # what the compiler left untried; they are not saved
     times: Times | None = None  # of the device that it was compiled for
     parameters: Parameters | None = None  # if some angles have no value yet
+    # If `bind` made it: the schedule with parameters, and the number that each of their steps gave. It is not saved.
+    bound_from: tuple[Any, Floats] | None = field(default=None, init=False)
 
     def require_values(self) -> None:
         if self.parameters:
@@ -226,6 +229,10 @@ class StoredSchedule:
     def input_blocks(self) -> dict[int, tuple[int, ...]]:
         """By row, the numbers of those sites."""
         return {row: tuple(y * self.width + x for x, y in held.sites) for row, held in self.input_rows.items()}
+
+    def on_other_lattice(self, width: int, height: int) -> Self:
+        """For working on some of its tiles alone. It has no dead site, and holds no input."""
+        return replace(self, width=width, height=height, dead=(), interface=replace(self.interface, inputs=()))
 
     def machine_at_start(self) -> Machine:
         machine = Machine(self.width, self.height)

@@ -45,7 +45,7 @@ class MatchedProgram:
         return circuit
 
     def _whole(self, writer: CircuitWriter) -> Iterator[str]:
-        yield from writer.sweeps()
+        yield from writer.sweeps(self._certainties)
         yield "\n".join(writer.certainties(self._certainties))
 
     def _waiting(self, writer: CircuitWriter) -> Iterator[str]:

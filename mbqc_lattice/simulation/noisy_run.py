@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -20,7 +21,9 @@ from .sampling import sample_bits, tally
 _BATCH_BITS = 2**26
 
 
-def sample_noisy(schedule: Schedule, noise: Noise, shots: int, random: np.random.Generator) -> dict[str, int]:
+def sample_noisy(
+    schedule: Schedule, noise: Noise, shots: int, random: np.random.Generator, input_state: Any = None
+) -> dict[str, int]:
     noisy, counts = noisy_model(schedule, noise), Counter[str]()
     batch = max(256, min(2**17, _BATCH_BITS // len(noisy.program)))
     with progress(shots, "running", "shot") as advance:
@@ -33,7 +36,7 @@ def sample_noisy(schedule: Schedule, noise: Noise, shots: int, random: np.random
             members = np.split(group.argsort(kind="stable"), np.bincount(group).cumsum()[:-1])
             for example, shot_numbers in zip(first, members, strict=True):
                 changed = _changed(noisy.program, deviation, changes[example, 1:])
-                bits = np.concatenate(list(sample_bits(changed, len(shot_numbers), random)))
+                bits = np.concatenate(list(sample_bits(changed, len(shot_numbers), random, input_state)))
                 # Shots come out branch by branch, but faults are independent of the branch.
                 counts.update(tally(random.permutation(bits) ^ flips[shot_numbers]))
                 advance(len(shot_numbers))

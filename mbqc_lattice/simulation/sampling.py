@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -14,10 +15,10 @@ from ..program.branching import branches, most_live_wires
 from ..program.classical import TRUE, Parity, evaluate, needed_variables
 from ..program.clifford import StabilizerState, are_clifford, linear_circuit
 from ..program.model import CZ, GATE, MEASURE, ZZ, Interface, Program, Recorder
-from ..program.statevector import StateVector
 from ..schedule.schedule import Schedule
 from ..support import limits
 from ..verification.tiled.extraction import logical_program
+from .input_states import Started, started
 
 _BATCH_BITS = 2**24
 
@@ -25,9 +26,11 @@ _BATCH_BITS = 2**24
 Batch = tuple[int, dict]
 
 
-def sample_schedule(schedule: Schedule, shots: int, random: np.random.Generator) -> dict[str, int]:
+def sample_schedule(
+    schedule: Schedule, shots: int, random: np.random.Generator, input_state: Any = None
+) -> dict[str, int]:
     counts: Counter[str] = Counter()
-    for bits in sample_bits(logical_program(schedule, may_loop=True), shots, random):
+    for bits in sample_bits(logical_program(schedule, may_loop=True), shots, random, input_state):
         counts.update(tally(bits))
     return dict(sorted(counts.items()))
 
@@ -42,11 +45,14 @@ def check_seed(seed: int | None) -> None:
         raise InputError(f"the seed must be a whole number that is not negative, not {seed!r}")
 
 
-def sample_bits(program: Program, shots: int, random: np.random.Generator) -> Iterator[np.ndarray]:
+def sample_bits(
+    program: Program, shots: int, random: np.random.Generator, input_state: Any = None
+) -> Iterator[np.ndarray]:
     """Batches of shots by classical bits."""
-    program = with_readout(program)
-    interface = program.interface
-    for size, values in _batches(program, shots, random):
+    start = started(program, input_state)
+    start = start._replace(program=with_readout(start.program))
+    interface = start.program.interface
+    for size, values in _batches(start, shots, random):
         bits = np.empty((size, len(interface.bits)), bool)
         for column, bit in enumerate(interface.bits):
             bits[:, column] = evaluate(bit, interface.products, values)
@@ -107,21 +113,22 @@ def _sizes(shots: int, program: Program) -> Iterator[int]:
     return (min(most, shots - start) for start in range(0, shots, most))
 
 
-def _batches(program: Program, shots: int, random: np.random.Generator) -> Iterator[Batch]:
+def _batches(start: Started, shots: int, random: np.random.Generator) -> Iterator[Batch]:
     """Use the cheapest simulator that is exact: a state vector, one stim circuit, or a stabilizer state per branch."""
 
     def split(weight: float, chance: float) -> float:
         return int(random.binomial(int(weight), chance))
 
-    if not are_clifford(program):
-        program, zeros = _without_wires_in_zero(program)
-        live = most_live_wires(program)
+    program = start.program
+    if start.wires or not are_clifford(program):
+        program, zeros = (program, {}) if start.wires else _without_wires_in_zero(program)
+        live = most_live_wires(program, len(start.wires))
         if live > limits.STATE_VECTOR_QUBITS:
             raise InputError(
                 f"the program is not Clifford and keeps {live} qubits live at once; "
                 f"`run` can simulate {limits.STATE_VECTOR_QUBITS}"
             )
-        for branch in branches(program, StateVector(), shots, split):
+        for branch in branches(program, start.state_vector(), shots, split):
             unread = [wire for wire in program.interface.outputs if wire is not None]
             amplitudes = branch.state.amplitudes([*branch.deferred, *unread])
             chances = (np.abs(amplitudes) ** 2).reshape(-1, 1 << len(branch.deferred)).sum(axis=0)

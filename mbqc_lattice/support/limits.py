@@ -21,6 +21,7 @@ DISTANCE = 51  # of a surface-code patch
 CODE_QUBITS = 1_000
 LOOP_ROUNDS = 1_000  # in one simulated shot
 SHOTS = 100_000_000
+STABILIZER_QUBITS = 50_000  # its tableau then takes 1.2 GiB
 STATE_VECTOR_QUBITS = 26
 
 

@@ -63,7 +63,11 @@ def compare_with_program(schedule: Schedule, extraction: Extraction, against: Pr
         against = with_references(against)
     added = INSTRUCTIONS_PER_INPUT * inputs
     merged = schedule.merged and tuple(tuple(member + 2 * added for member in group) for group in schedule.merged)
-    closed = replace(schedule, source=with_references(schedule.source), merged=merged)
+    rewrites = tuple(
+        tuple(rewrite._replace(remove=[index + added for index in rewrite.remove]) for rewrite in rewrites)
+        for rewrites in schedule.rewrites
+    )
+    closed = replace(schedule, source=with_references(schedule.source), merged=merged, rewrites=rewrites)
     origins = np.concatenate((np.zeros((added, 4), np.int64), extraction.origins))
     layers = replace(extraction, program=with_references(extraction.program), origins=origins)
     start = f"with each of the {counted(inputs, 'open input')} as half of a Bell pair, so as maps"

@@ -37,8 +37,6 @@ def extract(schedule: Schedule, sweeps: Iterable[Sweep] | None = None, with_stim
     require_valid(schedule)
     for code in schedule.codes:
         check_code(code)
-    if schedule.interface.inputs and states_its_logic(schedule):
-        raise UndecidedError("the schedule has open inputs, and states its logical measurements")
     extraction = (
         extract_stated(schedule, with_stim) if states_its_logic(schedule) else _inferred(schedule, sweeps, with_stim)
     )

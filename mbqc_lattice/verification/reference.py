@@ -9,7 +9,7 @@ import stim
 from ..codes.codewords import Codewords, stabilizers_of
 from ..codes.reading import content_of, stated_in
 from ..errors import InputError, located
-from ..frontends.dispatch import is_state_name, read_file, read_program
+from ..frontends.dispatch import is_state_name, read_program
 from ..frontends.stim_circuit import from_tableau
 from ..program.gates import IDENTITY, H
 from ..program.model import CZ, GATE, PREPARE, Program, Recorder
@@ -48,7 +48,7 @@ def _program_or_state(source: Any, schedule: Schedule) -> Program | SiteState:
         return _graph_state(named_graph(source), f"the graph {source}")
     if content and content.subject == CODE:
         return _state_of(content)
-    program = read_file(content) if content else read_program(source)
+    program = read_program(source)
     if content:
         is_graph = content.subject in (GRAPH, None)
     else:
@@ -58,6 +58,10 @@ def _program_or_state(source: Any, schedule: Schedule) -> Program | SiteState:
     if is_graph and len(program.interface.outputs) == output_sites(schedule) > len(schedule.output_codes):
         state = _graph_state(_graph_of(program) if content else source, "the given graph")
         return state._replace(vertices=program.qubit_names)
+    if inputs := len(schedule.interface.inputs):
+        # Layers that were written by hand may leave only some of a circuit's qubits open.
+        opened = read_program(source, open_inputs=True)
+        program = opened if len(opened.interface.inputs) <= inputs and opened.interface.inputs else program
     if program.interface.formulas:
         names = listed(program.interface.formulas.names)
         cause = f"the program to compare with needs values for its parameters: {names}"

@@ -3,6 +3,7 @@ from collections import Counter
 from importlib.metadata import version
 from itertools import product
 
+import graphix
 import networkx as nx
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ from graphix.branch_selector import FixedBranchSelector
 from graphix.command import C, E, M, N, X, Z
 from graphix.random_objects import rand_circuit
 from graphix.states import BasicStates
-from qiskit.quantum_info import Statevector
+from qiskit.quantum_info import SparsePauliOp, Statevector, random_hermitian
 
 import mbqc_lattice
 from mbqc_lattice import InputError
@@ -113,7 +114,7 @@ def test_patterns_with_flow_take_one_row_an_output(seed, wanted):
     assert np.allclose(layer_density(mbqc_lattice.compile(graph)), layer_density(mbqc_lattice.compile(pattern)))
 
 
-def graphix_density(pattern):
+def graphix_density(pattern, **options):
     """The average over all branches. Graphix gives each branch's state, and each outcome's chance."""
     nodes, total = [command.node for command in pattern if command.kind.name == "M"], 0
 
@@ -131,7 +132,7 @@ def graphix_density(pattern):
     for outcomes in product((0, 1), repeat=len(nodes)):
         weights = []
         try:
-            state = graphix_state(pattern, branch_selector=Weighing(dict(zip(nodes, outcomes, strict=True))))
+            state = graphix_state(pattern, branch_selector=Weighing(dict(zip(nodes, outcomes, strict=True))), **options)
         except Impossible:
             continue
         total += np.prod(weights) * np.outer(state, state.conj())
@@ -362,3 +363,30 @@ def test_the_way_back_keeps_feedback_and_refuses_other_conditions(write):
     source = write("c.qasm", "qubit[2] q; h q; bit c = measure q[0]; if (c) t q[1];")
     with pytest.raises(InputError, match="only has Paulis"):
         mbqc_lattice.to_pattern(mbqc_lattice.compile(source))
+
+
+def graphix_vector(qubits, seed):
+    vector = np.random.default_rng(seed).normal(size=(2**qubits, 2)) @ (1, 1j)
+    return graphix.Statevector(vector / np.linalg.norm(vector))
+
+
+@pytest.mark.parametrize("wanted", ["causal", "gflow", "pauli"])
+@pytest.mark.parametrize("seed", range(25))
+def test_open_inputs_agree_with_graphix(seed, wanted):
+    pattern = random_open_graph(seed, wanted).to_pattern()
+    if not pattern.input_nodes:
+        pattern = Pattern([99]).compose(pattern, {})[0]
+    schedule, given = mbqc_lattice.compile(pattern, inputs="open"), graphix_vector(len(pattern.input_nodes), seed)
+    assert_proved_by_cancellation(schedule, pattern)
+    ours = mbqc_lattice.state(schedule, given).data
+    assert abs(np.vdot(ours, graphix_state(pattern, input_state=given))) == pytest.approx(1, abs=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_any_runnable_pattern_takes_open_inputs(seed):
+    pattern = random_pattern(seed)
+    schedule, given = mbqc_lattice.compile(pattern, inputs="open"), graphix_vector(len(pattern.input_nodes), seed)
+    qubits = len(pattern.output_nodes)
+    observable = SparsePauliOp.from_operator(random_hermitian(2**qubits, seed=seed))
+    wanted = np.trace(graphix_density(pattern, input_state=given) @ observable.to_matrix()).real
+    assert mbqc_lattice.expectation(schedule, observable, given) == pytest.approx(wanted, abs=1e-8)

@@ -18,14 +18,14 @@ from ...program.gates import IDENTITY, Gate
 from .open_graph import OpenGraph
 
 
-def extract_circuit(graph: OpenGraph, formulas: Formulas) -> ProgramBuilder | None:
-    """Uses up the graph. Output i is wire i."""
+def extract_circuit(graph: OpenGraph, formulas: Formulas) -> tuple[ProgramBuilder, dict[int, int]] | None:
+    """Uses up the graph. Output i is wire i. Also gives the wire of each vertex that the circuit starts with."""
     extraction = _Extraction(graph, formulas)
     if not extraction.run():
         return None
     for operation in reversed(extraction.operations):
         operation()
-    return extraction.builder
+    return extraction.builder, extraction.starts
 
 
 class _Extraction:
@@ -34,6 +34,10 @@ class _Extraction:
         self.operations: list[Callable[[], None]] = []  # last first
         self._graph = graph
         self._frontier = {vertex: wire for wire, vertex in enumerate(graph.outputs)}
+
+    @property
+    def starts(self) -> dict[int, int]:
+        return self._frontier
 
     def run(self) -> bool:
         graph, frontier = self._graph, self._frontier

@@ -7,19 +7,17 @@ from collections import defaultdict
 
 from ...errors import InputError, located
 from ...program import gates
-from ...program.model import Program
 from ...support.files import TextFile
 from .commands import Command, Node, Pattern, measurement_axis, pauli_axis
 from .text_format import parse_angle, parse_node, statements
-from .translate import from_pattern
 
 _NEWEST_VERSION = 5
 _FROM_PLUS = {"X": gates.IDENTITY, "Y": gates.S, "Z": gates.H}
 _ANNOTATIONS = (".input_tag", ".detector", ".observable", "[")
 
 
-def read(file: TextFile) -> Program:
-    return from_pattern(parse_ptn(file))
+def read(file: TextFile) -> Pattern:
+    return parse_ptn(file)
 
 
 def parse_ptn(file: TextFile) -> Pattern:

@@ -17,23 +17,26 @@ from .extraction import extract_circuit
 from .open_graph import deterministic_branch
 
 
-def from_pattern(pattern: Pattern) -> Program:
+def from_pattern(pattern: Pattern, may_open: bool = False) -> Program:
+    """Its inputs can only be opened afterwards if `may_open` is set, which may take more wires."""
     limits.check_limit(len(pattern.commands), limits.GATES, "commands")
     names = [str(node) for node in pattern.outputs]
-    if builder := _plain_circuit(pattern):
-        program, nodes = (
-            builder.finish(pattern.name, names, list(range(len(names)))),
-            pattern.outputs + pattern.reported,
-        )
+    if plain := _plain_circuit(pattern):
+        builder, inputs = plain
+        program = builder.finish(pattern.name, names, list(range(len(names))), inputs, gates.H)
+        nodes = pattern.outputs + pattern.reported
     else:
-        dynamic = _DynamicCircuit(pattern)
-        program = dynamic.builder.finish(pattern.name, names, dynamic.output_wires)
+        dynamic = _DynamicCircuit(pattern, may_open)
+        program = dynamic.builder.finish(pattern.name, names, dynamic.output_wires, dynamic.input_wires, gates.H)
         nodes = tuple(node for _, node in sorted(dynamic.first_nodes.items()))
     return program.with_coordinates(list(map(pattern.coordinates.get, nodes)))
 
 
-def _plain_circuit(pattern: Pattern) -> ProgramBuilder | None:
-    """The reported nodes are outputs of the circuit, which then measures them. Nothing may depend on their outcomes."""
+def _plain_circuit(pattern: Pattern) -> tuple[ProgramBuilder, list[int]] | None:
+    """With the wires of the inputs.
+
+    The reported nodes are outputs of the circuit, which then measures them. Nothing may depend on their outcomes.
+    """
     reported = set(pattern.reported)
     if not (pattern.outputs or reported) or any(reported.intersection(c.domain) for c in pattern.commands):
         return None
@@ -46,23 +49,27 @@ def _plain_circuit(pattern: Pattern) -> ProgramBuilder | None:
         graph = deterministic_branch(replace(pattern, outputs=pattern.outputs + pattern.reported, commands=commands))
     else:
         graph = deterministic_branch(pattern)
-    builder = extract_circuit(graph, pattern.formulas) if graph else None
-    if builder and reported:
+    if not (graph and (found := extract_circuit(graph, pattern.formulas))):
+        return None
+    builder, wires = found
+    if reported:
         bits = builder.add_bits(len(reported))
         for wire, (bit, node) in enumerate(zip(bits, pattern.reported, strict=True), len(pattern.outputs)):
             builder.gate(wire, _turning_to_z(axes[node], pattern.formulas))
             builder.assign(bit, builder.measure(wire))
-    return builder
+    # The inputs are the graph's first vertices.
+    return builder, [wires[vertex] for vertex in range(len(pattern.inputs))]
 
 
 class _DynamicCircuit:
     """Runs the commands as they stand. Nodes and edges wait until needed, so few wires are live."""
 
-    def __init__(self, pattern: Pattern) -> None:
+    def __init__(self, pattern: Pattern, may_open: bool) -> None:
         self.builder = builder = ProgramBuilder(formulas=pattern.formulas)
         self._states: dict[Node, Gate] = dict.fromkeys(pattern.inputs, gates.H)
         self._wires: dict[Node, int] = {}
         self.first_nodes: dict[int, Node] = {}  # by wire
+        self.input_wires = [self._wire(node) for node in pattern.inputs] if may_open else []
         self._edges: dict[Node, dict[Node, None]] = defaultdict(dict)
         # Corrections wait too, as a Pauli frame that stands after the waiting edges.
         self._frames: dict[str, dict[Node, Parity]] = {pauli: defaultdict(lambda: FALSE) for pauli in "XZ"}

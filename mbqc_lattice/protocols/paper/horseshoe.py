@@ -34,6 +34,8 @@ _BLOCKS, _SIZE = 4, 5
 def horseshoe_schedule(variant: Variant) -> Schedule | None:
     """None unless the program is a chain of four in |+>, up to Paulis."""
     program = variant.program
+    if program.interface.inputs:
+        return None
     if program.interface.wires != _BLOCKS or program.interface.bits or None in program.interface.outputs:
         return None
     plan = plan_sweeps(program)

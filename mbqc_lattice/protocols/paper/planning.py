@@ -85,7 +85,7 @@ class _Planner:
 
     def _may_share(self, stage: Stage, rows: frozenset[int]) -> bool:
         is_plain = len(rows) == 2 and stage.kind == MOVE and not (stage.flips or stage.switch)
-        return is_plain and self._last_links.get(rows) != self._last_sweep[stage.wire]
+        return is_plain and stage.previous is not None and self._last_links.get(rows) != self._last_sweep[stage.wire]
 
     def _fitting(
         self, stage: Stage, options: list[tuple[list[float], list[float], float]], start: int, sweep: int
@@ -95,6 +95,9 @@ class _Planner:
         """
         if stage.kind == ENTER:
             return [option for option in options if sweep - len(option[0]) >= start]
+        if stage.previous is None:
+            # An open input waits on whichever side it will leave.
+            return [option for option in options if sweep - len(option[0]) + 1 >= start]
         held = [sweep - len(option[0]) - self._last_sweep[stage.wire] for option in options]
         fits = zip(options, held, strict=True)
         return [

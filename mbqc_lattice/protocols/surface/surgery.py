@@ -43,7 +43,7 @@ class Surgery:
         self._variables = count(max((*measured, *program.interface.products), default=-1) + 1)
         self.helpers = 0
         self._spare_helpers: list[int] = []
-        self._present: dict[int, Cell] = {}
+        self._present = {row: floor.homes[row] for row in program.interface.inputs}
         self._free_from = [0] * len(tasks)  # the first sweep in which each row can start a task
         # A row enters as late as it can, so its start and its first flips wait here.
         self._unborn: dict[int, tuple[str, list[FrameFlip]]] = {}
@@ -68,6 +68,8 @@ class Surgery:
         for row, queue in enumerate(self._queues):
             if queue and self._free_from[row] <= now + 1 and row not in self._y_states:
                 self._prepare_y_state(row)
+        if not (now or step.has_rounds or step.reads or any(self._queues)):
+            step.waits = True  # open inputs with nothing to do still need a sweep
         if not (step.has_rounds or step.reads):
             if any(self._queues):
                 raise Unroutable

@@ -78,17 +78,19 @@ _Event = str | Flip | Link | Read | Rotate
 def tasks_by_wire(program: Program) -> list[list[Task]]:
     tasks: list[list[Task]] = [[] for _ in range(program.interface.wires)]
     lives: dict[int, list[_Event]] = defaultdict(list)
+    inputs = set(program.interface.inputs)
     for number, (kind, wire, other, gate, when) in enumerate(_with_plain_links(program)):
         if kind == GATE:
             lives[wire] += _gate_events(gate, when)
         elif kind == MEASURE:
-            tasks[wire] += _tasks_of([*lives.pop(wire, ()), Read("Z", other)])
+            tasks[wire] += _tasks_of([*lives.pop(wire, ()), Read("Z", other)], wire in inputs)
+            inputs.discard(wire)
         elif kind == CZ:
             lives[wire].append(Link(number, "Z", other))
             lives[other].append(Link(number, "Z", wire))
     for output in program.interface.outputs:
         if output is not None:
-            tasks[output] += _tasks_of(lives[output])
+            tasks[output] += _tasks_of(lives[output], output in inputs)
     return tasks
 
 
@@ -148,12 +150,12 @@ def _turns_between(first: str, second: str) -> str:
     raise AssertionError("three quarter turns reach every orientation")
 
 
-def _best_orientations(events: Sequence[_Event]) -> list[str]:
+def _best_orientations(events: Sequence[_Event], is_open: bool) -> list[str]:
     """The orientation to enter in, then one for each task that needs a side, and one for the end of an output.
 
     A rotation with no condition has a second, which holds after it.
     """
-    costs = {o: 0 for o in ORIENTATIONS if _on_patch(o, "Z")[0] != "Y"}
+    costs = {"I": 0} if is_open else {o: 0 for o in ORIENTATIONS if _on_patch(o, "Z")[0] != "Y"}
     choices: list[dict[str, str]] = []  # for each such task, by orientation: the best one to have had before it
     gate = "I"
     is_output = not events or not isinstance(events[-1], Read)
@@ -189,11 +191,12 @@ def _rotation(pauli: str, angle: float, when: Parity) -> list[Task]:
     return [*reversal, Rotate(pauli, 0.25), *reversal, *[Flip(pauli, TRUE)] * (round(angle) % 2)]
 
 
-def _tasks_of(events: Sequence[_Event]) -> Iterator[Task]:
-    """One life of a wire. It is an output unless its last event is a `Read`."""
-    frame, *orientations = _best_orientations(events)
+def _tasks_of(events: Sequence[_Event], is_open: bool) -> Iterator[Task]:
+    """One life of a wire. It is an output unless its last event is a `Read`. An open input does not enter."""
+    frame, *orientations = _best_orientations(events, is_open)
     wanted = iter(orientations)
-    yield Enter(inverse(frame))
+    if not is_open:
+        yield Enter(inverse(frame))
 
     def turn_to_next() -> Iterator[Task]:
         nonlocal frame

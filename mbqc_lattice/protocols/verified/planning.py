@@ -58,7 +58,8 @@ class Plan(NamedTuple):
 
 
 def plan_verified_sweeps(program: Program, admit: Admit) -> Plan:
-    gates_and_links, planner = plan_sweeps(_with_only_cz(program)), _Planner(Readiness(program.interface.products))
+    gates_and_links = plan_sweeps(_with_only_cz(program))
+    planner = _Planner(Readiness(program.interface.products), program.interface.inputs)
     for all_flips, steps, links in gates_and_links.by_sweep():
         flips = defaultdict(list)
         for flip in all_flips:
@@ -91,10 +92,10 @@ class _Row:
 
 
 class _Planner:
-    def __init__(self, ready: Readiness) -> None:
+    def __init__(self, ready: Readiness, inputs: Sequence[int]) -> None:
         self._ready = ready
         self._sweeps: dict[int, dict[int, Step]] = defaultdict(dict)
-        self._rows: dict[int, _Row] = {}
+        self._rows = {row: _Row(is_new=False) for row in inputs}
         self._free_again: dict[int, int] = defaultdict(int)
 
     def add(self, step: plan.Step, flips: Sequence[FrameFlip]) -> None:
@@ -190,4 +191,6 @@ class _Planner:
         closing = symmetry_for(row.carried).logical
         if row.is_new:
             return closing != "I"
+        if not row.free:
+            return True  # an open input that has had no step
         return self._sweeps[row.free - 1][number].kind != KEEP and cliffords.after(closing, "Z") != "+Z"

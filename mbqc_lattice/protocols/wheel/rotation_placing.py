@@ -66,7 +66,7 @@ class RotationPlacer:
         self._spacing = WITH_CROSSINGS if has_crossings else WITH_CROSSOVERS
         # Blocks of neighbouring rows have a line of insulators between them.
         self._crossbar = Crossbar(self._circuit.interface.wires, max(2, layout.height // self._spacing + 1))
-        self._sides: dict[int, int] = defaultdict(lambda: RIGHT)
+        self._sides: dict[int, int] = defaultdict(lambda: RIGHT, dict.fromkeys(self._circuit.interface.inputs, LEFT))
         self._helpers = 0
         self._has_right_blocks = False
         self._tiles = TileSet()

@@ -91,7 +91,9 @@ class WindowedProgram:
     def _faults(self, shots: int, random: np.random.Generator) -> list[_Faults]:
         sweeps, found, everyone = self.schedule.sweeps, [], np.arange(shots)
         sampled: dict[int, list[SampledPart]] = {}
-        errors: dict[int, Flags] = {}
+        # Open inputs arrive with no check wrong.
+        inputs = self.schedule.input_rows.items()
+        errors = {row: np.zeros((shots, len(held.check_sites)), bool) for row, held in inputs}
         for index in tracked(range(len(sweeps)), len(sweeps), "decoding"):
             window = range(index, self.schedule.horizon_of(index) + 1)
             sampled |= {

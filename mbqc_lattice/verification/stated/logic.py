@@ -88,6 +88,10 @@ class StatedProgram:
         self._sweep = 0
         self._angled: dict[int, range] | None = {}
         self._last_uses = _last_uses(schedule)
+        self._open = dict(schedule.input_rows)  # until the first sweep takes them
+        for row, held in self._open.items():
+            self._qubits[row], self._places[row] = row, held.sites[0]
+            self._write(Preparation(row, "I"))
 
     def add(self, index: int, sweep: StoredSweep) -> None:
         placed = [(self._schedule.tiles[tile], (x, y), row) for tile, x, y, row in sweep.placements.tolist()]
@@ -96,6 +100,8 @@ class StatedProgram:
             raise CheckError("a row has two tiles")
         if missing := self._stored.keys() - tiles.keys():
             raise CheckError(f"row {min(missing)} is stored, and has no tile", site=self._stored[min(missing)][0])
+        if waiting := self._open.keys() - tiles.keys():
+            raise CheckError(f"row {min(waiting)} is an open input, and has no tile", site=self._places[min(waiting)])
         self._begin(index)
         flips = self._correct(sweep.flips)
         self._sweep = index
@@ -123,7 +129,9 @@ class StatedProgram:
         self._transcript.begin_sweep()
 
     def _take(self, row: int, tile: Tile, place: Site) -> None:
-        if tile.enters == (row in self._stored) or not (tile.enters or _hands_over(*self._stored[row], place, tile)):
+        if self._open.pop(row, None):
+            pass  # its first tile is what says where it stands
+        elif tile.enters == (row in self._stored) or not (tile.enters or _hands_over(*self._stored[row], place, tile)):
             cause = "enters while it is stored" if tile.enters else "is not stored in the block that is read"
             raise CheckError(f"row {row} {cause}", site=place)
         self._stored[row] = (place, tile)

@@ -141,7 +141,7 @@ def _distinct(owners: np.ndarray) -> set[int]:
 
 
 def on_its_own_lattice(schedule: StoredSchedule, part: Part) -> StoredSchedule:
-    return replace(schedule, width=part.size[0], height=part.size[1], dead=(), sweeps=(part.sweep,))
+    return replace(schedule.on_other_lattice(*part.size), sweeps=(part.sweep,))
 
 
 def other_parts(splitter: Splitter, sweep: StoredSweep, parts: Sequence[Part]) -> dict[int, Part]:
