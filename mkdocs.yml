@@ -36,6 +36,7 @@ nav:
       - concepts.md
   - Tasks:
       - inputs.md
+      - maps.md
       - parameters.md
       - placing.md
       - by-hand.md

@@ -35,12 +35,19 @@ def main() -> None:
         if {"reset", "if_else"} & circuit.count_ops().keys():
             continue
         plain, paper = mbqc_lattice.compile(path, optimize=False), mbqc_lattice.compile(path, protocol="paper")
-        if not (mbqc_lattice.verify(wheel) and mbqc_lattice.verify(paper)):
+        maps = [mbqc_lattice.compile(path, protocol=name, inputs="open") for name in ("wheel", "paper")]
+        if not all(map(mbqc_lattice.verify, (wheel, paper, *maps))):
             raise SystemExit(f"{path} does not verify")
         baseline, pulses = 2 * (cz_depth(circuit) + 1), wheel.stats["pulses"]
         ours, theirs = ancilla_operations(wheel), ancilla_operations(paper)
-        ratios = (baseline / pulses, baseline / plain.stats["pulses"], paper.stats["pulses"] / pulses)
-        rows.append((*ratios, ancilla_operations(plain) / ours, theirs / ours, (pulses - baseline) // 2))
+        ratios: tuple[float, ...] = (
+            baseline / pulses,
+            baseline / plain.stats["pulses"],
+            paper.stats["pulses"] / pulses,
+        )
+        as_map, papers_map = (schedule.stats["pulses"] for schedule in maps)
+        ratios += (ancilla_operations(plain) / ours, theirs / ours, baseline / as_map, papers_map / as_map)
+        rows.append((*ratios, (pulses - baseline) // 2))
         print(
             f"{path.stem:24} {baseline:8} {pulses:8} {ratios[0]:8.2f} {paper.stats['pulses']:8} {ours:9} {theirs:9}",
             flush=True,
@@ -52,6 +59,8 @@ def main() -> None:
         "paper's pulses / ours",
         "ancilla operations with --no-optimize / ours",
         "paper's ancilla operations / ours",
+        "baseline pulses / ours with --inputs open",
+        "paper's pulses / ours, both with --inputs open",
     )
     print(f"\n| over {len(rows)} circuits | geometric mean |\n|---|---|")
     for title, column in zip(titles, columns, strict=True):

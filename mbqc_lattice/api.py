@@ -60,6 +60,7 @@ def compile(
     noise: NoiseSpec = None,
     places: PathLike | Mapping[Hashable, Sequence[int]] | None = None,
     inputs: str | None = None,
+    as_written: bool = False,
 ) -> Schedule:
     """Compile a program to a lattice schedule.
 
@@ -86,6 +87,8 @@ def compile(
             The site of an encoded qubit is the top left corner of the sites that it takes.
         inputs: "zero", the default, starts a circuit in |0...0> and a pattern's inputs in |+>. "open" compiles a map:
             those qubits arrive in any state, as blocks on the sites in `stats["inputs"]`.
+        as_written: Keep a pattern's nodes, planes, angles and corrections. `stats["nodes"]` then says where and when
+            each node is measured.
 
     Returns:
         The schedule.
@@ -98,7 +101,8 @@ def compile(
         <Schedule 'ghz': qubits=3, sweeps=2, pulses=4, width=..., height=...>
     """
     from .by_hand.opening import written_by_hand
-    from .compiler import check_approximation, check_goal, compile_program
+    from .compiler import check_approximation, check_goal, compile_as_written, compile_program
+    from .frontends.dispatch import is_state_name, read_source
     from .machine.device import Room
     from .machine.hardware import read_hardware
     from .planning.goal import FAILURE, Goal
@@ -124,10 +128,17 @@ def compile(
                 cause = "these layers are carried out as they are written, so the only option for them is a device"
                 raise InputError(cause, _file_name(source))
             return by_hand
-        program = _logical_program(opened, chosen, inputs == "open")
-        room = Room(hardware.lattice, max_tracks, places=read_places(places, program))
-        with located(_file_name(places) or _file_name(device)):
-            schedule = compile_program(program, chosen, room, goal, optimize, approximate)
+        if as_written:
+            if any(option is not None for option in (objective, rotation_layers, places)):
+                raise InputError("--as-written leaves no choice to --objective, --rotation-layers or --places")
+            pattern = _logical_program(opened) if is_state_name(opened) else read_source(opened)
+            with located(_file_name(source)):
+                schedule = compile_as_written(pattern, inputs == "open", chosen, Room(hardware.lattice, max_tracks))
+        else:
+            program = _logical_program(opened, chosen, inputs == "open")
+            room = Room(hardware.lattice, max_tracks, places=read_places(places, program))
+            with located(_file_name(places) or _file_name(device)):
+                schedule = compile_program(program, chosen, room, goal, optimize, approximate)
     return replace(schedule, times=hardware.times) if hardware.times else schedule
 
 
@@ -249,6 +260,7 @@ def run(
     *,
     device: DeviceSource | None = None,
     input_state: InputState | None = None,
+    nodes: bool = False,
 ) -> dict[str, int]:
     """Sample the classical bits that a schedule's layers give.
 
@@ -259,6 +271,8 @@ def run(
         noise: Error rates, as text such as "storage=0.01,circuit=1e-4" or as a dictionary of the same.
         device: A device to take the noise from. Any rate in `noise` takes the place of the device's.
         input_state: The state of the open inputs, as for `state`.
+        nodes: For an unencoded pattern as written, start each bit string with its nodes' outcomes and a space. They
+            are in the order of `stats["nodes"]`, with the first on the right.
 
     Returns:
         Counts by bit string, with classical bit 0 on the right.
@@ -273,16 +287,15 @@ def run(
     import numpy as np
 
     from .simulation.noisy_run import sample_noisy
-    from .simulation.sampling import check_seed, check_shots, sample_schedule
+    from .simulation.sampling import Reading, check_seed, check_shots, sample_schedule
 
     check_shots(shots)
     check_seed(seed)
     loaded, random = _schedule(schedule), np.random.default_rng(seed)
     rates = _noise_on(loaded, noise, device)
     with located(_file_name(schedule)):
-        if rates:
-            return sample_noisy(loaded, rates, shots, random, input_state)
-        return sample_schedule(loaded, shots, random, input_state)
+        reading = Reading.of(loaded, input_state, nodes)
+        return sample_noisy(reading, rates, shots, random) if rates else sample_schedule(reading, shots, random)
 
 
 def state(schedule: ScheduleSource, input_state: InputState | None = None) -> qiskit.quantum_info.Statevector:
@@ -472,7 +485,7 @@ def to_qiskit(schedule: ScheduleSource) -> qiskit.QuantumCircuit:
 
 
 def draw(
-    subject: ScheduleSource | nx.Graph | GraphForm,
+    subject: ScheduleSource | nx.Graph | GraphForm | graphix.Pattern | graphix.OpenGraph,
     path: PathLike | None = None,
     *,
     ax: Axes | None = None,
@@ -482,11 +495,11 @@ def draw(
     layers: int | str | range | None = None,
     complement: Sequence[Hashable] = (),
 ) -> Figure | None:
-    """Draw a schedule, a graph, a layout or a device.
+    """Draw a schedule, a pattern, a graph, a layout or a device.
 
     Args:
-        subject: A schedule, a graph, a `Lattice`, the name of a graph or of a code, or the path of any of those, of
-            a layout or of a device. A code is shown as its graph, with a hub for each logical qubit.
+        subject: A schedule, a pattern, an open graph, a graph, a `Lattice`, the name of a graph or of a code, or the
+            path of any of those, of a layout or of a device. A code is shown as its graph with its hubs.
         path: Where to save it: `.png`, `.svg`, `.pdf`, or `.html` for a page that plays a schedule.
         ax: The matplotlib Axes to draw on. The default is a new figure.
         view: For a schedule: "sweep" for one sweep's pulses and the graph that they make (the default), "layers"

@@ -6,6 +6,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from .errors import InputError, warn
+from .frontends.patterns.commands import Pattern
+from .frontends.patterns.written import StandardPattern
 from .machine.device import Room
 from .optimize.approximation import check_tolerance
 from .optimize.clifford_start import prepares_graph_state
@@ -51,6 +53,15 @@ def compile_program(
             split = (as_variant(program, form) for form in split_forms)
         schedule = protocol.compile_for(goal, variants, split, room)
     return without_stand_ins(replace(schedule, approximation=float(tolerance or 0), notes=tuple(notes)))
+
+
+def compile_as_written(source: Program | Pattern, open_inputs: bool, protocol: Protocol, room: Room) -> Schedule:
+    """Nothing is rewritten."""
+    if not isinstance(source, Pattern):
+        raise InputError(
+            "--as-written keeps the nodes of a measurement pattern, and this is a circuit or a graph state"
+        )
+    return without_stand_ins(protocol.compile_as_written(StandardPattern(source, open_inputs), room))
 
 
 def compiler_by_distance(program: Program, protocol: Protocol) -> Callable[[int, Room], Schedule]:

@@ -62,6 +62,7 @@ from .explained import ExplainedCommand
     help="Start a circuit in |0...0> and a pattern in |+...+>, or compile a map, whose inputs arrive in any state.  "
     "[default: zero]",
 )
+@click.option("--as-written", is_flag=True, help="Keep a pattern's nodes, planes, angles and corrections.")
 @click.option(
     "--objective",
     type=click.Choice(OBJECTIVES),
@@ -103,6 +104,7 @@ def compile_command(
     distance: int | None,
     approximate: float | None,
     inputs: str | None,
+    as_written: bool,
     objective: str | None,
     noise: str | None,
     places: str | None,
@@ -134,6 +136,7 @@ def compile_command(
         noise=noise,
         places=places,
         inputs=inputs,
+        as_written=as_written,
     )
     schedule.save(output)
     text = "\n  ".join((f"{output}: {summary_of(schedule.stats)}", *schedule.notes))
@@ -193,6 +196,11 @@ def verify_command(schedule: str, against: str | None, faults: bool, as_json: bo
 @click.option("--noise", metavar=RATES_METAVAR, help="Noise rates, such as storage=0.01,circuit=1e-4.")
 @device_noise_option
 @input_state_option
+@click.option(
+    "--nodes",
+    is_flag=True,
+    help="For an unencoded pattern as written: put its nodes' outcomes first, with the first measured on the right.",
+)
 @json_option
 def run_command(
     schedule: str,
@@ -201,6 +209,7 @@ def run_command(
     noise: str | None,
     device: str | None,
     input_state: str | None,
+    nodes: bool,
     as_json: bool,
 ) -> None:
     """Simulate a schedule, and count the values of its classical bits.
@@ -208,7 +217,7 @@ def run_command(
     SCHEDULE is a file that `compile` wrote, or a .lattice file. Bit 0 is printed rightmost. A program with no classical
     bits has every qubit measured in Z.
     """
-    counts = api.run(schedule, shots, seed=seed, noise=noise, device=device, input_state=input_state)
+    counts = api.run(schedule, shots, seed=seed, noise=noise, device=device, input_state=input_state, nodes=nodes)
     text = "\n".join(f"{bits} {count}" for bits, count in counts.items())
     report(as_json, {"shots": shots, "counts": counts}, text)
 

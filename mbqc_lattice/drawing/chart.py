@@ -50,8 +50,13 @@ def angle_text(angle: float) -> str:
     return (numerator if fraction.denominator == 1 else f"{numerator}/{fraction.denominator}").replace("-", "−")
 
 
-def row_names(schedule: Schedule) -> list[str]:
-    """What each row holds at the start."""
+def row_names(schedule: Schedule, sweep: int = 0) -> list[str]:
+    """What each row holds at the start. For a pattern as written, it is the row's next node from this sweep on."""
+    if schedule.nodes:
+        to_come = (node for node in reversed(schedule.nodes) if node.sweep is None or node.sweep >= sweep)
+        last_first = sorted(to_come, key=lambda node: -math.inf if node.sweep is None else -node.sweep)
+        by_row = {node.row: node.name for node in (*schedule.nodes, *last_first)}
+        return [by_row.get(row, "helper") for row in range(schedule.interface.wires)]
     source = schedule.source
     names = dict(zip(source.interface.outputs, source.qubit_names, strict=True))
     for qubit, wire in enumerate(source.interface.outputs):

@@ -12,13 +12,15 @@ from ..by_hand.opening import open_schedule, schedule_of_text
 from ..codes.catalogue import catalogue_name, stabilizer_code
 from ..codes.stabilizer import StabilizerCode
 from ..errors import InputError, located
+from ..frontends.dispatch import read_source
+from ..frontends.patterns.commands import Pattern
 from ..machine.device import Device
 from ..machine.hardware import Hardware, parse_hardware
 from ..schedule import layout
 from ..schedule.file_reader import parse_schedule
 from ..schedule.schedule import Schedule
 from ..support.files import PathLike, atomic_write
-from ..support.formats import CODE, GRAPH, LAYERS, read_content
+from ..support.formats import CODE, GRAPH, LAYERS, PROGRAM, read_content
 from ..support.jsonfile import parse_json
 from ..support.objects import is_a
 from .selection import Choice
@@ -54,6 +56,8 @@ def draw_picture(subject: Any, path: PathLike | None, ax: Axes | None, options: 
     subject = subject if name is None else _open(name)
     if is_a(subject, "mbqc_lattice", "Lattice"):
         subject = open_schedule(subject)
+    if is_a(subject, "graphix", "Pattern", "OpenGraph", "PauliFlow", "XZCorrections", "TranspiledPattern"):
+        subject = read_source(subject)
     with located(name):
         if isinstance(subject, Schedule):
             subject.require_values()
@@ -101,8 +105,12 @@ def _open(name: str) -> Any:
         return schedule_of_text(file, Hardware())
     if content.subject in (GRAPH, None):
         return guess_graph(content)
+    if content.subject == PROGRAM and isinstance(pattern := read_source(content), Pattern):
+        return pattern
     if content.format != "json":
-        raise file.error("this is not a schedule, a graph, a code, a layout or a device; compile a program first", 1)
+        raise file.error(
+            "this is not a schedule, a pattern, a graph, a code, a layout or a device; compile a circuit first", 1
+        )
     root = parse_json(file)
     if root.get("format", None).value == layout.FORMAT:
         return layout.parse_layout(file)
@@ -135,7 +143,7 @@ def _figure(subject: Any, ax: Axes | None, options: Options, name: str) -> tuple
 
     from ..graphs.lookup import vertex_named
     from ..graphs.objects import as_graph, is_graph
-    from . import graph_figure, layout_figure
+    from . import graph_figure, layout_figure, pattern_figure
     from .canvas import Canvas
 
     subject = getattr(subject, "graph", subject) if isinstance(subject, tuple) else subject
@@ -152,6 +160,8 @@ def _figure(subject: Any, ax: Axes | None, options: Options, name: str) -> tuple
         part = _draw_schedule(canvas, subject, options)
     elif isinstance(subject, nx.Graph):
         graph_figure.draw_graph(canvas, subject, [vertex_named(subject, end) for end in options.complement])
+    elif isinstance(subject, Pattern):
+        pattern_figure.draw_pattern(canvas, subject)
     elif isinstance(subject, StabilizerCode):
         graph_figure.draw_code(canvas, subject)
     elif isinstance(subject, layout.Layout):

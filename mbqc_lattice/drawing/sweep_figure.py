@@ -12,6 +12,7 @@ from ..schedule.schedule import Schedule
 from ..support.wording import counted
 from .arrangement import draw_parts
 from .canvas import Canvas
+from .chart import angle_text
 from .graph_panel import GraphPanel
 from .layers_figure import typical_layers
 from .legend import Legend
@@ -27,6 +28,7 @@ from .wheels import with_wheels
 _MOST_PULSES, _MOST_EDGES = 8, 1500
 # A narrow lattice is spread out, so that its rows stand about level with the graph's.
 _NARROW, _WIDE_PITCH = 8, 1.4
+_MOST_NODES_LISTED = 60
 
 
 def draw_sweep(canvas: Canvas, schedule: Schedule, sweep: Choice, rows: Choice) -> str:
@@ -53,11 +55,29 @@ def draw_sweep(canvas: Canvas, schedule: Schedule, sweep: Choice, rows: Choice) 
         legend.note("Checks are measured between the pulses, so they do not add up to one graph.")
     for sentence in symbols.key():
         legend.note(sentence)
+    if sentence := _about_nodes(view):
+        legend.note(sentence)
     legend.draw()
     if len(shown) == len(pulses):
         return view.draw_heading(canvas)
     numbers = [pulses.index(part) + 1 for part in shown]
     return view.draw_heading(canvas, f"{spans(numbers, 'pulse')} of {len(pulses):,}")
+
+
+def _about_nodes(view: SweepView) -> str:
+    """Unencoded nodes are measured after the sweep that links them. Their bases are read off those later layers."""
+    places = view.schedule.node_sites.items()
+    shown = {block.name for block in view.blocks if view.window.shows(block.sites[0])}
+    due = {
+        (node.sweep, sites[0]): node.name for node, sites in places if node.outcome is not None and node.name in shown
+    }
+    bases = []
+    for layer in view.schedule.layers() if 0 < len(due) <= _MOST_NODES_LISTED else ():
+        for done in layer.operations if layer.kind == "measure" else ():
+            if name := due.get((layer.sweep, done.site)):
+                angle = "" if done.angle is None else f" at {angle_text(done.angle)}"
+                bases.append(f"{name} in {done.action[1:]}{angle}")
+    return f"The nodes are measured in this order: {', '.join(bases)}." if bases else ""
 
 
 def _pulse_panel(view: SweepView, pulse: LayerScene, pulses: Sequence[LayerScene], symbols: Symbols) -> Panel:

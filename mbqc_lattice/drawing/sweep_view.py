@@ -49,7 +49,8 @@ class SweepView:
     @cached_property
     def blocks(self) -> list[Block]:
         """Those that hold a row when the sweep starts, and those that it writes."""
-        names = [shortened(name, 12) for name in row_names(self.schedule)] + ["helper"] * self.schedule.helpers
+        names = [shortened(name, 12) for name in row_names(self.schedule, self.scene.sweep.index)]
+        names += ["helper"] * self.schedule.helpers
         held = [*self.scene.stored.items(), *((step.row, step.writes) for step in self.scene.sweep.steps)]
         unique = {(row, frozenset(sites)): (row, sites) for row, sites in held if sites}
         return [Block(row, names[row], tuple(self.places(sites))) for row, sites in unique.values()]

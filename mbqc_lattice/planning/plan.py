@@ -10,6 +10,7 @@ import numpy as np
 
 from ..program.classical import TRUE, Parity
 from ..program.model import Interface
+from ..program.nodes import NodePlace
 from ..support.arrays import Floats, Ints, ints
 
 # A row ENTERs as |+>, MOVEs to its other block, or is READ in Z.
@@ -82,6 +83,7 @@ class Plan:
     flips: tuple[Flip, ...]
     final_flips: tuple[tuple[int, str, Parity], ...]
     swaps: tuple[tuple[int, int], ...] = ()  # a sweep and an upper row, where three CZs start that swap two rows
+    nodes: tuple[NodePlace, ...] = ()  # of a pattern that is kept as written
 
     @classmethod
     def of(
@@ -92,6 +94,7 @@ class Plan:
         flips: Iterable[Flip],
         final_flips: Iterable[tuple[int, str, Parity]],
         swaps: tuple[tuple[int, int], ...] = (),
+        nodes: Iterable[tuple[str, int, int]] = (),
     ) -> Plan:
         """The steps and links may be in any order. A sweep in which every row holds is left out."""
         steps = steps if isinstance(steps, Steps) else _steps_in_arrays(steps)
@@ -106,6 +109,7 @@ class Plan:
             tuple(flip._replace(sweep=int(numbers[flip.sweep])) for flip in flips if is_busy[flip.sweep]),
             tuple(final_flips),
             tuple((int(numbers[sweep]), row) for sweep, row in swaps),
+            tuple(NodePlace(name, row, int(numbers[sweep])) for name, row, sweep in nodes),
         )
 
     def by_sweep(self) -> Iterator[tuple[list[Flip], list[Step], list[tuple[int, int]]]]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ..program import gates
@@ -58,17 +59,27 @@ class Stages:
     """`events` holds the links, and the stages without any, in an order that the program allows.
 
     Without `commute`, every link opens a new stage on both of its wires. With `reads_take_gates`, a wire that has no
-    link enters as it is, and its readout gets its gate.
+    link enters as it is, and its readout gets its gate. `nodes` names some instructions by their index. Each of those
+    starts a stage that no earlier gate shares, which `of_nodes` gives.
     """
 
-    def __init__(self, program: Program, commute: bool = True, reads_take_gates: bool = False) -> None:
+    def __init__(
+        self,
+        program: Program,
+        commute: bool = True,
+        reads_take_gates: bool = False,
+        nodes: Mapping[int, str] | None = None,
+    ) -> None:
         self._commute, self._reads_take_gates = commute, reads_take_gates
         self.events: list[Stage | Link] = []
         # Per wire, the stage that collects gates until a link or a measurement opens it.
         self.waiting: dict[int, Stage] = {}
         self._links: dict[tuple[Stage, Stage, Parity], Link] = {}
         inputs = set(program.interface.inputs)
-        for kind, wire, other, gate, when in program:
+        self.of_nodes: dict[str, Stage] = {}
+        for index, (kind, wire, other, gate, when) in enumerate(program):
+            if nodes and index in nodes:
+                self._start_node(nodes[index], wire, kind == MEASURE)
             if kind == GATE:
                 if when is TRUE:
                     self.waiting[wire].then(gate)
@@ -91,6 +102,14 @@ class Stages:
                 link.is_cz, link.angle = False, link.angle - 0.5
                 link.first.then(gates.S)
                 link.second.then(gates.S)
+
+    def _start_node(self, name: str, wire: int, is_readout: bool) -> None:
+        stage = self.waiting[wire]
+        if is_readout:
+            self._leave_entry(wire)
+        elif stage.gate is not IDENTITY:
+            self._settle(wire)
+        self.of_nodes[name] = self.waiting[wire]
 
     def final_flips(self) -> list[tuple[int, str, Parity]]:
         return [(wire, *flip) for wire, stage in self.waiting.items() if stage.kind != READ for flip in stage.flips]
@@ -126,11 +145,15 @@ class Stages:
         else:
             stage.switch = (when, gates.multiply(gate, stage.switch[1] if stage.switch else stage.gate))
 
-    def _read(self, wire: int, variable: int) -> None:
+    def _leave_entry(self, wire: int) -> None:
+        """A row is stored before it is read."""
         if (entry := self.waiting[wire]).kind == ENTER:
             self._settle(wire)
             if self._reads_take_gates and not (entry.flips or entry.switch):
                 self.waiting[wire].gate, entry.gate = entry.gate, IDENTITY
+
+    def _read(self, wire: int, variable: int) -> None:
+        self._leave_entry(wire)
         stage = self.waiting[wire]
         stage.kind, stage.variable = READ, variable
         self.events.append(stage)

@@ -6,6 +6,8 @@ the row then moves on with no turn.
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from ..program import gates
@@ -21,19 +23,25 @@ from .stages import Link, Stage, Stages
 
 
 def plan_sweeps(
-    program: Program, admit: Admit | None = None, *, reads_take_gates: bool = False, late: bool = False
+    program: Program,
+    admit: Admit | None = None,
+    *,
+    reads_take_gates: bool = False,
+    late: bool = False,
+    nodes: Mapping[int, str] | None = None,
 ) -> Plan:
     """Put every link in the earliest sweep that it can have, and each gate with its first link.
 
     If `late`, and room is not short, all but the readouts then wait as long as they can. So rows enter later.
     """
-    stages = Stages(program, reads_take_gates=reads_take_gates)
+    stages = Stages(program, reads_take_gates=reads_take_gates, nodes=nodes)
     timeline = _Timeline(Readiness(program.interface.products))
     timeline.place(stages.events, admit)
     if late and not admit:
         timeline.postpone(stages.events)
     steps, flips = timeline.steps()
-    return Plan.of(program.interface, steps, timeline.links(), flips, stages.final_flips())
+    places = ((name, stage.wire, timeline.first_sweep(stage)) for name, stage in stages.of_nodes.items())
+    return Plan.of(program.interface, steps, timeline.links(), flips, stages.final_flips(), nodes=places)
 
 
 class _Timeline:
@@ -47,6 +55,7 @@ class _Timeline:
         self._alone: list[int] = []  # in pairs: a stage that needs a sweep whatever its links, and that sweep
         self._linked: list[int] = []  # in threes: a link's two stages, and its sweep
         self._links: list[Link] = []
+        self._first_sweeps = ints([])  # by stage, once the steps are made
 
     def _number(self, stage: Stage) -> int:
         number = self._numbers.get(stage)
@@ -106,6 +115,7 @@ class _Timeline:
         numbers, sweeps = numbers[order], sweeps[order]
         firsts = np.zeros(len(stages), np.int64)
         firsts[numbers[run_starts(numbers)]] = run_starts(numbers)
+        self._first_sweeps = sweeps[firsts]
 
         kinds, variables, angles = np.full_like(sweeps, MOVE), np.zeros_like(sweeps), np.zeros((len(sweeps), 3))
         kinds[firsts], variables[firsts] = [stage.kind for stage in stages], [stage.variable for stage in stages]
@@ -124,6 +134,9 @@ class _Timeline:
             if stage.switch:
                 switches[int(firsts[number])] = (stage.switch[0], euler_of(stage.switch[1]))
         return Steps(sweeps, wires[numbers], kinds, sides, variables, angles, switches), flips
+
+    def first_sweep(self, stage: Stage) -> int:
+        return int(self._first_sweeps[self._numbers[stage]])
 
     def links(self) -> Links:
         first, second, sweeps = ints(self._linked).reshape(-1, 3).T

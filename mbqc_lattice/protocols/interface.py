@@ -9,6 +9,7 @@ from typing import ClassVar
 
 from ..codes.catalogue import CodeSource, catalogue_name
 from ..errors import InputError
+from ..frontends.patterns.written import StandardPattern
 from ..machine.device import Room
 from ..planning.goal import Goal
 from ..planning.variant import Variant
@@ -53,6 +54,10 @@ class Protocol(ABC):
     ) -> Schedule:
         """Like `compile`, with a goal. If sweeps of rotations may be taken, `split` has the forms for them."""
         return self.compile(variants, room)
+
+    def compile_as_written(self, pattern: StandardPattern, room: Room) -> Schedule:
+        """With one measurement for each of the pattern's nodes."""
+        raise InputError("this protocol merges or moves a pattern's measurements: --as-written is for wheel")
 
     def for_any_distance(self, variants: Sequence[Variant]) -> Callable[[int, Room], Schedule]:
         """Like `compile`, for several distances. A protocol may plan only once for them all."""

@@ -43,11 +43,13 @@ _MOST_EXTRA_SWEEPS = 1.5  # times those of the shortest candidate
 class Fitter:
     """Plans each variant once, and lays out those that may win."""
 
-    def __init__(self, variants: Sequence[Variant], gadget: Gadget, planner: Planner, room: Room) -> None:
+    def __init__(
+        self, variants: Sequence[Variant], gadget: Gadget, planner: Planner, room: Room, is_plane_first: bool = False
+    ) -> None:
         self._candidates = _candidates(variants, gadget, planner, room)
         self._source, self._room = variants[0].source, room
         self._has_plane = gadget.has_one_port and room.max_tracks is None
-        self._is_plane_first = self._has_plane and prepares_graph_state(self._source)
+        self._is_plane_first = self._has_plane and (is_plane_first or prepares_graph_state(self._source))
 
     def best(self) -> Schedule:
         """In the plane for a graph state, for pinned rows and as a last resort. Otherwise in a column."""

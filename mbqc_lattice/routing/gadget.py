@@ -126,6 +126,7 @@ def lay_out(source: Program, plan: Plan, gadget: Gadget, router: Router) -> Sche
         source=source,
         source_wires=tuple(range(plan.interface.wires)),
         swaps=plan.swaps,
+        nodes=plan.nodes,
     )
     return _with_a_layer_in_each_sweep(schedule) if plan.interface.inputs else schedule
 

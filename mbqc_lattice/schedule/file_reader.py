@@ -8,6 +8,7 @@ from itertools import chain, cycle, islice
 from ..machine.layers import LAYER_KINDS
 from ..machine.timing import times_from_json
 from ..program import storage
+from ..program.nodes import NodePlace
 from ..program.rewrites import rewrites_from_json
 from ..support import limits
 from ..support.files import PathLike, TextFile, read_nonempty_text
@@ -71,7 +72,15 @@ def _schedule(root: Field) -> Schedule:
         approximation=root.get("approximation", 0.0).number(),
         merged=tuple(tuple(group.integers().tolist()) for group in root["merged"]) if "merged" in root else None,
         swaps=tuple((sweep, row) for sweep, row in root.get("swaps", []).integers(2).tolist()),
+        nodes=tuple(map(_node, root.get("nodes", []))),
     )
+
+
+def _node(field: Field) -> NodePlace:
+    has_outcome = len(list(field)) == 4
+    name, row, sweep, *outcome = field.fixed(3 + has_outcome)
+    when = None if sweep.value is None else sweep.integer(0, limits.SITES)
+    return NodePlace(name.text(), row.integer(0, limits.QUBITS), when, *map(storage.parity_from_json, outcome))
 
 
 def _layer_kinds(field: Field) -> tuple[str, ...]:

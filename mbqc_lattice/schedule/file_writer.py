@@ -65,6 +65,11 @@ def schedule_to_json(schedule: StoredSchedule) -> dict[str, Any]:
             document[key] = getattr(schedule, key)
     if schedule.merged is not None:
         document["merged"] = schedule.merged
+    if schedule.nodes:
+        document["nodes"] = [
+            [*node[:3], *([storage.parity_to_json(node.outcome)] if node.outcome is not None else [])]
+            for node in schedule.nodes
+        ]
     if schedule.times:
         document["times"] = schedule.times.to_json()
     if schedule.parameters:

@@ -48,6 +48,8 @@ class Stats(TypedDict):
         logical_z: The logical Z of a block.
         inputs: If it has open inputs: for each, the `[x, y]` sites on which its block must stand at the start.
         outputs: For each qubit, the `[x, y]` sites of its block at the end. It is empty if the qubit ends measured.
+        nodes: For a pattern as written: by each node's name, its `sites`, and the `sweep` in which it is measured. That
+            is None for an output.
         output_codes: If some block ends in another code: each block's `name`, `logical_x` and `logical_z`.
 
     Examples:
@@ -78,6 +80,7 @@ class Stats(TypedDict):
     logical_z: str
     inputs: NotRequired[list[list[list[int]]]]
     outputs: list[list[list[int]]]
+    nodes: NotRequired[dict[str, dict[str, Any]]]
     output_codes: NotRequired[list[dict[str, str]]]
 
 
@@ -145,6 +148,11 @@ class Schedule(StoredSchedule, Displayable):
         )
         if self.input_rows:
             stats["inputs"] = [[list(site) for site in held.sites] for held in self.input_rows.values()]
+        if self.nodes:
+            places = self.node_sites.items()
+            stats["nodes"] = {
+                node.name: {"sites": list(map(list, sites)), "sweep": node.sweep} for node, sites in places
+            }
         if self.is_protected:
             stats["unprotected_steps"] = self.angle_count
         if any(code != self.code for code in self.output_codes):

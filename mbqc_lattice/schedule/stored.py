@@ -20,6 +20,7 @@ from ..machine.state import LIVE, Machine
 from ..machine.timing import Times
 from ..program.classical import TRUE, Parity
 from ..program.model import Interface, Program
+from ..program.nodes import NodePlace
 from ..program.rewrites import Rewrite
 from ..support.arrays import Floats, Ints, ints
 from .control import FrameFlip, If, Measure, Switch, Until
@@ -114,6 +115,7 @@ class StoredSchedule:
     # If Clifford gates were carried past the rotations: which of the source's went into each angle, and then others.
     merged: tuple[tuple[int, ...], ...] | None = None
     claimed_distance: int = 0  # so many faults are needed to do harm unseen, apart from the angles; 0 is no claim
+    nodes: tuple[NodePlace, ...] = ()  # of a pattern that is kept as written
     notes: tuple[str, ...] = ()  # what the compiler left untried; they are not saved
     times: Times | None = None  # of the device that it was compiled for
     parameters: Parameters | None = None  # if some angles have no value yet
@@ -229,6 +231,21 @@ class StoredSchedule:
     def input_blocks(self) -> dict[int, tuple[int, ...]]:
         """By row, the numbers of those sites."""
         return {row: tuple(y * self.width + x for x, y in held.sites) for row, held in self.input_rows.items()}
+
+    @cached_property
+    def node_sites(self) -> dict[NodePlace, tuple[Site, ...]]:
+        """Those that hold each node as it is measured, or at the end. It leaves out a node that has none."""
+        sites = {
+            node: self.final_rows[node.row].sites
+            for node in self.nodes
+            if node.row in self.final_rows and node.sweep is None
+        }
+        measured = {(node.sweep, node.row): node for node in self.nodes}
+        for index, sweep in enumerate(self.sweeps if self.nodes else ()):
+            for tile, x, y, row in sweep.placements.tolist():
+                if (node := measured.get((index, row))) and self.tiles[tile].reads:
+                    sites[node] = tuple((x + dx, y + dy) for dx, dy in self.tiles[tile].reads)
+        return {node: sites[node] for node in self.nodes if node in sites}
 
     def on_other_lattice(self, width: int, height: int) -> Self:
         """For working on some of its tiles alone. It has no dead site, and holds no input."""

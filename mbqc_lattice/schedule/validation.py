@@ -69,6 +69,8 @@ def require_valid(schedule: StoredSchedule) -> None:
     )
     are_alike = len(schedule.interface.inputs) == len(schedule.source.interface.inputs)
     _require(are_alike, "the source and the rows must have the same number of inputs", "source")
+    has_places = len(schedule.node_sites) == len({node.name for node in schedule.nodes}) == len(schedule.nodes)
+    _require(has_places, "each node needs a name of its own, and a row that holds a block in its sweep", "nodes")
     _valid.add(schedule)
 
 

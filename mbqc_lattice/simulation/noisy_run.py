@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -12,35 +11,33 @@ from ..machine.noise import Noise
 from ..program.classical import TRUE
 from ..program.logical_frame import Deviation
 from ..program.model import GATE, Program
-from ..schedule.schedule import Schedule
 from ..support.progress import progress
 from ..support.shots import unpacked
 from .models import noisy_model
-from .sampling import sample_bits, tally
+from .sampling import Reading, tally
 
 _BATCH_BITS = 2**26
 
 
-def sample_noisy(
-    schedule: Schedule, noise: Noise, shots: int, random: np.random.Generator, input_state: Any = None
-) -> dict[str, int]:
-    noisy, counts = noisy_model(schedule, noise), Counter[str]()
+def sample_noisy(reading: Reading, noise: Noise, shots: int, random: np.random.Generator) -> dict[str, int]:
+    noisy, counts = noisy_model(reading.schedule, noise), Counter[str]()
     batch = max(256, min(2**17, _BATCH_BITS // len(noisy.program)))
     with progress(shots, "running", "shot") as advance:
         for size in (min(batch, shots - start) for start in range(0, shots, batch)):
             deviation = noisy.sample(size, random).deviation
             # With no classical bits the qubits are read in Z, which only an X changes.
-            flips = np.array([unpacked(bit, size) for bit in deviation.bits or deviation.qubits[::2]]).T
+            of_qubits = deviation.qubits[::2] if reading.reads_qubits else ()
+            flips = np.array([unpacked(bit, size) for bit in (*of_qubits, *deviation.bits)]).T
             changes = np.array([unpacked(change, size) for change in (0, *deviation.changes)]).T
             _, first, group = np.unique(np.packbits(changes, axis=1), axis=0, return_index=True, return_inverse=True)
             members = np.split(group.argsort(kind="stable"), np.bincount(group).cumsum()[:-1])
             for example, shot_numbers in zip(first, members, strict=True):
                 changed = _changed(noisy.program, deviation, changes[example, 1:])
-                bits = np.concatenate(list(sample_bits(changed, len(shot_numbers), random, input_state)))
+                bits = np.concatenate(list(reading.bits(changed, len(shot_numbers), random)))
                 # Shots come out branch by branch, but faults are independent of the branch.
                 counts.update(tally(random.permutation(bits) ^ flips[shot_numbers]))
                 advance(len(shot_numbers))
-    return dict(sorted(counts.items()))
+    return reading.in_order(counts)
 
 
 def _changed(program: Program, deviation: Deviation, chosen: np.ndarray) -> Program:

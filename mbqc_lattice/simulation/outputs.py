@@ -11,6 +11,7 @@ import numpy as np
 import stim
 
 from ..errors import InputError
+from ..frontends.patterns.simplifying import on_few_wires
 from ..program import gates
 from ..program.branching import AnyState, Branch, branches, most_live_wires
 from ..program.classical import TRUE, Parity
@@ -32,7 +33,7 @@ def output_state(schedule: Schedule, input_state: Any) -> np.ndarray:
     if not qubits:
         raise InputError("the schedule leaves no qubit, so it has no state; `run` counts its bits")
     limits.check_limit(len(qubits), limits.STATE_VECTOR_QUBITS, "qubits for a state vector")
-    start = started(_with_qubits_restored(proved_program(schedule), schedule, qubits), input_state)
+    start = _started(schedule, qubits, input_state)
     state, impurity = None, 0.0
     for chance, amplitudes in _final_amplitudes(start):
         if state is None:
@@ -52,7 +53,7 @@ def output_state(schedule: Schedule, input_state: Any) -> np.ndarray:
 def expectation_value(schedule: Schedule, observable: Any, input_state: Any) -> float:
     terms = read_observable(observable, len(schedule.interface.outputs))
     qubits = sorted({qubit for term in terms for qubit, _ in term.product})
-    start = started(_with_qubits_restored(proved_program(schedule), schedule, qubits), input_state)
+    start = _started(schedule, qubits, input_state)
     program = start.program
     if start.amplitudes is not None or not are_clifford(program):
         bits = {qubit: bit for bit, qubit in enumerate(_held(program))}
@@ -63,6 +64,12 @@ def expectation_value(schedule: Schedule, observable: Any, input_state: Any) -> 
         outputs, leaves = program.interface.outputs, _all_branches(program, StabilizerState())
         means = (leaf.weight * _stabilizer_mean(leaf.state.simulator, outputs, terms) for leaf in leaves)
     return float(sum(means)) + 0.0
+
+
+def _started(schedule: Schedule, qubits: Iterable[int], input_state: Any) -> Started:
+    program = proved_program(schedule)
+    program = on_few_wires(program) if schedule.nodes else program
+    return started(_with_qubits_restored(program, schedule, qubits), input_state)
 
 
 def _held(program: Program) -> dict[int, int]:

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
+from ..frontends.patterns.simplifying import on_few_wires
 from ..program import gates
 from ..program.branching import branches, most_live_wires
 from ..program.classical import TRUE, Parity, evaluate, needed_variables
@@ -26,13 +27,41 @@ _BATCH_BITS = 2**24
 Batch = tuple[int, dict]
 
 
-def sample_schedule(
-    schedule: Schedule, shots: int, random: np.random.Generator, input_state: Any = None
-) -> dict[str, int]:
+class Reading(NamedTuple):
+    """What a run starts from, and what it counts."""
+
+    schedule: Schedule  # the outcomes of any nodes that are counted follow its own bits
+    input_state: Any = None
+    nodes: int = 0
+
+    @classmethod
+    def of(cls, schedule: Schedule, input_state: Any, with_nodes: bool) -> Reading:
+        if not with_nodes:
+            return cls(schedule, input_state)
+        if not (outcomes := tuple(node.outcome for node in schedule.nodes if node.outcome is not None)):
+            raise InputError("the nodes' outcomes are only kept for a pattern that has --as-written and --code none")
+        interface = replace(schedule.interface, bits=(*schedule.interface.bits, *outcomes))
+        return cls(replace(schedule, interface=interface), input_state, len(outcomes))
+
+    @property
+    def reads_qubits(self) -> bool:
+        """With no classical bits of its own, qubit i is read in Z into bit i."""
+        return len(self.schedule.interface.bits) == self.nodes
+
+    def bits(self, program: Program, shots: int, random: np.random.Generator) -> Iterator[np.ndarray]:
+        program = on_few_wires(program) if self.schedule.nodes else program
+        return sample_bits(program, shots, random, self.input_state, self.reads_qubits)
+
+    def in_order(self, counts: Counter[str]) -> dict[str, int]:
+        nodes = self.nodes
+        return {f"{bits[:nodes]} {bits[nodes:]}" if nodes else bits: count for bits, count in sorted(counts.items())}
+
+
+def sample_schedule(reading: Reading, shots: int, random: np.random.Generator) -> dict[str, int]:
     counts: Counter[str] = Counter()
-    for bits in sample_bits(logical_program(schedule, may_loop=True), shots, random, input_state):
+    for bits in reading.bits(logical_program(reading.schedule, may_loop=True), shots, random):
         counts.update(tally(bits))
-    return dict(sorted(counts.items()))
+    return reading.in_order(counts)
 
 
 def check_shots(shots: int) -> None:
@@ -46,11 +75,11 @@ def check_seed(seed: int | None) -> None:
 
 
 def sample_bits(
-    program: Program, shots: int, random: np.random.Generator, input_state: Any = None
+    program: Program, shots: int, random: np.random.Generator, input_state: Any = None, reads_qubits: bool = False
 ) -> Iterator[np.ndarray]:
     """Batches of shots by classical bits."""
     start = started(program, input_state)
-    start = start._replace(program=with_readout(start.program))
+    start = start._replace(program=with_readout(start.program, reads_qubits))
     interface = start.program.interface
     for size, values in _batches(start, shots, random):
         bits = np.empty((size, len(interface.bits)), bool)
@@ -65,10 +94,10 @@ def tally(bits: np.ndarray) -> dict[str, int]:
     return dict(zip(map(bytes.decode, strings.tolist()), repeats.tolist(), strict=True))
 
 
-def with_readout(program: Program) -> Program:
-    """A program with no classical bits is run with qubit i measured into bit i."""
+def with_readout(program: Program, always: bool = False) -> Program:
+    """A program with no classical bits is run with qubit i measured into bit i. If `always`, its own bits follow."""
     interface = program.interface
-    if interface.bits:
+    if interface.bits and not always:
         return program
     recorder = Recorder()
     for instruction in program:
@@ -80,7 +109,7 @@ def with_readout(program: Program) -> Program:
     wires = [wire for wire in interface.outputs if wire is not None]
     for variable, wire in enumerate(wires, first):
         recorder.add(MEASURE, wire, variable)
-    bits = tuple(Parity.of(first + index) for index in range(len(wires)))
+    bits = (*(Parity.of(first + index) for index in range(len(wires))), *interface.bits)
     read = recorder.program(Interface(interface.wires, (None,) * len(wires), bits, interface.products))
     return replace(read, loops=program.loops)
 

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import CheckError
+from ..frontends.patterns.simplifying import on_few_wires
 from ..program.idle import idle_qubits, without_qubits
 from ..program.model import Program
 from ..program.references import INSTRUCTIONS_PER_INPUT, with_references
@@ -51,8 +52,10 @@ def compare_with_program(schedule: Schedule, extraction: Extraction, against: Pr
     inputs = len(schedule.interface.inputs)
     if against is not None and schedule.interface.bits and None not in schedule.interface.outputs:
         against = _with_outputs_only(against, len(schedule.interface.outputs))
+    # A pattern as written has a wire for each node, which is too many to compare it with anything else.
+    stand_in = on_few_wires(schedule.source) if against is not None and schedule.nodes else schedule.source
     if not inputs:
-        return _Comparison(schedule, extraction, against, "starting from |0...0>").decide()
+        return _Comparison(schedule, extraction, against, stand_in, "starting from |0...0>").decide()
     if against is not None:
         qubits = schedule.source.interface.inputs
         if not against.interface.inputs and len(against.qubit_names) > max(qubits):
@@ -71,7 +74,14 @@ def compare_with_program(schedule: Schedule, extraction: Extraction, against: Pr
     origins = np.concatenate((np.zeros((added, 4), np.int64), extraction.origins))
     layers = replace(extraction, program=with_references(extraction.program), origins=origins)
     start = f"with each of the {counted(inputs, 'open input')} as half of a Bell pair, so as maps"
-    return _Comparison(closed, layers, against, start, inputs).decide()
+    return _Comparison(
+        closed,
+        layers,
+        against,
+        with_references(stand_in) if stand_in is not schedule.source else closed.source,
+        start,
+        inputs,
+    ).decide()
 
 
 def _with_outputs_only(program: Program, count: int) -> Program:
@@ -89,9 +99,19 @@ def _with_outputs_only(program: Program, count: int) -> Program:
 
 class _Comparison:
     def __init__(
-        self, schedule: Schedule, extraction: Extraction, against: Program | None, start: str, references: int = 0
+        self,
+        schedule: Schedule,
+        extraction: Extraction,
+        against: Program | None,
+        source: Program,
+        start: str,
+        references: int = 0,
     ) -> None:
-        """`start` says what state the two start from. The last so many qubits are the references of open inputs."""
+        """`source` equals the recorded one, and `start` says what state they all start from.
+
+        The last so many qubits are the references of open inputs.
+        """
+        self._source = source
         self._schedule, self._against, self._start, self._references = schedule, against, start, references
         self._program = extraction.program
         unswapped, origins = without_swaps(extraction.program, extraction.origins, schedule.swaps)
@@ -146,7 +166,7 @@ class _Comparison:
 
     def _through_source(self, recorded: _Bound, against: Program) -> Check:
         """The layers are known to equal the recorded source, so that can stand in for them."""
-        source = self._schedule.source
+        source = self._source
         rounding = cancel(against, source, range(source.interface.wires), [0] * len(source))
         if not isinstance(rounding, Mismatch):
             return self._proved(recorded._replace(rounding=recorded.rounding + rounding))
@@ -161,7 +181,7 @@ class _Comparison:
         return check if check.status != "undecided" else self._last_resorts(recorded, against, match) or check
 
     def _last_resorts(self, recorded: _Bound, against: Program, stuck: Stuck) -> Check | None:
-        source = self._schedule.source
+        source = self._source
         found = observed_difference(source, against, stuck.wires)
         if found and (least := found.distance - recorded.total) > recorded.rounding + self._schedule.approximation:
             method = f"the gates that can reach {found.where}; the trace distance is at least {least:.1e}"
@@ -195,7 +215,7 @@ class _Comparison:
                 return Check("program", "failed", f"the sweeps differ from {self._subject}: {edges}", direct.method)
             return self._at(mismatch, Check("program", "failed", cause, direct.method))
         # The source may be Clifford, or have fewer wires, where the layers' program is too large.
-        source = _without_idle(self._schedule.source, self._left_out)
+        source = _without_idle(self._source, self._left_out)
         if recorded and (other := state_distance(self._wanted, source)):
             method = f"{recorded.method}, then the source against the given program by {other.method}"
             if not other.least:

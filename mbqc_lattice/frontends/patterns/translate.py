@@ -55,7 +55,7 @@ def _plain_circuit(pattern: Pattern) -> tuple[ProgramBuilder, list[int]] | None:
     if reported:
         bits = builder.add_bits(len(reported))
         for wire, (bit, node) in enumerate(zip(bits, pattern.reported, strict=True), len(pattern.outputs)):
-            builder.gate(wire, _turning_to_z(axes[node], pattern.formulas))
+            builder.gate(wire, turning_to_z(axes[node], pattern.formulas))
             builder.assign(bit, builder.measure(wire))
     # The inputs are the graph's first vertices.
     return builder, [wires[vertex] for vertex in range(len(pattern.inputs))]
@@ -127,13 +127,13 @@ class _DynamicCircuit:
             elif gates.pauli_name(axis) == pauli:
                 self._frames[pauli].pop(node, FALSE)
         wire = self._up_to_date(node)
-        self.builder.gate(wire, _turning_to_z(axis, self.builder.formulas))
+        self.builder.gate(wire, turning_to_z(axis, self.builder.formulas))
         outcome = self.builder.measure(wire)
         self.builder.return_wire(self._wires.pop(node))
         return outcome ^ flip
 
 
-def _turning_to_z(axis: Gate, formulas: Formulas) -> Gate:
+def turning_to_z(axis: Gate, formulas: Formulas) -> Gate:
     plane, stand_in = Command("M", (), axis).plane_and_angle()
     angle = formulas.recognised(stand_in, was_rounded=True)
     if not isinstance(angle, Formula):

@@ -8,6 +8,7 @@ from itertools import chain
 
 from ...codes.stabilizer import UNENCODED
 from ...errors import InputError
+from ...frontends.patterns.written import StandardPattern
 from ...machine.device import Room
 from ...planning.goal import TIME, Goal
 from ...planning.row_order import link_length
@@ -18,6 +19,7 @@ from ...routing.gadget import Gadget
 from ...routing.least_faults import with_fewest_faults
 from ...schedule.schedule import Schedule
 from ..interface import Encoding, Protocol
+from .as_written import bare_as_written, encoded_as_written
 from .choice import Budget, best_rotation_schedule
 from .codes import layouts_for
 from .halves import BLOCK, ROW_ANGLES
@@ -99,6 +101,11 @@ class Wheel(Protocol):
         if not (found or is_allowed):
             raise InputError(f"no sweeps with at most {goal.rotation_layers} rotation layers fit in the room given")
         return found or plain
+
+    def compile_as_written(self, pattern: StandardPattern, room: Room) -> Schedule:
+        return (
+            bare_as_written(pattern, room) if self._is_bare else encoded_as_written(pattern, self._gadget(room), room)
+        )
 
     def one_row(self) -> Schedule:
         return one_row_sweep(bare_qubit() if self._is_bare else wheel_gadget(self._layouts.usual))
