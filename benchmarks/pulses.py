@@ -23,7 +23,7 @@ def ancilla_operations(schedule: mbqc_lattice.Schedule) -> int:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("paths", nargs="+", type=Path)
-    print(f"{'circuit':24} baseline   pulses    ratio    paper  ancilla operations, and the paper protocol's")
+    print(f"{'circuit':24} baseline   pulses    ratio    paper  ancilla operations, the paper's; pulses as a map")
     rows = []
     for path in circuit_paths(parser.parse_args().paths):
         try:
@@ -46,10 +46,12 @@ def main() -> None:
             paper.stats["pulses"] / pulses,
         )
         as_map, papers_map = (schedule.stats["pulses"] for schedule in maps)
-        ratios += (ancilla_operations(plain) / ours, theirs / ours, baseline / as_map, papers_map / as_map)
+        ratios += (ancilla_operations(plain) / ours, theirs / ours, baseline / as_map, baseline / (as_map + 2))
+        ratios += (papers_map / as_map,)
         rows.append((*ratios, (pulses - baseline) // 2))
         print(
-            f"{path.stem:24} {baseline:8} {pulses:8} {ratios[0]:8.2f} {paper.stats['pulses']:8} {ours:9} {theirs:9}",
+            f"{path.stem:24} {baseline:8} {pulses:8} {ratios[0]:8.2f} {paper.stats['pulses']:8} {ours:9} {theirs:9}"
+            f" {as_map:9}",
             flush=True,
         )
     *columns, excess = zip(*rows, strict=True)
@@ -60,6 +62,7 @@ def main() -> None:
         "ancilla operations with --no-optimize / ours",
         "paper's ancilla operations / ours",
         "baseline pulses / ours with --inputs open",
+        "the same, with one more sweep to encode the inputs",
         "paper's pulses / ours, both with --inputs open",
     )
     print(f"\n| over {len(rows)} circuits | geometric mean |\n|---|---|")

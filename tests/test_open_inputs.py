@@ -182,3 +182,12 @@ def test_what_has_no_inputs(tmp_path):
     mbqc_lattice.export(mbqc_lattice.compile(stim.Circuit("H 0")), tmp_path / "plus.mbqc")
     with pytest.warns(InputWarning, match="no input nodes"):
         opened(tmp_path / "plus.mbqc")
+
+
+def test_a_swap_in_the_first_sweep_is_proved():
+    circuit = QuantumCircuit(3)
+    circuit.h(0)
+    circuit.cz(0, 2)
+    schedule = opened(circuit, protocol="paper", optimize=False)
+    assert schedule.swaps[0][0] == 0
+    assert_proved_by_cancellation(schedule, circuit)

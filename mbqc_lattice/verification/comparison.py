@@ -114,7 +114,9 @@ class _Comparison:
         self._source = source
         self._schedule, self._against, self._start, self._references = schedule, against, start, references
         self._program = extraction.program
-        unswapped, origins = without_swaps(extraction.program, extraction.origins, schedule.swaps)
+        unswapped, origins = without_swaps(
+            extraction.program, extraction.origins, schedule.swaps, schedule.interface.wires
+        )
         self._layers = replace(extraction, program=unswapped, origins=origins)
         self._left_out = _qubits_left_out(schedule)
         self._wanted = _without_idle(schedule.source if against is None else against, self._left_out)

@@ -41,8 +41,13 @@ def _in_swap_order(
         yield from sorted(run, key=turn if is_cz else None)
 
 
-def without_swaps(program: Program, origins: Ints, hints: Iterable[tuple[int, int]]) -> tuple[Program, Ints]:
-    """The same program, with each wire named by the row that it starts in. A false hint changes nothing."""
+def without_swaps(
+    program: Program, origins: Ints, hints: Iterable[tuple[int, int]], rows_in_all: int
+) -> tuple[Program, Ints]:
+    """The same program, with each wire named by the row that it starts in. A false hint changes nothing.
+
+    Wires after the rows, such as the references of open inputs, take part in no swap.
+    """
     starts = set(hints)
     if not starts:
         return program, origins
@@ -53,7 +58,7 @@ def without_swaps(program: Program, origins: Ints, hints: Iterable[tuple[int, in
     for index, (kind, row, other, gate, when) in _in_swap_order(program, sweeps, starts, open_swaps):
         rows = sorted((row, other)) if kind in (CZ, ZZ) else [row]
         swap = open_swaps.get(rows[0]) or open_swaps.get(rows[-1])
-        if swap is None and kind == CZ and (sweeps[index], rows[0]) in starts:
+        if swap is None and kind == CZ and rows[1] == rows[0] + 1 < rows_in_all and (sweeps[index], rows[0]) in starts:
             swap = open_swaps[rows[0]] = open_swaps[rows[0] + 1] = _Swap(rows[0])
         if swap is None:
             recorder.add(kind, names[row], names[other] if kind in (CZ, ZZ) else other, gate, when)

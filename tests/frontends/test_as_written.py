@@ -198,3 +198,12 @@ def test_a_schedule_is_drawn_with_its_nodes_names_and_angles():
     angles = {7: Measurement.XY(0.25), 8: Measurement.XY(-0.75)}
     texts = texts_in(mbqc_lattice.draw(written(OpenGraph(nx.path_graph([7, 8, 9]), [7], [9], angles))))
     assert {"7", "8", "9"} <= set(texts) and "7 in XY at π/4, 8 in XY at −3π/4" in " ".join(texts).replace("\n", " ")
+
+
+def test_the_stored_sample_keeps_its_nodes(tmp_path):
+    sample = EXAMPLES.parent / "tests" / "formats" / "as-written-schedule-v6.json"
+    assert mbqc_lattice.verify(sample, EXAMPLES / "rotation.mbqc").ok
+    assert [place["sweep"] is None for place in mbqc_lattice.load(sample).stats["nodes"].values()].count(True) == 1
+    (tmp_path / "wrong.json").write_text(sample.read_text().replace('"nodes": [["0",0,', '"nodes": [["0",77,'))
+    with pytest.raises(InputError, match="each node needs"):
+        mbqc_lattice.load(tmp_path / "wrong.json")
