@@ -68,9 +68,7 @@ def from_graphix_pattern(pattern: Any, reported: tuple[int, ...] = ()) -> Patter
             continue  # a clock tick
         nodes = tuple(command.nodes) if kind == "E" else (getattr(command, "node", None),)
         if kind == "N":
-            zero, one = command.state.to_statevector_numpy()
-            gate = gates.from_matrix(np.array([[zero, -np.conj(one)], [one, np.conj(zero)]], complex))
-            commands.append(Command("N", nodes, gate))
+            commands.append(Command("N", nodes, gates.preparing(*command.state.to_statevector_numpy())))
         elif kind == "M":
             bloch = command.measurement.to_bloch()
             axis = measurement_axis(bloch.plane.name, float(placeholders.angle(bloch.angle, f"node {command.node}")))

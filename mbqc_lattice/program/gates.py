@@ -114,11 +114,21 @@ def pauli_name(gate: Gate) -> str | None:
     return large[0] if len(large) == 1 else None
 
 
+def nearest_pauli(gate: Gate) -> str:
+    """The one of X, Y and Z that the gate's axis is closest to."""
+    return "XYZ"[max(range(3), key=lambda index: abs(gate[1 + index]))]
+
+
 def from_matrix(matrix: np.ndarray) -> Gate:
     (a, b), (c, d) = matrix.tolist()
     phase = cmath.sqrt(a * d - b * c)
     a, c = a / phase, c / phase
     return (a.real, -c.imag, c.real, -a.imag)
+
+
+def preparing(zero: complex, one: complex) -> Gate:
+    """It takes |0> to the state with these amplitudes."""
+    return from_matrix(np.array([[zero, -np.conj(one)], [one, np.conj(zero)]], complex))
 
 
 def to_matrix(gate: Gate) -> np.ndarray:

@@ -56,10 +56,6 @@ def _conjugation(gate: Gate) -> tuple[bool, bool, bool, bool] | None:
     return x2x.item(), x2z.item(), z2x.item(), z2z.item()
 
 
-def _axis(gate: Gate) -> str:
-    return "XYZ"[max(range(3), key=lambda index: abs(gate[1 + index]))]
-
-
 class LogicalFrame:
     """For each wire, the shots in which it has an X error and a Z error."""
 
@@ -106,9 +102,11 @@ class LogicalFrame:
         elif when == TRUE and (images := _conjugation(gate)):
             self.x[wire], self.z[wire] = x * images[0] ^ z * images[2], x * images[1] ^ z * images[3]
             # A quarter turn the wrong way is the right one and a Pauli.
-            self._apply(_axis(gate), wire, fault)
+            self._apply(gates.nearest_pauli(gate), wire, fault)
         else:
-            self._record(index, when, fault ^ x * (_axis(gate) != "X") ^ z * (_axis(gate) != "Z"))
+            self._record(
+                index, when, fault ^ x * (gates.nearest_pauli(gate) != "X") ^ z * (gates.nearest_pauli(gate) != "Z")
+            )
 
     def _zz(self, index: int, instruction: Instruction, reversed_in: Shots) -> None:
         _, wire, other, (angle, *_), when = instruction

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -70,6 +71,11 @@ class Program:
         """A qubit that ends measured has the wire of its own number."""
         wire = self.interface.outputs[qubit]
         return qubit if wire is None else wire
+
+    def unused_variables(self) -> Iterator[int]:
+        """Those after every variable that it measures or works out."""
+        measured = self.table[self.table[:, 0] == MEASURE, 2].tolist()
+        return count(max((*measured, *self.interface.products), default=-1) + 1)
 
     def with_coordinates(self, points: Sequence[tuple[float, ...] | None]) -> Program:
         """By wire. They are only kept if each wire has a point of its own in the plane."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from itertools import count
 
 from . import gates
 from .classical import TRUE
@@ -12,10 +11,9 @@ from .model import GATE, MEASURE, PREPARE, Program, Recorder
 
 
 def with_open_inputs(program: Program) -> Program:
-    """For a program as a reader gave it. Its instructions keep their order, and the inputs come first."""
+    """For a program as a reader gave it. An input that it resets before any use is first read and dropped."""
     interface, recorder = program.interface, Recorder()
-    measured = program.table[program.table[:, 0] == MEASURE, 2].tolist()
-    unused_variables = count(max((*measured, *interface.products), default=-1) + 1)
+    unused_variables = program.unused_variables()
     undoing: dict[int, gates.Gate] = {}  # by wire, until its first PREPARE has come
     for wire, gate, is_reset in program.starts:
         if is_reset:

@@ -70,7 +70,7 @@ def _read(state: Any, qubits: int) -> list[gates.Gate] | np.ndarray:
         state = [state] * qubits
     if isinstance(state, Sequence) and state and all(is_a(one, "graphix", "State") for one in state):
         _check_size(len(state), qubits)
-        return [_gate_making(one.to_statevector_numpy()) for one in state]
+        return [gates.preparing(*one.to_statevector_numpy()) for one in state]
     if is_a(state, "graphix", "Statevector"):
         # Graphix has qubit 0 as the most significant.
         amplitudes = _amplitudes(state.flatten(), qubits)
@@ -116,11 +116,6 @@ def _amplitudes(values: Any, qubits: int) -> np.ndarray:
     if not abs((norm := np.linalg.norm(amplitudes)) - 1) <= _ROUNDING:
         raise InputError(f"the input state has the norm {norm:.7g}, where it must have 1")
     return amplitudes / norm
-
-
-def _gate_making(amplitudes: np.ndarray) -> gates.Gate:
-    zero, one = map(complex, amplitudes)
-    return zero.real, -one.imag, one.real, -zero.imag
 
 
 def _check_size(given: int, qubits: int) -> None:

@@ -104,8 +104,7 @@ def with_readout(program: Program, always: bool = False) -> Program:
         recorder.add(*instruction)
     if not interface.outputs:
         raise InputError("there is nothing to count: no site is live at the end, and no outcome is numbered as a bit")
-    measured = program.table[program.table[:, 0] == MEASURE, 2].tolist()
-    first = max((*measured, *interface.products), default=-1) + 1
+    first = next(program.unused_variables())
     wires = [wire for wire in interface.outputs if wire is not None]
     for variable, wire in enumerate(wires, first):
         recorder.add(MEASURE, wire, variable)

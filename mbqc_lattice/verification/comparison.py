@@ -74,14 +74,8 @@ def compare_with_program(schedule: Schedule, extraction: Extraction, against: Pr
     origins = np.concatenate((np.zeros((added, 4), np.int64), extraction.origins))
     layers = replace(extraction, program=with_references(extraction.program), origins=origins)
     start = f"with each of the {counted(inputs, 'open input')} as half of a Bell pair, so as maps"
-    return _Comparison(
-        closed,
-        layers,
-        against,
-        with_references(stand_in) if stand_in is not schedule.source else closed.source,
-        start,
-        inputs,
-    ).decide()
+    stand_in = closed.source if stand_in is schedule.source else with_references(stand_in)
+    return _Comparison(closed, layers, against, stand_in, start, inputs).decide()
 
 
 def _with_outputs_only(program: Program, count: int) -> Program:

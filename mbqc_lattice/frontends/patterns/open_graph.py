@@ -89,7 +89,7 @@ class _StandardForm:
         return vertex
 
     def _add_pauli(self, vertex: int, pauli: Gate, outcomes: set[int]) -> None:
-        name = "XYZ"[int(np.abs(pauli[1:]).argmax())]
+        name = gates.nearest_pauli(pauli)
         if name != "Z":
             self._x[vertex] ^= outcomes
         if name != "X":

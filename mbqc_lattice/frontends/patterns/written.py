@@ -66,7 +66,7 @@ class StandardPattern:
         elif kind == "C":
             node.after = gates.multiply(gate, node.after)
         else:
-            pauli = "XYZ"[int(np.abs(gates.moved_before(gates.PAULIS[kind], node.after)[1:]).argmax())]
+            pauli = gates.nearest_pauli(gates.moved_before(gates.PAULIS[kind], node.after))
             node.x ^= parity if pauli != "Z" else frozenset()
             node.z ^= parity if pauli != "X" else frozenset()
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from itertools import count
 
 from ...program import gates
 from ...program.model import CZ, GATE, MEASURE, PREPARE, ZZ, Program, Recorder
@@ -36,8 +35,7 @@ class NeighbourRouting:
                 recorder.add(kind, self._rows[wire], other, gate, when)
                 if kind == MEASURE:
                     self._live.remove(wire)
-        measured = source.table[source.table[:, 0] == MEASURE, 2].tolist()
-        unused_variables = count(max((*measured, *interface.products), default=-1) + 1)
+        unused_variables = source.unused_variables()
         for wire in sorted(self._live - set(interface.outputs)):
             recorder.add(MEASURE, self._rows[wire], next(unused_variables))
         outputs = tuple(None if wire is None else self._rows[wire] for wire in interface.outputs)

@@ -13,11 +13,11 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterator, Sequence
-from itertools import count, islice, takewhile
+from itertools import islice, takewhile
 
 from ...planning.readiness import Readiness
 from ...program.classical import TRUE, Parity
-from ...program.model import MEASURE, Program
+from ...program.model import Program
 from ...schedule.control import FrameFlip
 from .cells import OTHER_PAULI, pauli_at
 from .floor import Cell, Floor, block_at
@@ -39,8 +39,7 @@ class Surgery:
         self._floor = floor
         self._queues = [deque(row) for row in tasks]
         self._ready = Readiness(program.interface.products)
-        measured = program.table[program.table[:, 0] == MEASURE, 2].tolist()
-        self._variables = count(max((*measured, *program.interface.products), default=-1) + 1)
+        self._variables = program.unused_variables()
         self.helpers = 0
         self._spare_helpers: list[int] = []
         self._present = {row: floor.homes[row] for row in program.interface.inputs}
